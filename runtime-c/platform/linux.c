@@ -1,0 +1,124 @@
+/* Linux, through system calls alone. */
+#include "runtime.h"
+
+#if defined(__x86_64__)
+enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, IOCTL = 16 };
+enum { MREMAP = 25, MADVISE = 28, EXIT_GROUP = 231, PPOLL = 271 };
+#elif defined(__arm__)
+enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, IOCTL = 54 };
+enum { MREMAP = 163, MADVISE = 220, EXIT_GROUP = 248, PPOLL = 336 };
+#else
+enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, IOCTL = 29 };
+enum { MREMAP = 216, MADVISE = 233, EXIT_GROUP = 94, PPOLL = 73 };
+#endif
+enum { ERROR_WOULD_BLOCK = 11, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11 };
+
+typedef struct {
+    int signal, error, code;
+    void *address;
+} unix_signal_info;
+
+/* No call here needs a sixth argument other than 0. */
+static long system_call(int number, long a, long b, long c, long d, long e) {
+#if defined(__x86_64__)
+    register long r10 __asm__("r10") = d, r8 __asm__("r8") = e, r9 __asm__("r9") = 0;
+    long result = number;
+    __asm__ volatile("syscall"
+                     : "+a"(result)
+                     : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
+                     : "rcx", "r11", "memory");
+    return result;
+#else
+#if defined(__aarch64__)
+#define TRAP "svc 0"
+#define NUMBER "x8"
+#define ARGUMENT(n) "x" #n
+#elif defined(__arm__)
+#define TRAP "svc 0"
+#define NUMBER "r7"
+#define ARGUMENT(n) "r" #n
+#else
+#define TRAP "ecall"
+#define NUMBER "a7"
+#define ARGUMENT(n) "a" #n
+#endif
+    register long n __asm__(NUMBER) = number, r0 __asm__(ARGUMENT(0)) = a;
+    register long r1 __asm__(ARGUMENT(1)) = b, r2 __asm__(ARGUMENT(2)) = c;
+    register long r3 __asm__(ARGUMENT(3)) = d, r4 __asm__(ARGUMENT(4)) = e;
+    register long r5 __asm__(ARGUMENT(5)) = 0;
+    __asm__ volatile(TRAP : "+r"(r0) : "r"(n), "r"(r1), "r"(r2), "r"(r3), "r"(r4), "r"(r5) : "memory");
+    return r0;
+#endif
+}
+
+static void *as_mapping(long result) { return result < 0 && result > -4096 ? NULL : (void *)result; }
+
+static long unix_read(bfx_byte *bytes, size_t count) {
+    return system_call(READ, 0, (long)bytes, (long)count, 0, 0);
+}
+
+static long unix_write(int stream, const bfx_byte *bytes, size_t count) {
+    return system_call(WRITE, stream, (long)bytes, (long)count, 0, 0);
+}
+
+static void unix_poll(void *entry) { system_call(PPOLL, (long)entry, 1, 0, 0, 0); }
+
+static void *unix_map(size_t size, int access) {
+    const long private_anonymous_no_reserve = 0x2 | 0x20 | 0x4000;
+    return as_mapping(system_call(MMAP, 0, (long)size, access, private_anonymous_no_reserve, -1));
+}
+
+static long unix_protect(void *memory, size_t size, int access) {
+    return system_call(MPROTECT, (long)memory, (long)size, access, 0, 0);
+}
+
+#if defined(__x86_64__)
+/* Only here does the kernel not bring its own way back from a signal handler. */
+void bfx_return_from_signal(void);
+__asm__(".pushsection .text\nbfx_return_from_signal: mov $15, %eax\n\tsyscall\n.popsection");
+#endif
+
+static void unix_handle(int signal, void (*handler)(int, const unix_signal_info *, void *)) {
+    /* The handler, its flags, the restorer where there is one, and an empty mask. */
+    long action[5] = {(long)handler, 4 /* SA_SIGINFO */, 0, 0, 0};
+#if defined(__x86_64__)
+    action[1] |= 0x04000000; /* SA_RESTORER */
+    action[2] = (long)bfx_return_from_signal;
+#endif
+    system_call(SIGACTION, signal, (long)action, 0, 8, 0);
+}
+
+#include "unix.h"
+
+int bfx_system_wants_lines(void) {
+    long settings[16];
+    return !system_call(IOCTL, BFX_STDOUT, 0x5401 /* TCGETS */, (long)settings, 0, 0);
+}
+
+void bfx_system_exit(int status) {
+    for (;;) system_call(EXIT_GROUP, status, 0, 0, 0, 0);
+}
+
+static void *with_huge_pages(void *memory, size_t size) {
+    if (memory && size >= (size_t)4 << 20)
+        system_call(MADVISE, (long)memory, (long)size, 14 /* MADV_HUGEPAGE */, 0, 0);
+    return memory;
+}
+
+void *bfx_system_allocate(size_t size) { return with_huge_pages(unix_map(size, READ_AND_WRITE), size); }
+
+void *bfx_system_resize(void *memory, size_t size, size_t new_size) {
+    long moved = system_call(MREMAP, (long)memory, (long)size, (long)new_size, 1 /* MAYMOVE */, 0);
+    return with_huge_pages(as_mapping(moved), new_size);
+}
+
+void bfx_system_release(void *memory, size_t size) {
+    system_call(MUNMAP, (long)memory, (long)size, 0, 0, 0);
+}
+
+#if defined(__x86_64__)
+__attribute__((force_align_arg_pointer))
+#endif
+void _start(void) {
+    bfx_program();
+}

@@ -1,0 +1,278 @@
+/* What compiled programs and the runtime's files know of each other.
+ *
+ * Compiled code passes only pointers and 64-bit integers, so that one lowering fits every ABI. */
+#ifndef BFX_RUNTIME_H
+#define BFX_RUNTIME_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define BFX_NORETURN __attribute__((noreturn, cold))
+#define BFX_NOINLINE __attribute__((noinline))
+#define BFX_COLD __attribute__((noinline, cold))
+#define BFX_EXPECT(test, value) __builtin_expect((test), (value))
+#else
+#define BFX_NORETURN
+#define BFX_NOINLINE
+#define BFX_COLD
+#define BFX_EXPECT(test, value) (test)
+#endif
+
+#define BFX_ADDRESS(pointer) ((int64_t)(uintptr_t)(pointer))
+
+/* AddressSanitizer moves locals off the stack, so it needs the frame's own address. */
+#if defined(__SANITIZE_ADDRESS__)
+#define BFX_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define BFX_SANITIZED
+#endif
+#endif
+#if defined(BFX_SANITIZED)
+#define BFX_STACK_POINTER(local) ((void)&(local), BFX_ADDRESS(__builtin_frame_address(0)))
+#else
+#define BFX_STACK_POINTER(local) BFX_ADDRESS(&(local))
+#endif
+
+typedef unsigned char bfx_byte;
+
+/* A source position, as an index into the table that bfx_start was given. 0 is none. */
+typedef uint64_t bfx_site;
+
+/* The compiled program. */
+void bfx_program(void);
+
+/* ---- The platform file ---- */
+
+enum { BFX_STDOUT = 1, BFX_STDERR = 2 };
+enum bfx_outcome { BFX_DONE, BFX_FAILED, BFX_PIPE_CLOSED };
+
+/* Gives the number of bytes read: 0 at the end of input, and -1 on failure. */
+long bfx_system_read(bfx_byte *bytes, size_t count);
+/* Writes every byte. Unless `push` is set, a C library may hold them back. */
+enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count, int push);
+int bfx_system_wants_lines(void);
+BFX_NORETURN void bfx_system_exit(int status);
+/* New memory is zero, and NULL is failure. Only freestanding Linux can resize. */
+void *bfx_system_allocate(size_t size);
+void *bfx_system_resize(void *memory, size_t size, size_t new_size);
+void bfx_system_release(void *memory, size_t size);
+/* Runs `body`, which never returns, on a stack for deep recursion. It sets bfx_stack_limit,
+ * below which there is still room for the frames between one test of it and the next. */
+#define BFX_STACK_SPARE (256 * 1024)
+void bfx_system_run_deep(void (*body)(void));
+/* Only where BFX_PAGED is defined. A watcher answers whether it has mended the fault. */
+void *bfx_system_reserve(size_t size);
+int bfx_system_commit(void *memory, size_t size);
+void bfx_system_watch(int (*watcher)(void *address));
+
+/* Freestanding builds get these from freestanding.c. */
+void *memcpy(void *to, const void *from, size_t count);
+void *memmove(void *to, const void *from, size_t count);
+void *memset(void *to, int byte, size_t count);
+
+/* ---- machine.c ---- */
+
+extern size_t bfx_memory_limit;
+/* The addresses of the cells that guarded code may touch: bfx_low <= address < bfx_high. */
+extern int64_t bfx_low, bfx_high;
+extern int64_t bfx_stack_limit;
+/* Set while the functions of one scope return early. */
+extern bfx_byte bfx_leaving;
+extern bfx_byte bfx_register;
+
+/* `sites` holds three words a site: the offset of its file's name, its line and its column. */
+void bfx_start(uint64_t memory_limit, const bfx_byte *file_names, const void *sites);
+BFX_NORETURN void bfx_finish(void);
+/* How deep calls may nest, if each takes at most `frame_size` bytes of an engine's stack. */
+uint64_t bfx_depth_limit(uint64_t frame_size);
+
+/* ---- error.c ---- */
+
+extern const bfx_byte *bfx_file_names;
+extern const uint32_t *bfx_sites;
+
+void bfx_say(const char *text);
+void bfx_say_number(uint64_t number);
+void bfx_say_position(uint32_t name_offset, uint64_t line, uint64_t column);
+/* An error is bfx_begin_error, any bfx_say, and bfx_end_error. */
+void bfx_begin_error(bfx_site site);
+BFX_NORETURN void bfx_end_error(void);
+BFX_NORETURN void bfx_fail(bfx_site site, const char *cause);
+BFX_NORETURN void bfx_out_of_memory(void);
+BFX_NORETURN void bfx_too_deep(bfx_site site);
+
+/* ---- io.c ---- */
+
+#define BFX_BUFFER_SIZE 16384
+#define BFX_END_OF_INPUT 256
+
+/* A write stores one byte, and calls bfx_spill if the length has then reached the limit. */
+extern bfx_byte bfx_output[BFX_BUFFER_SIZE];
+extern uint64_t bfx_output_length, bfx_output_limit;
+
+void bfx_spill(void);
+void bfx_flush(void);
+enum bfx_outcome bfx_try_flush(void);
+void bfx_put(uint64_t byte);
+void bfx_put_bytes(const bfx_byte *bytes, uint64_t count);
+void bfx_put_text(const char *text);
+void bfx_put_decimal(uint64_t number, uint64_t least_digits);
+void bfx_put_hex(uint64_t byte, uint64_t letter_a);
+/* Fills a buffer backwards from `end`, and gives the first digit. */
+bfx_byte *bfx_format_decimal(bfx_byte *end, uint64_t number, uint64_t least_digits);
+/* The next byte, or `at_end`. */
+uint64_t bfx_get(uint64_t at_end);
+/* The byte that lies `ahead` of the next one, or BFX_END_OF_INPUT. It stays unread. */
+unsigned bfx_peek(size_t ahead);
+
+/* ---- heap.c: zeroed memory that counts against the limit. It never gives NULL. ---- */
+
+void *bfx_allocate(size_t size);
+void *bfx_resize(void *memory, size_t size, size_t new_size);
+void bfx_release(void *memory, size_t size);
+/* Makes a growable array, whose size in bytes is kept in `*size`, at least `needed` bytes long. */
+void *bfx_reserve(void *array, size_t *size, uint64_t needed);
+/* A size of at least `needed`: twice the old one while the limit allows it. */
+size_t bfx_next_size(size_t size, uint64_t needed);
+
+/* A strip is a growable row of bytes. The zeros beside it stop a scan that runs off an end. */
+#define BFX_STRIP_PADDING 48
+typedef struct {
+    bfx_byte *cells;
+    size_t capacity;
+} bfx_strip;
+
+void bfx_strip_grow(bfx_strip *strip, uint64_t needed);
+
+/* ---- tape.c ---- */
+
+/* Without BFX_PAGED, a pointer outside this range goes through bfx_tape_cover. */
+extern int64_t bfx_covered_low, bfx_covered_high;
+extern bfx_byte *bfx_origin;
+
+/* In bytes: `reach` bounds the offset of an access from the pointer, and `jump` the distance
+ * from one access to the next. A `size` of 0 is a tape without edges. */
+bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size);
+bfx_byte *bfx_tape_cover(int64_t address);
+/* Keeps the tape from ever moving again. */
+void bfx_tape_pin(void);
+void bfx_tape_clear(void);
+void bfx_tape_dump(const bfx_byte *p);
+BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
+
+/* ---- scan.c: the first zero cell at p, p + step, p + 2 * step and so on ---- */
+
+#define BFX_SCAN_PARAMETERS bfx_byte *p, uint64_t step, uint64_t lanes
+bfx_byte *bfx_scan_right_8(BFX_SCAN_PARAMETERS);
+bfx_byte *bfx_scan_left_8(BFX_SCAN_PARAMETERS);
+bfx_byte *bfx_scan_right_16(BFX_SCAN_PARAMETERS);
+bfx_byte *bfx_scan_left_16(BFX_SCAN_PARAMETERS);
+bfx_byte *bfx_scan_right_32(BFX_SCAN_PARAMETERS);
+bfx_byte *bfx_scan_left_32(BFX_SCAN_PARAMETERS);
+
+/* ---- levels.c ---- */
+
+bfx_byte *bfx_levels_open(void);
+bfx_byte *bfx_level_step(bfx_byte *p, int64_t by);
+bfx_byte *bfx_level_next(bfx_byte *p);
+bfx_byte *bfx_level_previous(bfx_byte *p);
+bfx_byte *bfx_level_top(bfx_byte *p);
+bfx_byte *bfx_level_bottom(bfx_byte *p);
+void bfx_select_register(uint64_t number);
+
+/* ---- natives.c ---- */
+
+bfx_byte *bfx_natives_open(void);
+void bfx_call_native(bfx_byte *p, bfx_site site);
+
+/* ---- natural.c ---- */
+
+/* Below 2^63 the number itself, and otherwise a counted reference to a big one. */
+typedef uint64_t bfx_natural;
+#define BFX_IS_BIG(n) ((n) >> 63)
+
+bfx_natural bfx_retain(bfx_natural n);
+void bfx_drop(bfx_natural n);
+bfx_natural bfx_natural_from_limbs(const void *limbs, uint64_t count);
+/* These use up their arguments. A difference stops at 0; n / 0 is 0, and n % 0 is n. */
+bfx_natural bfx_add(bfx_natural a, bfx_natural b);
+bfx_natural bfx_subtract(bfx_natural a, bfx_natural b);
+bfx_natural bfx_multiply(bfx_natural a, bfx_natural b);
+bfx_natural bfx_divide(bfx_natural a, bfx_natural b);
+bfx_natural bfx_remainder(bfx_natural a, bfx_natural b);
+bfx_natural bfx_minimum(bfx_natural a, bfx_natural b);
+void bfx_require(bfx_natural a, bfx_natural at_least, bfx_site site);
+/* This one borrows. */
+void bfx_put_natural(bfx_natural n);
+
+/* ---- unicode.c ---- */
+
+void bfx_put_character(bfx_natural code, bfx_site site);
+bfx_natural bfx_get_character(void);
+
+/* ---- grid.c ---- */
+
+/* A run of a row's cells that compiled code reaches by itself. Every field takes 8 bytes. */
+typedef struct {
+    uint64_t row, first, length;
+    union {
+        bfx_natural *cells;
+        uint64_t padding;
+    } at;
+} bfx_window;
+
+/* Row r uses window r % BFX_WINDOWS. */
+#define BFX_WINDOWS 256
+extern bfx_window bfx_windows[BFX_WINDOWS];
+extern bfx_byte *bfx_row_window;
+extern bfx_natural bfx_natural_register;
+
+void bfx_grid_open(void);
+void bfx_grid_enter(uint64_t row);
+/* A read lends the value, and a write takes it over. */
+bfx_natural bfx_grid_read(uint64_t column);
+void bfx_grid_write(uint64_t column, bfx_natural value);
+void bfx_set_register(bfx_natural value);
+void bfx_grid_print(uint64_t column);
+BFX_NORETURN void bfx_off_the_grid(uint64_t is_row, uint64_t is_negative, bfx_site site);
+
+/* ---- procedures.c ---- */
+
+/* Gives the new column. `depth` is the number of further calls that may nest. */
+typedef uint64_t bfx_procedure(uint64_t column, bfx_natural parameter, uint64_t depth);
+
+void bfx_names_open(uint64_t count);
+void bfx_define(uint64_t name, bfx_procedure *procedure);
+uint64_t bfx_call_name(uint64_t column, bfx_natural parameter, uint64_t depth, uint64_t name,
+                       bfx_site site);
+void bfx_push_parameter(bfx_natural parameter);
+void bfx_pop_parameter(void);
+void bfx_look_up_parameter(bfx_natural depth, bfx_site site);
+void bfx_debug(uint64_t column);
+
+/* ---- self-modifying/: a `cell` is the index of a command in the program as it was loaded ---- */
+
+typedef bfx_byte *bfx_unit(bfx_byte *p);
+enum { BFX_SELF_TRACE = 1, BFX_SELF_UNDERSCORE_INSERTS = 2, BFX_SELF_UTF8 = 4 };
+
+extern bfx_byte *bfx_storage;
+
+void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
+                   uint64_t first_line, uint64_t flags, int64_t at_end, uint64_t depth);
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, bfx_unit *code);
+void bfx_self_run(void);
+/* The pointer, if cells `low` to `high` from it can be made plain data; otherwise NULL. */
+bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high);
+bfx_byte *bfx_self_step(bfx_byte *p, int64_t by, uint64_t cell);
+void bfx_self_open_call(uint64_t id);
+void bfx_self_emit(uint64_t value, uint64_t cell);
+BFX_NORETURN void bfx_self_divided_by_zero(uint64_t cell);
+/* These set bfx_leaving when compiled code must hand over to the interpreter. */
+void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
+bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
+void bfx_self_hand_over(uint64_t cell);
+
+#endif

@@ -1,0 +1,101 @@
+/* Pairs Brainfuck++'s brackets, and only when a command asks and something has changed. */
+#include "state.h"
+
+/* The partner of a bracket that is still open where the scan of the code area ends. */
+#define UNSETTLED SIZE_MAX
+
+bfx_byte self_kinds[256];
+int self_code_is_paired, self_data_is_paired;
+
+static size_t *partners, partners_size, *loaded_partners;
+
+void self_classify_bytes(void) {
+    const char *byte;
+    for (byte = "<>+-.,^$!?0123456789ABCDEF_\\;*/=%XxMmLl:"; *byte; byte++)
+        self_kinds[(bfx_byte)*byte] = SELF_COMMAND;
+    for (byte = "[](){}#@"; *byte; byte++) self_kinds[(bfx_byte)*byte] = SELF_COMMAND | SELF_STRUCTURE;
+}
+
+/* An unclosed comment leaves the last cell of the code area, so that the `@` there still ends it. */
+static size_t find_comment_end(const bfx_byte *text, size_t position, size_t code_end) {
+    size_t end;
+    for (end = position + 1; end < code_end; end++)
+        if (text[end - 1] == '#') return end;
+    return code_end - 2 > position ? code_end - 2 : position;
+}
+
+/* The open brackets of one kind form a list through the table itself. */
+static void close_all(size_t *table, size_t open[3], size_t partner) {
+    int kind;
+    for (kind = 0; kind < 3; kind++) {
+        while (open[kind]) {
+            size_t position = open[kind];
+            open[kind] = table[position];
+            table[position] = partner;
+        }
+    }
+}
+
+/* text[0] is position 1. */
+static void pair(size_t *table, const bfx_byte *text, size_t code_end, size_t end, size_t left_open) {
+    size_t open[3] = {0, 0, 0}, position;
+    memset(table, 0, end * sizeof *table);
+    for (position = 1; position < end; position++) {
+        bfx_byte byte = text[position - 1];
+        size_t *innermost = &open[byte == '(' || byte == ')' ? 1 : byte == '{' || byte == '}' ? 2 : 0];
+        if (!(self_kinds[byte] & SELF_STRUCTURE)) continue;
+        if (byte == '@') {
+            close_all(table, open, 0);
+        } else if (byte == '#') {
+            size_t start = position;
+            if (start < code_end) table[start] = position = find_comment_end(text, start, code_end);
+        } else if (byte == '[' || byte == '(' || byte == '{') {
+            table[position] = *innermost;
+            *innermost = position;
+        } else if (*innermost) {
+            size_t opener = *innermost;
+            *innermost = table[opener];
+            table[opener] = position;
+            table[position] = opener;
+        }
+    }
+    close_all(table, open, left_open);
+}
+
+static void pair_memory(int with_data) {
+    size_t end = with_data ? self.main.length : self.code_end;
+    partners = (size_t *)bfx_reserve(partners, &partners_size, (uint64_t)end * sizeof *partners);
+    pair(partners, self.main.strip.cells + 1, self.code_end, end, with_data ? 0 : UNSETTLED);
+    self_code_is_paired = 1;
+    self_data_is_paired = with_data;
+}
+
+size_t self_partner(size_t position) {
+    if (position < self.code_end) {
+        if (!self_code_is_paired) pair_memory(0);
+        /* The answer is final unless the data has a say in it. */
+        if (partners[position] - 1 < self.code_end - 1) return partners[position];
+        if (!partners[position] && self.main.strip.cells[self.code_end - 1] == '@') return 0;
+    }
+    if (!self_data_is_paired) pair_memory(1);
+    return partners[position];
+}
+
+size_t self_comment_end(size_t position) {
+    if (position - 1 >= self.code_end - 1) return position;
+    if (!self_code_is_paired) pair_memory(0);
+    if (partners[position]) return partners[position];
+    return find_comment_end(self.main.strip.cells + 1, position, self.code_end);
+}
+
+int self_pairs_as_loaded(size_t position, size_t cell) {
+    size_t end = self.loaded_code_end;
+    if (!loaded_partners) {
+        loaded_partners = (size_t *)bfx_allocate(end * sizeof *loaded_partners);
+        pair(loaded_partners, self.text, end, end, 0);
+    }
+    if (!self_code_is_paired) pair_memory(0);
+    if (loaded_partners[cell]) return partners[position] - position == loaded_partners[cell] - cell;
+    /* Without the final `@`, a change of the data could give it a partner at any time. */
+    return !partners[position] && self.main.strip.cells[self.code_end - 1] == '@';
+}

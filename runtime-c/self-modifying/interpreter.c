@@ -1,0 +1,112 @@
+/* Runs Brainfuck++ from memory, for as long as no native code matches it. */
+#include "state.h"
+
+static bfx_byte divisor(void) {
+    bfx_byte value = *self_address(self.frame->storage);
+    if (!value) self_fail("division by zero: the storage cell holds 0");
+    return value;
+}
+
+static inline void execute(self_frame *frame, bfx_byte command) {
+    unsigned value = *self_address(frame->pointer);
+    if (self.flags & BFX_SELF_UNDERSCORE_INSERTS && (command == '_' || command == '\\'))
+        command ^= '_' ^ '\\';
+    switch (command) {
+    case '>': self_move(1); return;
+    case '<': self_move(-1); return;
+    case ':': self_move(value < 128 ? (int64_t)value : (int64_t)value - 256); return;
+    case '.': bfx_put(value); return;
+    case '$': self_write(frame->storage, (bfx_byte)value); return;
+    case '^': self_emit((bfx_byte)value); return;
+    case '\\': self_insert(); return;
+    case ';': self_remove(); return;
+    case 'L': self_set_lock(1); return;
+    case 'l': self_set_lock(0); return;
+    case 'M': frame->storage = frame->pointer; return;
+    case 'm':
+        frame->storage.area = &self.main;
+        frame->storage.index = 0;
+        return;
+    case 'X':
+        frame->saved = frame->pointer;
+        frame->pointer.area = &self.main;
+        frame->pointer.index = self.command;
+        return;
+    case 'x': frame->pointer = frame->saved; return;
+    case '?':
+        if (frame->pointer.area != &self.main) self_fail("`?` cannot jump into a function's submemory");
+        frame->next = frame->pointer.index;
+        return;
+    case '{': value = self_define(self.command); break;
+    case '+': value++; break;
+    case '-': value--; break;
+    case ',': value = (unsigned)bfx_get(self.at_end < 0 ? value : (uint64_t)self.at_end); break;
+    case '!': value = *self_address(frame->storage); break;
+    case '=': value += *self_address(frame->storage); break;
+    case '_': value -= *self_address(frame->storage); break;
+    case '*': value *= *self_address(frame->storage); break;
+    case '/': value /= divisor(); break;
+    case '%': value %= divisor(); break;
+    default:
+        if (command >= '0' && command <= '9') value = 16u * (command - (unsigned)'0');
+        else if (command >= 'A' && command <= 'F') value = 16u * (command - (unsigned)'A' + 10);
+        else return;
+    }
+    self_write(frame->pointer, (bfx_byte)value);
+}
+
+void self_execute(bfx_byte command) { execute(self.frame, command); }
+
+/* Runs unit after unit for as long as there is native code for the next command. */
+static void run_native(self_frame *frame) {
+    self_unit *unit;
+    while ((unit = self_unit_at(frame->next, 0)) && self_run_unit(unit, frame->next)) {
+        self.command = frame->next;
+        if (self.flags & BFX_SELF_TRACE && self.command < self.main.length &&
+            self.main.strip.cells[self.command] != '@' && !self_unit_at(self.command, 0))
+            self_trace("starts code that has changed", self_origin(self.command));
+    }
+}
+
+/* Units start at the program's start, at a loop and after one, so only brackets look for them. */
+void self_interpret(void) {
+    self_frame *frame = self.frame;
+    if (!frame->caller) run_native(frame);
+    while (frame->next < self.main.length) {
+        size_t position = self.command = frame->next++, partner;
+        bfx_byte command = self.main.strip.cells[position];
+        if (!(self_kinds[command] & SELF_STRUCTURE)) {
+            if (self_kinds[command]) execute(frame, command);
+            continue;
+        }
+        if (command == '@') break;
+        if (command == '#') {
+            frame->next = self_comment_end(position) + 1;
+            continue;
+        }
+        if (!(partner = self_partner(position))) continue;
+        switch (command) {
+        case '[':
+        case ']':
+            if (!*self_address(frame->pointer)) {
+                frame->next = (command == '[' ? partner : position) + 1;
+                run_native(frame);
+            } else {
+                size_t opener = command == '[' ? position : partner;
+                int has_native = self_unit_at(opener, 0) != NULL;
+                frame->next = opener + !has_native;
+                if (has_native) run_native(frame);
+            }
+            break;
+        case '(': bfx_self_open_call(*self_address(frame->pointer)); break;
+        case ')': self_call(); break;
+        case '{':
+            frame->next = partner + 1;
+            self_execute('{');
+            break;
+        default:
+            if (frame->caller) return;
+        }
+    }
+    bfx_finish();
+}

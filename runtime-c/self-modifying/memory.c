@@ -1,0 +1,139 @@
+/* Brainfuck++'s memory: growth, locks, writes, and the edits that shift cells. */
+#include "state.h"
+
+/* How far a window reaches at most where locks make it costly to find. */
+#define LOCK_HORIZON 256
+
+self_state self;
+bfx_byte *bfx_storage;
+
+void self_extend(self_area *area, uint64_t length) {
+    size_t capacity = area->strip.capacity;
+    if (length > capacity) {
+        bfx_strip_grow(&area->strip, length);
+        if (area->locks) area->locks = (bfx_byte *)bfx_resize(area->locks, capacity, area->strip.capacity);
+    }
+    if (length > area->length) area->length = (size_t)length;
+}
+
+void self_move(int64_t by) {
+    self_place *pointer = &self.frame->pointer;
+    int64_t index = (int64_t)pointer->index + by;
+    if (index < 0) self_fail("the pointer moved left of cell 0");
+    if ((uint64_t)index >= pointer->area->length) self_extend(pointer->area, (uint64_t)index + 1);
+    pointer->index = (size_t)index;
+}
+
+static void open_window(size_t horizon) {
+    self_place pointer = self.frame->pointer;
+    self_area *area = pointer.area;
+    size_t low = area == &self.main ? self.code_end : 0, high = area->length;
+    if (area->locks && pointer.index >= low) {
+        size_t first = pointer.index, end = pointer.index;
+        while (end < high && end - pointer.index <= horizon && !area->locks[end]) end++;
+        while (first > low && pointer.index - first < horizon && !area->locks[first - 1]) first--;
+        low = first;
+        high = end;
+    } else if (area->locks) {
+        high = low;
+    }
+    bfx_low = BFX_ADDRESS(area->strip.cells + low);
+    bfx_high = BFX_ADDRESS(area->strip.cells + high);
+    bfx_storage = self_address(self.frame->storage);
+}
+
+bfx_byte *self_publish(void) {
+    open_window(LOCK_HORIZON);
+    return self_address(self.frame->pointer);
+}
+
+bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high) {
+    self_place *pointer = &self.frame->pointer;
+    self_area *area = pointer->area;
+    int64_t index = p - area->strip.cells, i;
+    if (index + low < (area == &self.main ? (int64_t)self.code_end : 0)) return NULL;
+    /* The cells may never be reached, so they must not use up the memory. */
+    if (index + high >= (int64_t)area->length && (uint64_t)(index + high) > bfx_memory_limit / 4) return NULL;
+    for (i = index + low; area->locks && i <= index + high && i < (int64_t)area->length; i++)
+        if (area->locks[i]) return NULL;
+    pointer->index = (size_t)index;
+    self_extend(area, (uint64_t)(index + high + 1));
+    open_window((size_t)(high - low) + LOCK_HORIZON);
+    return self_address(*pointer);
+}
+
+void self_write(self_place place, bfx_byte value) {
+    bfx_byte *cell = self_address(place);
+    int kinds = self_kinds[*cell] | self_kinds[value];
+    if (*cell == value || self_is_locked(place)) return;
+    *cell = value;
+    if (!kinds || place.area != &self.main || !place.index) return;
+    if (kinds & SELF_STRUCTURE) self_data_is_paired = 0;
+    if (place.index >= self.code_end) return;
+    if (kinds & SELF_STRUCTURE) self_code_is_paired = 0;
+    self.epoch++;
+}
+
+void self_set_lock(int is_locked) {
+    self_place pointer = self.frame->pointer;
+    self_area *area = pointer.area;
+    if (!area->locks && is_locked) area->locks = (bfx_byte *)bfx_allocate(area->strip.capacity);
+    if (area->locks) area->locks[pointer.index] = (bfx_byte)is_locked;
+}
+
+/* Moves every remembered position from `first` on. Only the current pointer stays. */
+static void shift_positions(self_area *area, size_t first, size_t by) {
+    const int is_main = area == &self.main;
+    self_frame *frame;
+    unsigned id;
+    for (frame = self.frame; frame; frame = is_main ? frame->caller : NULL) {
+        if (frame != self.frame && frame->pointer.area == area && frame->pointer.index >= first)
+            frame->pointer.index += by;
+        if (frame->saved.area == area && frame->saved.index >= first) frame->saved.index += by;
+        if (frame->storage.area == area && frame->storage.index >= first) frame->storage.index += by;
+        if (is_main && frame->next >= first) frame->next += by;
+    }
+    for (id = 1; is_main && id <= self.function_count; id++)
+        if (self.functions[id].position >= first) self.functions[id].position += by;
+    if (is_main) self_data_is_paired = 0;
+}
+
+/* Opens a gap of one zeroed element at `index`, or closes it, in an array that has room. */
+static void shift_elements(void *array, size_t size, size_t length, size_t index, int inserts) {
+    bfx_byte *at = (bfx_byte *)array + index * size;
+    size_t after = (length - index - !inserts) * size;
+    if (inserts) memmove(at + size, at, after);
+    else memmove(at, at + size, after);
+    memset(inserts ? at : at + after, 0, size);
+}
+
+static void shift_code(size_t position, int inserts) {
+    const int is_first = !self.origins;
+    size_t i;
+    self.origins = (uint32_t *)bfx_reserve(self.origins, &self.origins_size, ((uint64_t)self.code_end + 1) * 4);
+    for (i = 0; is_first && i < self.code_end; i++) self.origins[i] = (uint32_t)i;
+    shift_elements(self.origins, 4, self.code_end, position, inserts);
+    self.origins[0] = 0;
+    if (inserts) self.code_end++;
+    else if (self.code_end > 1) self.code_end--;
+    self_code_is_paired = 0;
+    self.epoch++;
+}
+
+static void shift_cells(int inserts) {
+    self_place pointer = self.frame->pointer;
+    self_area *area = pointer.area;
+    size_t length = area->length;
+    if (inserts) self_extend(area, (uint64_t)length + 1);
+    else if (length > pointer.index + 1) area->length--;
+    shift_elements(area->strip.cells, 1, length, pointer.index, inserts);
+    if (area->locks) shift_elements(area->locks, 1, length, pointer.index, inserts);
+    shift_positions(area, pointer.index + !inserts, inserts ? 1 : SIZE_MAX);
+    if (area == &self.main && pointer.index < self.code_end) shift_code(pointer.index, inserts);
+}
+
+void self_insert(void) { shift_cells(1); }
+
+void self_remove(void) {
+    if (!self_is_locked(self.frame->pointer)) shift_cells(0);
+}

@@ -1,0 +1,161 @@
+/* The tape of Brainfuck and BFPP. It grows in both directions, a granule at a time.
+ *
+ * With BFX_PAGED it is reserved between two guard regions and grows from the fault handler, so
+ * compiled code tests nothing. Otherwise it lives on the heap, and moves when it grows. */
+#include "runtime.h"
+
+/* A multiple of every page size. */
+#define GRANULE ((int64_t)1 << 16)
+
+int64_t bfx_covered_low, bfx_covered_high;
+bfx_byte *bfx_origin;
+
+/* Offsets from the origin: the part in use, and the part that there is room for. */
+static int64_t used_first, used_end, room_first, room_end;
+/* What lies beyond the room on each side: a guard region, or zeros for offsets to reach into. */
+static int64_t tape_margin;
+static int64_t tape_size;
+
+static int64_t round_down(int64_t offset) { return offset - (offset & (GRANULE - 1)); }
+static int64_t round_up(int64_t offset) { return round_down(offset + GRANULE - 1); }
+
+/* The two spare granules let a skipped loop touch cells just beyond those that the program has. */
+static int64_t most_in_use(void) { return round_up((int64_t)bfx_memory_limit) + 2 * GRANULE; }
+
+static void publish_edges(void) {
+    bfx_low = BFX_ADDRESS(bfx_origin);
+    bfx_high = bfx_low + tape_size;
+    bfx_covered_low = bfx_low + used_first;
+    bfx_covered_high = bfx_low + used_end;
+}
+
+static int fits_size_t(int64_t size) { return (uint64_t)size <= SIZE_MAX / 2; }
+
+#if defined(BFX_PAGED)
+
+static void back(int64_t first, int64_t end) {
+    if (first < room_first || end > room_end) bfx_out_of_memory();
+    if (!bfx_system_commit(bfx_origin + first, (size_t)(used_first - first)) ||
+        !bfx_system_commit(bfx_origin + used_end, (size_t)(end - used_end)))
+        bfx_out_of_memory();
+}
+
+static int mend_fault(void *address) {
+    int64_t offset = BFX_ADDRESS(address) - BFX_ADDRESS(bfx_origin);
+    if (offset < room_first - tape_margin || offset >= room_end + tape_margin) return 0;
+    bfx_tape_cover(BFX_ADDRESS(address));
+    return 1;
+}
+
+/* Under an address-space limit, the tape settles for less room. */
+static void make_tape(int64_t reach, int64_t jump) {
+    int64_t side;
+    tape_margin = round_up(reach + jump + 64);
+    for (side = most_in_use(); side >= GRANULE; side = round_down(side - side / 8 - 1)) {
+        int64_t left = tape_size ? GRANULE : side;
+        int64_t size = left + side + 2 * tape_margin;
+        bfx_byte *block = fits_size_t(size) ? (bfx_byte *)bfx_system_reserve((size_t)size) : NULL;
+        if (!block) continue;
+        bfx_origin = block + tape_margin + left;
+        room_first = -left;
+        room_end = side;
+        bfx_system_watch(mend_fault);
+        return;
+    }
+    bfx_out_of_memory();
+}
+
+void bfx_tape_pin(void) {}
+
+static size_t dirty_size(void) { return (size_t)used_end; }
+
+#else
+
+static int tape_is_pinned;
+
+static int move_tape(int64_t first, int64_t end) {
+    int64_t size = end - first + 2 * tape_margin;
+    bfx_byte *block = fits_size_t(size) ? (bfx_byte *)bfx_system_allocate((size_t)size) : NULL;
+    bfx_byte *origin;
+    if (!block) return 0;
+    origin = block + (tape_margin - first);
+    if (bfx_origin) {
+        int64_t from = used_first - tape_margin;
+        memcpy(origin + from, bfx_origin + from, (size_t)(used_end + tape_margin - from));
+        bfx_system_release(bfx_origin + (room_first - tape_margin),
+                           (size_t)(room_end - room_first + 2 * tape_margin));
+    }
+    bfx_origin = origin;
+    room_first = first;
+    room_end = end;
+    return 1;
+}
+
+static void back(int64_t first, int64_t end) {
+    int64_t spare = end - first;
+    if (first >= room_first && end <= room_end) return;
+    if (tape_is_pinned) bfx_out_of_memory();
+    if (spare > most_in_use() - (end - first)) spare = most_in_use() - (end - first);
+    while (!move_tape(first < room_first ? first - spare : room_first,
+                      end > room_end ? end + spare : room_end)) {
+        if (!spare) bfx_out_of_memory();
+        spare = round_down(spare / 2);
+    }
+}
+
+/* A scan starts within reach, and ends one step past the cells that are within reach. */
+static void make_tape(int64_t reach, int64_t jump) {
+    (void)jump;
+    tape_margin = round_up(2 * reach + 64);
+}
+
+/* Untouched memory costs nothing. Where even so there is too little, natives keep half of it. */
+void bfx_tape_pin(void) {
+    int64_t end = tape_size < most_in_use() ? round_up(tape_size) : most_in_use();
+    int halved = 0;
+    for (; end > room_end && !move_tape(room_first, end); end = round_down(end / 2)) halved = 1;
+    if (halved && room_end / 2 >= used_end) move_tape(room_first, round_down(room_end / 2));
+    tape_is_pinned = 1;
+    publish_edges();
+}
+
+static size_t dirty_size(void) { return (size_t)(used_end + tape_margin); }
+
+#endif
+
+bfx_byte *bfx_tape_cover(int64_t address) {
+    int64_t offset = address - BFX_ADDRESS(bfx_origin);
+    int64_t first = offset < used_first ? round_down(offset) : used_first;
+    int64_t end = offset >= used_end ? round_up(offset + 1) : used_end;
+    if (end - first > most_in_use()) bfx_out_of_memory();
+    back(first, end);
+    used_first = first;
+    used_end = end;
+    publish_edges();
+    return bfx_origin + offset;
+}
+
+bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size) {
+    tape_size = (int64_t)size;
+    make_tape((int64_t)reach, (int64_t)jump);
+    back(-GRANULE, GRANULE);
+    used_first = -GRANULE;
+    used_end = GRANULE;
+    publish_edges();
+    return bfx_origin;
+}
+
+void bfx_tape_clear(void) { memset(bfx_origin, 0, dirty_size()); }
+
+void bfx_tape_dump(const bfx_byte *p) {
+    bfx_put_text("[dp=");
+    bfx_put_decimal((uint64_t)(p - bfx_origin), 1);
+    bfx_put_text("] ");
+    bfx_put_decimal(*p, 1);
+    bfx_put('\n');
+}
+
+void bfx_off_the_tape(int64_t by, bfx_site site) {
+    bfx_fail(site, by < 0 ? "the pointer moved left of cell 0"
+                          : "the pointer moved past the last cell of the tape");
+}

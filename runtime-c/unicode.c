@@ -1,0 +1,32 @@
+/* SFUL's characters, which travel as UTF-8. */
+#include "runtime.h"
+
+static int is_code_point(uint64_t code) { return code < 0xd800 || (code > 0xdfff && code < 0x110000); }
+
+static unsigned continuation_bytes(uint64_t code) {
+    return (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
+}
+
+void bfx_put_character(bfx_natural code, bfx_site site) {
+    static const bfx_byte lead[] = {0, 0xc0, 0xe0, 0xf0};
+    unsigned left = continuation_bytes(code);
+    if (!is_code_point(code)) bfx_fail(site, "the cell is not a valid Unicode code point");
+    bfx_put(lead[left] | code >> 6 * left);
+    while (left--) bfx_put(0x80 | (code >> 6 * left & 63));
+}
+
+/* A byte that starts no valid character stands for itself. */
+bfx_natural bfx_get_character(void) {
+    uint64_t lead = bfx_get(0), code;
+    unsigned count = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1, i;
+    if (lead < 0xc2 || lead > 0xf4) return lead;
+    code = lead & 63u >> count;
+    for (i = 0; i < count; i++) {
+        unsigned next = bfx_peek(i);
+        if (next >> 6 != 2) return lead;
+        code = code << 6 | (next & 63);
+    }
+    if (!is_code_point(code) || continuation_bytes(code) != count) return lead;
+    while (count--) bfx_get(0);
+    return code;
+}

@@ -21,6 +21,8 @@ void bfx_finish(void) {
     bfx_system_exit(0);
 }
 
+void bfx_copy(bfx_byte *to, const void *from, uint64_t count) { memcpy(to, from, (size_t)count); }
+
 uint64_t bfx_depth_limit(uint64_t frame_size) {
 #if defined(__wasm__)
     /* The engine's own stack can't be measured from inside. V8's is just under 1 MiB. */

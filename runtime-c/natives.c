@@ -9,13 +9,7 @@ struct bfx_machine {
     bfx_site site;
 };
 
-static bfx_machine the_machine;
-
-bfx_byte *bfx_natives_open(void) {
-    bfx_tape_pin();
-    bfx_bind_all(&the_machine);
-    return bfx_origin;
-}
+bfx_machine bfx_the_machine;
 
 void bfx_bind(bfx_machine *m, uint8_t slot, bfx_native *function) { m->slots[slot] = function; }
 
@@ -34,7 +28,7 @@ uint8_t *bfx_cells(bfx_machine *m, size_t first, size_t count) {
 char *bfx_string(bfx_machine *m, uint8_t first) { return (char *)bfx_cells(m, first, 1); }
 
 void bfx_call_native(bfx_byte *p, bfx_site site) {
-    bfx_machine *m = &the_machine;
+    bfx_machine *m = &bfx_the_machine;
     uint8_t args[8];
     size_t i;
     if (!m->slots[*p]) {

@@ -4,8 +4,25 @@
 
 #include "bfx.h"
 
+#if defined(__GNUC__) || defined(__TINYC__)
+#ifndef __USER_LABEL_PREFIX__
+#define __USER_LABEL_PREFIX__
+#endif
+#define BFX_HAS_SYMBOL_NAMES
+#define BFX_QUOTE(text) #text
+#define BFX_QUOTE_EXPANDED(text) BFX_QUOTE(text)
+#define BFX_SYMBOL(name) __asm__(BFX_QUOTE_EXPANDED(__USER_LABEL_PREFIX__) name)
+/* This spelling survives glibc's headers, which define __attribute__ away for tcc. */
+#define BFX_DEFAULT_SETUP __attribute((weak)) void bfx_setup(bfx_machine *m) { (void)m; }
+#else
+#define BFX_SYMBOL(name)
+#define BFX_DEFAULT_SETUP
+#endif
+
+extern bfx_machine bfx_the_machine;
+
 /* Generated: fills the slots of --native, and calls bfx_setup if there is one. */
-void bfx_bind_all(bfx_machine *m);
+void bfx_bind_all(void);
 
 /* The zero-terminated string that starts at a cell. */
 char *bfx_string(bfx_machine *m, uint8_t first);

@@ -57,8 +57,12 @@ static big *copy_of(const view *v, size_t length) {
     return copy;
 }
 
-bfx_natural bfx_retain(bfx_natural n) {
+void bfx_hold(bfx_natural n) {
     if (BFX_IS_BIG(n)) big_of(n)->references++;
+}
+
+bfx_natural bfx_retain(bfx_natural n) {
+    bfx_hold(n);
     return n;
 }
 

@@ -85,6 +85,7 @@ extern bfx_byte bfx_register;
 /* `sites` holds three words a site: the offset of its file's name, its line and its column. */
 void bfx_start(uint64_t memory_limit, const bfx_byte *file_names, const void *sites);
 BFX_NORETURN void bfx_finish(void);
+void bfx_copy(bfx_byte *to, const void *from, uint64_t count);
 /* How deep calls may nest, if each takes at most `frame_size` bytes of an engine's stack. */
 uint64_t bfx_depth_limit(uint64_t frame_size);
 
@@ -156,8 +157,8 @@ extern bfx_byte *bfx_origin;
  * from one access to the next. A `size` of 0 is a tape without edges. */
 bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size);
 bfx_byte *bfx_tape_cover(int64_t address);
-/* Keeps the tape from ever moving again. */
-void bfx_tape_pin(void);
+/* Keeps the tape from ever moving again, and gives its cell 0. */
+bfx_byte *bfx_tape_pin(void);
 void bfx_tape_clear(void);
 void bfx_tape_dump(const bfx_byte *p);
 BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
@@ -184,7 +185,7 @@ void bfx_select_register(uint64_t number);
 
 /* ---- natives.c ---- */
 
-bfx_byte *bfx_natives_open(void);
+void bfx_bind_all(void);
 void bfx_call_native(bfx_byte *p, bfx_site site);
 
 /* ---- natural.c ---- */
@@ -194,6 +195,7 @@ typedef uint64_t bfx_natural;
 #define BFX_IS_BIG(n) ((n) >> 63)
 
 bfx_natural bfx_retain(bfx_natural n);
+void bfx_hold(bfx_natural n);
 void bfx_drop(bfx_natural n);
 bfx_natural bfx_natural_from_limbs(const void *limbs, uint64_t count);
 /* These use up their arguments. A difference stops at 0; n / 0 is 0, and n % 0 is n. */
@@ -271,7 +273,7 @@ void bfx_self_emit(uint64_t value, uint64_t cell);
 BFX_NORETURN void bfx_self_divided_by_zero(uint64_t cell);
 /* These set bfx_leaving when compiled code must hand over to the interpreter. */
 void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
-bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length);
 bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
 void bfx_self_hand_over(uint64_t cell);
 

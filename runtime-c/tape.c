@@ -65,8 +65,6 @@ static void make_tape(int64_t reach, int64_t jump) {
     bfx_out_of_memory();
 }
 
-void bfx_tape_pin(void) {}
-
 static size_t dirty_size(void) { return (size_t)used_end; }
 
 #else
@@ -110,13 +108,14 @@ static void make_tape(int64_t reach, int64_t jump) {
 }
 
 /* Untouched memory costs nothing. Where even so there is too little, natives keep half of it. */
-void bfx_tape_pin(void) {
+bfx_byte *bfx_tape_pin(void) {
     int64_t end = tape_size < most_in_use() ? round_up(tape_size) : most_in_use();
     int halved = 0;
     for (; end > room_end && !move_tape(room_first, end); end = round_down(end / 2)) halved = 1;
     if (halved && room_end / 2 >= used_end) move_tape(room_first, round_down(room_end / 2));
     tape_is_pinned = 1;
     publish_edges();
+    return bfx_origin;
 }
 
 static size_t dirty_size(void) { return (size_t)(used_end + tape_margin); }

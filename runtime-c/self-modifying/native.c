@@ -63,16 +63,16 @@ void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t command
     if (epoch != self.epoch) check_running_unit((size_t)cell, (size_t)commands, "changed the code");
 }
 
-bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell) {
+bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length) {
     uint64_t epoch = self.epoch;
     bfx_byte command = self.text[cell - 1];
-    take_over(p, cell, 1);
+    take_over(p, cell, length);
     self_execute(command);
     if (command == '?') {
         self_trace("jumped", (size_t)cell);
         bfx_leaving = 1;
     } else if (epoch != self.epoch) {
-        check_running_unit((size_t)cell, 1, "changed the code");
+        check_running_unit((size_t)cell, (size_t)length, "changed the code");
     }
     return self_publish();
 }

@@ -1,0 +1,91 @@
+//! The LLVM back end: it builds a module for each part, optimises it, and emits it in process.
+
+mod lines;
+mod translate;
+
+use crate::diagnostics::{Diagnostic, Result};
+use crate::low::Module;
+use crate::target::Target;
+use inkwell::OptimizationLevel;
+use inkwell::context::Context;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{
+    self, FileType, InitializationConfig, RelocMode, TargetMachine, TargetMachineOptions, TargetTriple,
+};
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Object,
+    Assembly,
+    Text,
+}
+
+pub struct Settings<'a> {
+    pub target: &'a Target,
+    pub cpu: Option<&'a str>,
+    pub level: u8,
+}
+
+/// The tape passes have done what needs knowledge of loops, so few of LLVM's passes are worth
+/// their time.
+fn pipeline(level: u8) -> &'static str {
+    match level {
+        1 => "function(mem2reg,early-cse,simplifycfg)",
+        2 => "function(mem2reg,early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>,gvn,dse,simplifycfg)",
+        _ => {
+            "function(mem2reg,early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>,jump-threading,\
+             correlated-propagation,reassociate,loop-mssa(licm),gvn,dse,instcombine<no-verify-fixpoint>,simplifycfg)"
+        }
+    }
+}
+
+fn failed(message: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(format!("LLVM failed: {message}"))
+        .hint("this is a fault of bfxc; `--backend c` may get around it")
+}
+
+fn target_machine(settings: &Settings) -> Result<TargetMachine> {
+    static INITIALISED: std::sync::Once = std::sync::Once::new();
+    INITIALISED.call_once(|| targets::Target::initialize_all(&InitializationConfig::default()));
+    let target = settings.target;
+    let triple = TargetTriple::create(target.llvm_triple);
+    let (cpu, features) = match settings.cpu {
+        Some("native") => {
+            (TargetMachine::get_host_cpu_name().to_string(), TargetMachine::get_host_cpu_features().to_string())
+        }
+        cpu => (cpu.unwrap_or(target.llvm_cpu).to_owned(), target.llvm_features.to_owned()),
+    };
+    let level = match settings.level {
+        0 => OptimizationLevel::None,
+        1 => OptimizationLevel::Less,
+        _ => OptimizationLevel::Default,
+    };
+    let relocations = if target.is_wasm() { RelocMode::Static } else { RelocMode::PIC };
+    let options = TargetMachineOptions::new().set_cpu(&cpu).set_features(&features).set_abi(target.llvm_abi);
+    targets::Target::from_triple(&triple)
+        .map_err(failed)?
+        .create_target_machine_from_options(&triple, options.set_level(level).set_reloc_mode(relocations))
+        .ok_or_else(|| failed("it has no code generator for the target"))
+}
+
+pub fn compile(module: &Module, part: Range<usize>, form: Form, settings: &Settings) -> Result<Vec<u8>> {
+    let (context, machine) = (Context::create(), target_machine(settings)?);
+    let unit = context.create_module("program");
+    unit.set_triple(&machine.get_triple());
+    unit.set_data_layout(&machine.get_target_data().get_data_layout());
+    translate::translate(module, part, &context, &unit).map_err(failed)?;
+    if cfg!(debug_assertions) {
+        unit.verify().map_err(failed)?;
+    }
+    if settings.level > 0 {
+        unit.run_passes(pipeline(settings.level), &machine, PassBuilderOptions::create()).map_err(failed)?;
+    }
+    let file_type = match form {
+        Form::Text => return Ok(unit.print_to_string().to_bytes().to_vec()),
+        Form::Assembly => FileType::Assembly,
+        Form::Object => FileType::Object,
+    };
+    let buffer = machine.write_to_memory_buffer(&unit, file_type).map_err(failed)?;
+    Ok(buffer.as_slice().to_vec())
+}

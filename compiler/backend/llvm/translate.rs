@@ -1,0 +1,259 @@
+//! Turns the low IR into LLVM's. Variables become stack slots, which `mem2reg` then removes.
+
+use super::lines::Lines;
+use crate::low::{self, Binary, Callee, Compare, Exit, Statement, Type, Value, Var};
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::builder::{Builder, BuilderError};
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::types::{BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType, IntType};
+use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, IntValue, PointerValue, UnnamedAddress};
+use inkwell::{AddressSpace, GlobalVisibility, IntPredicate};
+use std::ops::Range;
+
+type Result<T> = std::result::Result<T, BuilderError>;
+
+struct Translator<'a, 'c> {
+    module: &'a low::Module,
+    context: &'c Context,
+    unit: &'a Module<'c>,
+    builder: Builder<'c>,
+    lines: Option<Lines<'c>>,
+    slots: Vec<PointerValue<'c>>,
+}
+
+pub fn translate<'c>(module: &low::Module, part: Range<usize>, context: &'c Context, unit: &Module<'c>) -> Result<()> {
+    let lines = Lines::new(context, unit, &module.file_names);
+    let mut translator =
+        Translator { module, context, unit, builder: context.create_builder(), lines, slots: Vec::new() };
+    part.into_iter().try_for_each(|index| translator.define(index))?;
+    translator.lines.iter().for_each(Lines::finish);
+    Ok(())
+}
+
+/// Everything is linked into one file, so no access needs to go through a table.
+fn hide(global: GlobalValue) -> GlobalValue {
+    global.set_visibility(GlobalVisibility::Hidden);
+    global
+}
+
+impl<'c> Translator<'_, 'c> {
+    fn int_type(&self, bits: u32) -> IntType<'c> {
+        match bits {
+            8 => self.context.i8_type(),
+            16 => self.context.i16_type(),
+            32 => self.context.i32_type(),
+            _ => self.context.i64_type(),
+        }
+    }
+
+    fn ty(&self, ty: Type) -> BasicTypeEnum<'c> {
+        match ty {
+            Type::Int(bits) => self.int_type(bits).into(),
+            Type::Pointer => self.context.ptr_type(AddressSpace::default()).into(),
+        }
+    }
+
+    fn function_type(&self, parameters: impl Iterator<Item = Type>, result: Option<Type>) -> FunctionType<'c> {
+        let parameters: Vec<BasicMetadataTypeEnum> = parameters.map(|ty| self.ty(ty).into()).collect();
+        result.map_or_else(
+            || self.context.void_type().fn_type(&parameters, false),
+            |ty| self.ty(ty).fn_type(&parameters, false),
+        )
+    }
+
+    fn add_attribute(&self, function: FunctionValue, name: &str) {
+        function.add_attribute(
+            AttributeLoc::Function,
+            self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0),
+        );
+    }
+
+    fn declare(
+        &self,
+        name: &str,
+        parameters: impl Iterator<Item = Type>,
+        result: Option<Type>,
+        is_cold: bool,
+    ) -> FunctionValue<'c> {
+        self.unit.get_function(name).unwrap_or_else(|| {
+            let function = self.unit.add_function(name, self.function_type(parameters, result), None);
+            hide(function.as_global_value());
+            self.add_attribute(function, "nounwind");
+            if is_cold {
+                self.add_attribute(function, "cold");
+            }
+            function
+        })
+    }
+
+    fn own_function(&self, index: usize) -> FunctionValue<'c> {
+        let function = &self.module.functions[index];
+        let parameters = function.vars[..function.parameter_count].iter().copied();
+        self.declare(&self.module.function_name(index), parameters, function.result, function.is_cold)
+    }
+
+    fn define(&mut self, index: usize) -> Result<()> {
+        let (function, defined) = (&self.module.functions[index], self.own_function(index));
+        let blocks: Vec<_> = function.blocks.iter().map(|_| self.context.append_basic_block(defined, "")).collect();
+        self.builder.position_at_end(blocks[0]);
+        self.builder.unset_current_debug_location();
+        self.slots =
+            function.vars.iter().map(|&ty| self.builder.build_alloca(self.ty(ty), "")).collect::<Result<_>>()?;
+        for (slot, parameter) in self.slots.iter().zip(defined.get_param_iter()) {
+            self.builder.build_store(*slot, parameter)?;
+        }
+        let debug = self.lines.as_ref().zip(function.first_line());
+        let debug = debug
+            .map(|(lines, start)| (lines, lines.begin_function(defined, &self.module.function_name(index), start)));
+        for (block, &defined) in function.blocks.iter().zip(&blocks) {
+            self.builder.position_at_end(defined);
+            for statement in &block.statements {
+                match (statement, debug) {
+                    (Statement::Line(position), Some((lines, scope))) => {
+                        self.builder.set_current_debug_location(lines.location(scope, *position))
+                    }
+                    _ => self.statement(statement)?,
+                }
+            }
+            match &block.exit {
+                Exit::Jump(to) => drop(self.builder.build_unconditional_branch(blocks[to.0])?),
+                Exit::Branch { test, yes, no, is_likely } => {
+                    let branch = self.builder.build_conditional_branch(self.int(test)?, blocks[yes.0], blocks[no.0])?;
+                    if *is_likely {
+                        let weight = |weight| self.context.i32_type().const_int(weight, false).into();
+                        let weights = [self.context.metadata_string("branch_weights").into(), weight(2000), weight(1)];
+                        _ = branch.set_metadata(self.context.metadata_node(&weights), self.context.get_kind_id("prof"));
+                    }
+                }
+                Exit::Return(Some(value)) => drop(self.builder.build_return(Some(&self.value(value)?))?),
+                Exit::Return(None) => drop(self.builder.build_return(None)?),
+                Exit::Unreachable => drop(self.builder.build_unreachable()?),
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&self, var: Var, value: BasicValueEnum<'c>) -> Result<()> {
+        self.builder.build_store(self.slots[var.index as usize], value).map(drop)
+    }
+
+    fn statement(&self, statement: &Statement) -> Result<()> {
+        match statement {
+            Statement::Set(var, value) => self.set(*var, self.value(value)?),
+            Statement::Store { address, value } => {
+                self.builder.build_store(self.pointer(address)?, self.value(value)?).map(drop)
+            }
+            Statement::Call { result, callee, arguments } => {
+                let function = match *callee {
+                    Callee::Own(index) => self.own_function(index),
+                    Callee::Runtime(name) => {
+                        self.declare(name, arguments.iter().map(Value::ty), result.map(|var| var.ty), false)
+                    }
+                };
+                let arguments =
+                    arguments.iter().map(|argument| Ok(self.value(argument)?.into())).collect::<Result<Vec<_>>>()?;
+                let returned = self.builder.build_call(function, &arguments, "")?.try_as_basic_value().basic();
+                result.zip(returned).map_or(Ok(()), |(var, value)| self.set(var, value))
+            }
+            Statement::Line(_) => Ok(()),
+        }
+    }
+
+    fn int(&self, value: &Value) -> Result<IntValue<'c>> {
+        Ok(self.value(value)?.into_int_value())
+    }
+
+    fn pointer(&self, value: &Value) -> Result<PointerValue<'c>> {
+        Ok(self.value(value)?.into_pointer_value())
+    }
+
+    fn data(&self, index: usize) -> GlobalValue<'c> {
+        let name = format!("data.{index}");
+        self.unit.get_global(&name).unwrap_or_else(|| {
+            let data = &self.module.data[index];
+            let element = self.ty(data.element).into_int_type();
+            let values = element
+                .const_array(&data.values.iter().map(|&value| element.const_int(value, false)).collect::<Vec<_>>());
+            let global = self.unit.add_global(values.get_type(), None, &name);
+            global.set_initializer(&values);
+            global.set_constant(true);
+            global.set_linkage(Linkage::Private);
+            global.set_unnamed_address(UnnamedAddress::Global);
+            global
+        })
+    }
+
+    fn value(&self, value: &Value) -> Result<BasicValueEnum<'c>> {
+        let builder = &self.builder;
+        Ok(match value {
+            Value::Int(bits, number) => self.int_type(*bits).const_int(*number, false).into(),
+            Value::Var(var) => builder.build_load(self.ty(var.ty), self.slots[var.index as usize], "")?,
+            Value::Global(name) => {
+                let declare = || hide(self.unit.add_global(self.context.i8_type().array_type(0), None, name));
+                self.unit.get_global(name).unwrap_or_else(declare).as_basic_value_enum()
+            }
+            Value::Data(index) => self.data(*index).as_basic_value_enum(),
+            Value::Function(index) => self.own_function(*index).as_global_value().as_basic_value_enum(),
+            Value::StackPointer => {
+                let name = "llvm.stacksave.p0";
+                let declare =
+                    || self.unit.add_function(name, self.function_type([].into_iter(), Some(Type::Pointer)), None);
+                let top = builder.build_call(self.unit.get_function(name).unwrap_or_else(declare), &[], "")?;
+                builder
+                    .build_ptr_to_int(
+                        top.try_as_basic_value().unwrap_basic().into_pointer_value(),
+                        self.int_type(64),
+                        "",
+                    )?
+                    .into()
+            }
+            Value::Load(ty, address) => builder.build_load(self.ty(*ty), self.pointer(address)?, "")?,
+            Value::Offset(parts) => {
+                let (base, bytes) = (self.pointer(&parts[0])?, self.int(&parts[1])?);
+                // SAFETY: one index into an array of bytes is always well-formed.
+                unsafe { builder.build_gep(self.context.i8_type(), base, &[bytes], "")?.into() }
+            }
+            Value::Binary(operator, parts) => {
+                let build = match operator {
+                    Binary::Add => Builder::build_int_add,
+                    Binary::Subtract => Builder::build_int_sub,
+                    Binary::Multiply => Builder::build_int_mul,
+                    Binary::Divide => Builder::build_int_unsigned_div,
+                    Binary::Remainder => Builder::build_int_unsigned_rem,
+                    Binary::And => Builder::build_and,
+                    Binary::Or => Builder::build_or,
+                };
+                build(builder, self.int(&parts[0])?, self.int(&parts[1])?, "")?.into()
+            }
+            Value::Compare(relation, parts) => {
+                let predicate = match relation {
+                    Compare::Equal => IntPredicate::EQ,
+                    Compare::NotEqual => IntPredicate::NE,
+                    Compare::Below => IntPredicate::ULT,
+                    Compare::AtLeast => IntPredicate::SGE,
+                };
+                builder.build_int_compare(predicate, self.int(&parts[0])?, self.int(&parts[1])?, "")?.into()
+            }
+            Value::Select(parts) => {
+                let chosen =
+                    builder.build_select(self.int(&parts[0])?, self.value(&parts[1])?, self.value(&parts[2])?, "")?;
+                // Without this, the x86 back end turns a choice in a loop back into a branch.
+                if let Some(instruction) = chosen
+                    .as_instruction_value()
+                    .filter(|instruction| instruction.get_opcode() == inkwell::values::InstructionOpcode::Select)
+                {
+                    _ = instruction
+                        .set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
+                }
+                chosen
+            }
+            Value::Resize(bits, inner) if inner.ty() == Type::Pointer => {
+                builder.build_ptr_to_int(self.pointer(inner)?, self.int_type(*bits), "")?.into()
+            }
+            Value::Resize(bits, inner) => {
+                builder.build_int_cast_sign_flag(self.int(inner)?, self.int_type(*bits), false, "")?.into()
+            }
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! Errors and warnings as data, and how they look on a terminal.
+
+use crate::source::{SourceFile, Sources, Span};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+/// Of each severity, so that they fit a screen.
+const MOST_SHOWN: usize = 4;
+/// The bytes of a long line that are shown on each side of the caret.
+const CROP_RADIUS: usize = 36;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+    /// An error in the command line.
+    Usage,
+}
+
+#[derive(Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub span: Option<Span>,
+    pub hint: Option<String>,
+    /// What an outside tool said, which is shown first.
+    pub details: String,
+}
+
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+impl Diagnostic {
+    fn new(severity: Severity, message: impl Into<String>) -> Self {
+        Self { severity, message: message.into(), span: None, hint: None, details: String::new() }
+    }
+
+    pub fn error(message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, message)
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
+    pub fn usage(message: impl Into<String>) -> Self {
+        Self::new(Severity::Usage, message)
+    }
+
+    /// A failed `action` on a file, such as "read".
+    pub fn io(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
+        let cause = error.to_string();
+        let cause = cause.split(" (os error").next().unwrap_or_default();
+        Self::error(format!("cannot {action} `{}`: {cause}", path.display()))
+    }
+
+    pub fn at(self, span: Span) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// The text has colour codes, which the stream that prints it strips where they don't belong.
+    pub fn render(&self, sources: &Sources) -> String {
+        let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        if let Some(span) = self.span {
+            let (file, offset) = sources.locate(span);
+            let file = &sources.files[file];
+            let position = sources.position(span);
+            let line = position.line as usize;
+            let (text, caret) = cropped_line(file, offset);
+            let caret_end = caret + text[caret..].chars().next().map_or(0, char::len_utf8);
+            let caret = AnnotationKind::Primary.span(caret..caret_end);
+            group = group
+                .element(Origin::path(&file.name).line(line).char_column(position.column as usize))
+                .element(Snippet::source(text).line_start(line).annotation(caret));
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.message(hint));
+        }
+        Renderer::styled().render(&[group])
+    }
+}
+
+/// The part of a line around an offset, and where the offset lies in it.
+fn cropped_line(file: &SourceFile, offset: usize) -> (String, usize) {
+    let text = &file.text;
+    let is_boundary = |at: usize| text.get(at).is_none_or(|&byte| file.starts_character(byte));
+    let (mut first, mut end) = (offset, offset);
+    while first > 0 && text[first - 1] != b'\n' && (offset - first < CROP_RADIUS || !is_boundary(first)) {
+        first -= 1;
+    }
+    while end < text.len() && text[end] != b'\n' && (end - offset < CROP_RADIUS || !is_boundary(end)) {
+        end += 1;
+    }
+    let dots = |beyond: Option<&u8>| if beyond.is_some_and(|&byte| byte != b'\n') { "..." } else { "" };
+    let before = dots(text[..first].last()).to_owned() + &String::from_utf8_lossy(&text[first..offset]);
+    (format!("{before}{}{}", String::from_utf8_lossy(&text[offset..end]), dots(text.get(end))), before.len())
+}
+
+/// Collects warnings, and keeps only a screenful.
+#[derive(Default)]
+pub struct Warnings {
+    shown: Vec<Diagnostic>,
+    hidden: usize,
+}
+
+impl Warnings {
+    pub fn add(&mut self, warning: impl FnOnce() -> Diagnostic) {
+        if self.shown.len() < MOST_SHOWN {
+            self.shown.push(warning());
+        } else {
+            self.hidden += 1;
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<Diagnostic> {
+        let Self { mut shown, hidden } = std::mem::take(self);
+        shown.extend((hidden > 0).then(|| Diagnostic::warning(format!("{hidden} more not shown"))));
+        shown
+    }
+}
+
+/// A hint with the names that are most like a mistyped one.
+pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut scored: Vec<_> = names.into_iter().map(|name| (strsim::jaro_winkler(wrong, name), name)).collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let best: Vec<_> = scored.iter().take(3).map(|(_, name)| format!("`{name}`")).collect();
+    format!("the nearest names are {}", best.join(", "))
+}

@@ -1,0 +1,91 @@
+//! The front ends. Each turns source text into the tape IR, and spells out every rule of its
+//! dialect there, so that no later stage needs to know the source language.
+
+mod bflx;
+mod brainfuck;
+mod nest;
+mod self_modifying;
+mod sful;
+
+pub use sful::FileSystem;
+
+use crate::diagnostics::{Result, Warnings};
+use crate::ir::{Eof, Program};
+use crate::source::{Legacy, Sources};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Dialect {
+    /// Brainfuck (.b, .bf)
+    Bf,
+    /// BFLX, whichever revision the program uses (.bflx)
+    Bflx,
+    /// BFLX, revision 1
+    Bflx1,
+    /// BFLX, revision 2
+    Bflx2,
+    /// SFUL, with its 2D grid (.sful)
+    Sful,
+    /// BFPP, with native calls (.bfpp)
+    Bfpp,
+    /// Self-modifying Brainfuck++ (.bf++, .bpp)
+    #[value(name = "bf++")]
+    SelfModifying,
+}
+
+impl Dialect {
+    pub fn of_file(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "b" | "bf" => Some(Self::Bf),
+            "bflx" => Some(Self::Bflx),
+            "sful" => Some(Self::Sful),
+            "bfpp" => Some(Self::Bfpp),
+            "bf++" | "bpp" => Some(Self::SelfModifying),
+            _ => None,
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Bf => "Brainfuck",
+            Self::Bflx | Self::Bflx1 | Self::Bflx2 => "BFLX",
+            Self::Sful => "SFUL",
+            Self::Bfpp => "BFPP",
+            Self::SelfModifying => "Brainfuck++",
+        }
+    }
+}
+
+/// A dialect, and the options that change what its programs mean.
+#[derive(Clone, Debug)]
+pub struct Language {
+    pub dialect: Dialect,
+    pub cell_bits: u32,
+    pub eof: Option<Eof>,
+    pub tape_size: Option<u64>,
+    pub compat: bool,
+    pub underscore_inserts: bool,
+    pub traces_interpreter: bool,
+    pub has_prelude: bool,
+    pub has_natives: bool,
+    pub include_folders: Vec<PathBuf>,
+}
+
+pub fn parse(
+    path: &Path,
+    bytes: &[u8],
+    language: &Language,
+    files: &dyn FileSystem,
+    sources: &mut Sources,
+    warnings: &mut Warnings,
+) -> Result<Program> {
+    let legacy = if language.dialect == Dialect::Sful { Legacy::Windows1252 } else { Legacy::Bytes };
+    sources.add(path.display().to_string(), bytes, legacy);
+    let file = &sources.files[0];
+    match language.dialect {
+        Dialect::Bf | Dialect::Bfpp => brainfuck::parse(file, language, warnings),
+        Dialect::Bflx | Dialect::Bflx1 | Dialect::Bflx2 => bflx::parse(file, language, warnings),
+        Dialect::SelfModifying => self_modifying::parse(file, language, warnings),
+        Dialect::Sful => sful::parse(path, language, files, sources, warnings),
+    }
+}

@@ -1,0 +1,152 @@
+//! Works out which definitions each call can meet, so that most calls need no table.
+//!
+//! Definitions that run exactly once, in the main file or in files that it surely includes, form
+//! a timeline. Following the calls from each point of it gives their targets. A name that is also
+//! defined off the timeline is unsettled: any of its definitions may be the current one.
+
+use super::syntax::{Event, Module};
+use crate::diagnostics::{Diagnostic, Warnings};
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+/// Bounds the timeline's length and the recursion that builds it.
+const MOST_EXPANDED_INCLUDES: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Undefined,
+    Procedure(usize),
+    /// It depends on the run.
+    Table,
+}
+
+pub struct Names {
+    /// For each call, or `None` if it is never reached.
+    pub targets: Vec<Option<Target>>,
+    /// The table's slot for each name that needs one.
+    pub slots: BTreeMap<char, u32>,
+    pub is_reached: Vec<bool>,
+}
+
+struct Timeline<'a> {
+    module: &'a Module,
+    events: Vec<Event>,
+    expansions: usize,
+}
+
+impl Timeline<'_> {
+    fn expand(&mut self, procedure: usize, active: &mut Vec<usize>, is_reached: &mut [bool]) {
+        is_reached[procedure] = true;
+        active.push(procedure);
+        for &event in &self.module.procedures[procedure].events {
+            if let Event::Include { include, is_certain: true } = event
+                && let file = self.module.includes[include].procedure
+                && self.expansions < MOST_EXPANDED_INCLUDES
+                && !active.contains(&file)
+            {
+                self.expansions += 1;
+                self.expand(file, active, is_reached);
+            } else {
+                self.events.push(event);
+            }
+        }
+        active.pop();
+    }
+
+    fn unsettled_names(&self) -> HashSet<char> {
+        let (mut unsettled, mut seen) = (HashSet::new(), HashSet::new());
+        let mut pending: Vec<_> = self.events.iter().map(|&event| (event, true)).collect();
+        while let Some((event, is_on_timeline)) = pending.pop() {
+            let procedure = match event {
+                Event::Call(_) => continue,
+                Event::Include { include, .. } => self.module.includes[include].procedure,
+                Event::Define { name, procedure, is_certain } => {
+                    unsettled.extend((!is_certain || !is_on_timeline).then_some(name));
+                    procedure
+                }
+            };
+            if seen.insert(procedure) {
+                pending.extend(self.module.procedures[procedure].events.iter().map(|&event| (event, false)));
+            }
+        }
+        unsettled
+    }
+}
+
+fn all_definitions(module: &Module) -> HashMap<char, Vec<usize>> {
+    let mut definitions = HashMap::<_, Vec<_>>::new();
+    for event in module.procedures.iter().flat_map(|procedure| &procedure.events) {
+        if let Event::Define { name, procedure, .. } = *event {
+            definitions.entry(name).or_default().push(procedure);
+        }
+    }
+    definitions
+}
+
+pub fn resolve(module: &Module, warnings: &mut Warnings) -> Names {
+    let mut is_reached = vec![false; module.procedures.len()];
+    let mut timeline = Timeline { module, events: Vec::new(), expansions: 0 };
+    timeline.expand(0, &mut Vec::new(), &mut is_reached);
+    let (unsettled, definitions) = (timeline.unsettled_names(), all_definitions(module));
+    warn_of_unknown_names(module, &definitions, warnings);
+
+    let mut targets = vec![None; module.calls.len()];
+    let mut current = HashMap::new();
+    // What has been followed since the last definition that any of it could notice.
+    let (mut followed, mut followed_names) = (HashSet::new(), HashSet::new());
+    for &event in &timeline.events {
+        if let Event::Define { name, procedure, .. } = event {
+            current.insert(name, procedure);
+            if followed_names.contains(&name) && !unsettled.contains(&name) {
+                (followed, followed_names) = Default::default();
+            }
+        }
+        let mut pending = vec![event];
+        while let Some(event) = pending.pop() {
+            let callees = match event {
+                Event::Define { .. } => continue,
+                Event::Include { include, .. } => std::slice::from_ref(&module.includes[include].procedure),
+                Event::Call(call) => {
+                    let name = module.calls[call].name;
+                    let (target, callees) = match (unsettled.contains(&name), current.get(&name)) {
+                        (false, None) => (Target::Undefined, &[][..]),
+                        (false, Some(procedure)) => (Target::Procedure(*procedure), std::slice::from_ref(procedure)),
+                        (true, _) => match definitions[&name].as_slice() {
+                            only @ [procedure] if module.calls[call].is_defined => {
+                                (Target::Procedure(*procedure), only)
+                            }
+                            all => (Target::Table, all),
+                        },
+                    };
+                    let agrees = targets[call].is_none_or(|earlier| earlier == target);
+                    targets[call] = Some(if agrees { target } else { Target::Table });
+                    if followed_names.insert(name) { callees } else { &[] }
+                }
+            };
+            for &callee in callees.iter().filter(|&&callee| followed.insert(callee)) {
+                is_reached[callee] = true;
+                pending.extend(&module.procedures[callee].events);
+            }
+        }
+    }
+
+    let mut slots = BTreeMap::new();
+    for (call, _) in module.calls.iter().zip(&targets).filter(|(_, target)| **target == Some(Target::Table)) {
+        let next_slot = slots.len() as u32;
+        slots.entry(call.name).or_insert(next_slot);
+    }
+    Names { targets, slots, is_reached }
+}
+
+fn warn_of_unknown_names(module: &Module, definitions: &HashMap<char, Vec<usize>>, warnings: &mut Warnings) {
+    let mut reported = HashSet::new();
+    for call in &module.calls {
+        if !call.name.is_whitespace() && !definitions.contains_key(&call.name) && reported.insert(call.name) {
+            warnings.add(|| {
+                let name = call.name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"");
+                Diagnostic::warning(format!("`{name}` is never defined, so calling it does nothing"))
+                    .at(call.span)
+                    .hint(format!("define it with `@{name}{{...}}`, or start a comment with `*`"))
+            });
+        }
+    }
+}

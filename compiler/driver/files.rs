@@ -1,0 +1,71 @@
+//! Reads the input files, and sees to it that the output is none of them.
+
+use super::job::{Job, STANDARD_STREAM};
+use crate::diagnostics::{Diagnostic, Result};
+use crate::dialects::FileSystem;
+use crate::source::MAX_SOURCE_SIZE;
+use same_file::Handle;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub struct Files {
+    /// The regular file that the output would replace.
+    replaced: Option<Handle>,
+}
+
+impl Files {
+    pub fn new(job: &Job) -> Result<Self> {
+        let output = job.output.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM) && path.is_file());
+        let files = Self { replaced: output.and_then(|path| Handle::from_path(path).ok()) };
+        for input in &job.inputs {
+            if input.metadata().map_err(|error| Diagnostic::io("read", input, &error))?.is_file() {
+                files.refuse_as_output(Handle::from_path(input), input)?;
+            }
+        }
+        Ok(files)
+    }
+
+    /// The main source's name for messages, and its bytes.
+    pub fn read_source<'a>(&self, path: &'a Path) -> Result<(&'a Path, Vec<u8>)> {
+        if path != Path::new(STANDARD_STREAM) {
+            return Ok((path, self.read(path)?));
+        }
+        let name = Path::new("<stdin>");
+        self.refuse_as_output(Handle::stdin(), name)?;
+        Ok((name, read_limited(std::io::stdin(), name)?))
+    }
+
+    fn refuse_as_output(&self, input: std::io::Result<Handle>, path: &Path) -> Result<()> {
+        if self.replaced.is_some() && input.ok() == self.replaced {
+            let message = format!("the output would overwrite the input `{}`", path.display());
+            return Err(Diagnostic::usage(message).hint("choose another name with -o"));
+        }
+        Ok(())
+    }
+}
+
+fn read_limited(reader: impl Read, path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader
+        .take(MAX_SOURCE_SIZE as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Diagnostic::io("read", path, &error))?;
+    if bytes.len() > MAX_SOURCE_SIZE {
+        return Err(
+            Diagnostic::error(format!("`{}` is larger than 64 MiB", path.display())).hint("this is a limit of bfxc")
+        );
+    }
+    Ok(bytes)
+}
+
+impl FileSystem for Files {
+    fn identify(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().filter(|path| !path.is_dir())
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        let file = std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))?;
+        self.refuse_as_output(file.try_clone().and_then(Handle::from_file), path)?;
+        read_limited(file, path)
+    }
+}

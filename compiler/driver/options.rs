@@ -1,0 +1,168 @@
+//! The command line. Its comments are the text of `--help` and of the man page.
+
+use crate::backend::Backend;
+use crate::dialects::Dialect;
+use crate::ir::Eof;
+use crate::natives::{self, Binding};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, ValueEnum, ValueHint};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  bfxc -o hello hello.bflx                  Compile a program
+  bfxc --run --cell-bits 16 primes.b        Compile it and run it
+  bfxc --target aarch64-linux-gnu life.b    Compile it for another machine
+  bfxc game.bfpp natives.c -lSDL2           Link native functions
+  bfxc --emit c -o - sieve.sful             Print it as one portable C file
+
+Exit status: 0, 1 for a compile or link error, or 2 for wrong usage.
+A compiled program exits with 70 after a run-time error.";
+
+const LANGUAGE: &str = "Language";
+const CODE: &str = "Code generation";
+const NATIVES: &str = "Native functions (BFPP)";
+const INFORMATION: &str = "Information";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// An executable
+    Exe,
+    /// An object file
+    Obj,
+    /// Assembly
+    Asm,
+    /// LLVM IR as text
+    LlvmIr,
+    /// One C99 file, runtime included
+    C,
+    /// The optimised tape IR
+    Ir,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Underscore {
+    /// `_` subtracts and `\` inserts
+    Subtract,
+    /// `_` inserts and `\` subtracts
+    Insert,
+}
+
+/// Compile Brainfuck, BFLX, SFUL, BFPP and Brainfuck++ into fast standalone executables
+#[derive(Debug, Parser)]
+#[command(name = "bfxc", version, after_help = EXAMPLES, arg_required_else_help = true, args_override_self = true, max_term_width = 100)]
+pub struct Options {
+    /// The program, or `-` for standard input
+    #[arg(required_unless_present = "information", value_hint = ValueHint::FilePath)]
+    pub(super) source: Option<PathBuf>,
+    /// C and C++ files, objects and archives with native functions (BFPP)
+    #[arg(value_name = "C_FILES", value_hint = ValueHint::FilePath)]
+    pub(super) inputs: Vec<PathBuf>,
+    /// Where to write, or `-` for standard output [default: the source's stem]
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    pub(super) output: Option<PathBuf>,
+    /// What to produce
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub(super) emit: Emit,
+    /// Run the program, in an emulator if it is for another machine
+    #[arg(long)]
+    pub(super) run: bool,
+    /// Only report errors and warnings
+    #[arg(long, conflicts_with = "run")]
+    pub(super) check: bool,
+    /// Print each outside command and the time of each phase
+    #[arg(short, long)]
+    pub(super) verbose: bool,
+
+    /// The language [default: by the file's ending]
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = LANGUAGE)]
+    pub(super) dialect: Option<Dialect>,
+    /// The size of a cell (Brainfuck) [default: 8]
+    #[arg(long, value_name = "BITS", help_heading = LANGUAGE)]
+    #[arg(value_parser = PossibleValuesParser::new(["8", "16", "32", "64"]).try_map(|bits| bits.parse::<u32>()))]
+    pub(super) cell_bits: Option<u32>,
+    /// What reading does at the end of input (not SFUL) [default: keep; in BFLX, zero]
+    #[arg(long, value_name = "RULE", help_heading = LANGUAGE)]
+    pub(super) eof: Option<Eof>,
+    /// A fixed tape, which it is an error to leave (Brainfuck, BFPP)
+    #[arg(long, value_name = "CELLS", value_parser = parse_tape_size, help_heading = LANGUAGE)]
+    pub(super) tape_size: Option<u64>,
+    /// The most memory that the program may use, in bytes or with K, M or G
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size, help_heading = LANGUAGE)]
+    pub(super) max_memory: u64,
+    /// Follow the author's interpreter where it contradicts the specification (BFLX, BFPP)
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) compat: bool,
+    /// What `_` does (Brainfuck++) [default: subtract]
+    #[arg(long, value_name = "MEANING", help_heading = LANGUAGE)]
+    pub(super) underscore: Option<Underscore>,
+    /// Also look here for includes (SFUL) and C headers (BFPP)
+    #[arg(short = 'I', value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = LANGUAGE)]
+    pub(super) include_folders: Vec<PathBuf>,
+    /// Leave out the procedures s, m, C, R and D (SFUL)
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) no_prelude: bool,
+
+    /// How much to optimise, from 0 to 3
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3), help_heading = CODE)]
+    pub(super) level: u8,
+    /// The budget for running the input-free start at compile time; 0 turns that off
+    #[arg(long, value_name = "STEPS", default_value_t = 5_000_000, help_heading = CODE)]
+    pub(super) eval_steps: u64,
+    /// The code generator [default: llvm, or c in a build without LLVM]
+    #[arg(long, value_name = "NAME", help_heading = CODE)]
+    pub(super) backend: Option<Backend>,
+    /// The machine to compile for [default: this one]
+    #[arg(long, value_name = "TRIPLE", help_heading = CODE)]
+    pub(super) target: Option<String>,
+    /// A CPU's name, or `native` [default: the target's baseline]
+    #[arg(long, value_name = "CPU", help_heading = CODE)]
+    pub(super) target_cpu: Option<String>,
+    /// Keep symbols, and add line tables for gdb and perf
+    #[arg(short = 'g', help_heading = CODE)]
+    pub(super) has_debug_info: bool,
+    /// Make the program report each switch to the interpreter on stderr (Brainfuck++)
+    #[arg(long, help_heading = CODE)]
+    pub(super) trace_interpreter: bool,
+
+    /// Bind a C function, as in '5=void init_window(u8, u8)'
+    #[arg(long = "native", value_name = "SLOT=SIGNATURE", value_parser = parse_binding, help_heading = NATIVES)]
+    pub(super) bindings: Vec<Binding>,
+    /// Link a library
+    #[arg(short = 'l', value_name = "NAME", help_heading = NATIVES)]
+    pub(super) libraries: Vec<OsString>,
+    /// Also look here for libraries
+    #[arg(short = 'L', value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = NATIVES)]
+    pub(super) library_folders: Vec<PathBuf>,
+
+    /// List the targets, and whether this machine can link and run each
+    #[arg(long, group = "information", help_heading = INFORMATION)]
+    pub(super) list_targets: bool,
+    /// Print bfx.h, for compiling natives separately
+    #[arg(long, group = "information", help_heading = INFORMATION)]
+    pub(super) print_header: bool,
+    /// Print the completions for a shell
+    #[arg(long, value_name = "SHELL", group = "information", help_heading = INFORMATION)]
+    pub(super) completions: Option<clap_complete::Shell>,
+    /// Print the man page
+    #[arg(long, group = "information", help_heading = INFORMATION)]
+    pub(super) man: bool,
+}
+
+fn parse_binding(text: &str) -> Result<Binding, String> {
+    Binding::parse(text).map_err(|cause| format!("{cause}\n  {}", natives::FORM))
+}
+
+fn parse_tape_size(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|&cells| cells > 0).ok_or("expected a number of cells, at least 1")
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.trim().to_ascii_uppercase();
+    let unit = unit.strip_suffix("IB").filter(|unit| !unit.is_empty()).or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    let size = digits.parse::<u64>().ok().zip(power).and_then(|(count, power)| count.checked_mul(1 << (10 * power)));
+    size.filter(|&size| size > 0).ok_or("expected a size above 0, such as 65536, 512K, 64M or 2G")
+}

@@ -1,0 +1,85 @@
+//! All that the compiler writes to stderr: diagnostics, `-v`, and progress on a terminal.
+
+use super::Options;
+use crate::diagnostics::Diagnostic;
+use crate::passes::Tally;
+use crate::source::Sources;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::{IsTerminal, Write};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+const PROGRESS_DELAY: Duration = Duration::from_secs(1);
+
+pub struct Reporter {
+    is_verbose: bool,
+    bar: ProgressBar,
+}
+
+impl Reporter {
+    pub fn new(options: &Options) -> Self {
+        Self { is_verbose: options.verbose, bar: ProgressBar::hidden() }
+    }
+
+    /// From now on, a compilation that takes long shows how far it is.
+    pub fn start_progress(&self) {
+        let Ok(style) = ProgressStyle::with_template("{spinner} {prefix} {msg} ({elapsed})") else { return };
+        if std::io::stderr().is_terminal() {
+            let bar = self.bar.clone().with_style(style);
+            std::thread::spawn(move || {
+                std::thread::sleep(PROGRESS_DELAY);
+                if !bar.is_finished() {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    bar.enable_steady_tick(Duration::from_millis(100));
+                }
+            });
+        }
+    }
+
+    pub fn end_progress(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    pub fn print(&self, text: &str) {
+        if !text.is_empty() {
+            self.bar.suspend(|| _ = anstream::stderr().write_all(text.as_bytes()));
+        }
+    }
+
+    pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) {
+        self.print(&format!("{}{}\n", diagnostic.details, diagnostic.render(sources)));
+    }
+
+    pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
+        self.bar.set_prefix(name);
+        self.bar.set_message("");
+        let start = Instant::now();
+        let result = work();
+        self.detail(|| format!("{name}: {:.1} ms", start.elapsed().as_secs_f64() * 1000.0));
+        result
+    }
+
+    /// Counts one of the phase's pieces of work as done.
+    pub fn advance(&self, total: usize) {
+        self.bar.inc(1);
+        self.bar.set_message(format!("{}/{total}", self.bar.position()));
+    }
+
+    pub fn command(&self, command: &Command) {
+        self.detail(|| {
+            let words =
+                std::iter::once(command.get_program()).chain(command.get_args()).map(|word| word.to_string_lossy());
+            shlex::try_join(words.collect::<Vec<_>>().iter().map(AsRef::as_ref)).unwrap_or_default()
+        });
+    }
+
+    pub fn rewrites(&self, tally: &Tally) {
+        tally.counts().iter().for_each(|(rewrite, count)| self.detail(|| format!("rewrite {rewrite:?}: {count}")));
+    }
+
+    fn detail(&self, text: impl FnOnce() -> String) {
+        if self.is_verbose {
+            self.print(&format!("bfxc: {}\n", text()));
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! A sequence of ops with a summary of its effect, so that no pass walks a nest once per level.
+
+use super::{Atom, Expr, Footprint, Function, Kind, Op, Place};
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A block that touches more places than this counts as touching all.
+const MOST_PLACES: usize = 256;
+
+/// The offsets from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Reach {
+    pub fn of(offset: i64) -> Self {
+        Self { low: offset, high: offset }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn shifted(self, by: i64) -> Self {
+        Self { low: self.low + by, high: self.high + by }
+    }
+}
+
+/// What a block leaves in a place that it may write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Written {
+    Constant(i64),
+    ConstantOrUnchanged(i64),
+    Anything,
+}
+
+impl Written {
+    fn of(place: Place, value: &Expr) -> Self {
+        if let Some(Atom::Apply(call)) = value.as_atom()
+            && let (Function::Select, [_, a, b]) = (&call.0, call.1.as_slice())
+            && let Some(constant) = a.as_constant().or(b.as_constant())
+            && a.as_place().or(b.as_place()) == Some(place)
+        {
+            return Self::ConstantOrUnchanged(constant);
+        }
+        value.as_constant().map_or(Self::Anything, Self::Constant)
+    }
+
+    fn maybe(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::ConstantOrUnchanged(value),
+            other => other,
+        }
+    }
+
+    fn then(self, later: Self) -> Self {
+        match later {
+            Self::ConstantOrUnchanged(value) if self.maybe() == Self::ConstantOrUnchanged(value) => self,
+            Self::ConstantOrUnchanged(_) => Self::Anything,
+            _ => later,
+        }
+    }
+
+    /// Whether a place that holds this value still does afterwards.
+    pub fn keeps(self, value: i64) -> bool {
+        self.maybe() == Self::ConstantOrUnchanged(value)
+    }
+}
+
+/// The places that a block touches, relative to the pointer at its start.
+#[derive(Clone, Default)]
+pub struct Accesses {
+    pub reads: BTreeSet<Place>,
+    pub writes: BTreeMap<Place, Written>,
+}
+
+impl Accesses {
+    fn write(&mut self, place: Place, written: Written) {
+        self.writes.entry(place).and_modify(|earlier| *earlier = earlier.then(written)).or_insert(written);
+    }
+
+    fn add(&mut self, kind: &Kind, shift: i64) -> Option<()> {
+        for operand in kind.operands() {
+            operand.for_each_read(|place| _ = self.reads.insert(place.shifted(shift)));
+        }
+        for block in kind.blocks() {
+            let inner = block.accesses()?;
+            self.reads.extend(inner.reads.iter().map(|place| place.shifted(shift)));
+            inner.writes.iter().for_each(|(place, written)| self.write(place.shifted(shift), written.maybe()));
+        }
+        match kind {
+            Kind::Assign(assigned) => {
+                assigned.iter().for_each(|(place, value)| self.write(place.shifted(shift), Written::of(*place, value)));
+            }
+            Kind::Fill { at, values } => {
+                let offsets = (shift + at..).take(values.len().min(MOST_PLACES + 1));
+                offsets.for_each(|offset| self.write(Place::Cell(offset), Written::Anything));
+            }
+            Kind::Loop { at, .. } => {
+                self.reads.insert(Place::Cell(at + shift));
+                self.write(Place::Cell(at + shift), Written::Constant(0));
+            }
+            Kind::If { test, otherwise, then } if otherwise.is_empty() => {
+                if let Some(Place::Cell(at)) = test.as_place()
+                    && then.ends_with_zero_at(at)
+                {
+                    self.write(Place::Cell(at + shift), Written::Constant(0));
+                }
+            }
+            Kind::Input { to, .. } => self.change(to.shifted(shift)),
+            Kind::Act { action, .. } => match action.footprint() {
+                Footprint::Operand => {}
+                Footprint::Register => self.change(Place::Register),
+                Footprint::AnyCell | Footprint::Everything => return None,
+            },
+            _ => {}
+        }
+        (self.reads.len() + self.writes.len() <= 2 * MOST_PLACES && self.writes.len() <= MOST_PLACES).then_some(())
+    }
+
+    fn change(&mut self, place: Place) {
+        self.reads.insert(place);
+        self.write(place, Written::Anything);
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
+        self.reads.iter().chain(self.writes.keys().filter(|place| !self.reads.contains(place))).copied()
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Block(Option<Box<Contents>>);
+
+#[derive(Clone)]
+struct Contents {
+    ops: Vec<Op>,
+    size: usize,
+    shift: Option<i64>,
+    may_leave: bool,
+    accesses: OnceCell<Option<Accesses>>,
+}
+
+static NO_ACCESSES: Accesses = Accesses { reads: BTreeSet::new(), writes: BTreeMap::new() };
+
+impl From<Vec<Op>> for Block {
+    fn from(mut ops: Vec<Op>) -> Self {
+        ops.shrink_to_fit();
+        let shift = ops.iter().try_fold(0, |shift: i64, op| match op.kind {
+            Kind::Move(by) => shift.checked_add(by),
+            _ => op.kind.is_balanced().then_some(shift),
+        });
+        let size = ops.iter().map(|op| op.kind.size()).sum();
+        let may_leave = ops.iter().any(|op| op.kind.may_leave());
+        Self((size > 0).then(|| Box::new(Contents { ops, size, shift, may_leave, accesses: OnceCell::new() })))
+    }
+}
+
+impl FromIterator<Op> for Block {
+    fn from_iter<I: IntoIterator<Item = Op>>(ops: I) -> Self {
+        Vec::from_iter(ops).into()
+    }
+}
+
+impl std::ops::Deref for Block {
+    type Target = [Op];
+
+    fn deref(&self) -> &[Op] {
+        self.0.as_ref().map_or(&[], |contents| &contents.ops)
+    }
+}
+
+impl Block {
+    pub fn into_ops(self) -> Vec<Op> {
+        self.0.map_or_else(Vec::new, |contents| contents.ops)
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.as_ref().map_or(0, |contents| contents.size)
+    }
+
+    pub fn may_leave(&self) -> bool {
+        self.0.as_ref().is_some_and(|contents| contents.may_leave)
+    }
+
+    /// How far the block moves the pointer, if all its accesses are at fixed offsets.
+    pub fn shift(&self) -> Option<i64> {
+        self.0.as_ref().map_or(Some(0), |contents| contents.shift)
+    }
+
+    pub fn is_balanced(&self) -> bool {
+        self.shift() == Some(0)
+    }
+
+    /// `None` if the block may touch anything.
+    pub fn accesses(&self) -> Option<&Accesses> {
+        let Some(contents) = &self.0 else { return Some(&NO_ACCESSES) };
+        contents.shift?;
+        let collect = || {
+            let (mut accesses, mut shift) = (Accesses::default(), 0);
+            for op in &contents.ops {
+                match op.kind {
+                    Kind::Move(by) => shift += by,
+                    _ => accesses.add(&op.kind, shift)?,
+                }
+            }
+            Some(accesses)
+        };
+        contents.accesses.get_or_init(collect).as_ref()
+    }
+
+    /// Whether the cell at this offset from the final pointer is zero whenever the end is reached.
+    pub fn ends_with_zero_at(&self, at: i64) -> bool {
+        if let (Some(accesses), Some(shift)) = (self.accesses(), self.shift()) {
+            return accesses.writes.get(&Place::Cell(at + shift)) == Some(&Written::Constant(0));
+        }
+        let mut at = at;
+        for op in self.iter().rev() {
+            match &op.kind {
+                Kind::Move(by) => at += by,
+                Kind::Loop { at: tested, .. } | Kind::Scan { at: tested, .. } if *tested == at => return true,
+                Kind::Guard { fast, slow, .. } => return fast.ends_with_zero_at(at) && slow.ends_with_zero_at(at),
+                Kind::If { test, then, otherwise }
+                    if test.as_place() == Some(Place::Cell(at)) && otherwise.is_empty() =>
+                {
+                    return then.ends_with_zero_at(at);
+                }
+                kind => {
+                    let mut accesses = Accesses::default();
+                    if !kind.is_balanced() || accesses.add(kind, 0).is_none() {
+                        return false;
+                    }
+                    match accesses.writes.get(&Place::Cell(at)) {
+                        None | Some(Written::ConstantOrUnchanged(0)) => {}
+                        Some(written) => return *written == Written::Constant(0),
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// The assignments, if the block is just that.
+    pub fn as_assignment(&self) -> Option<&[(Place, Expr)]> {
+        match &**self {
+            [] => Some(&[]),
+            [Op { kind: Kind::Assign(assigned), .. }] => Some(assigned),
+            _ => None,
+        }
+    }
+
+    pub fn has_loops(&self) -> bool {
+        self.iter().any(|op| {
+            matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. } | Kind::Scan { .. })
+                || op.kind.blocks().any(Self::has_loops)
+        })
+    }
+
+    pub fn for_each_op(&self, visit: &mut impl FnMut(&Op)) {
+        for op in self.iter() {
+            visit(op);
+            op.kind.blocks().for_each(|block| block.for_each_op(visit));
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The low IR: integers, loads, stores, calls and branches. It knows no dialect and no tape.
+
+mod builder;
+mod tidy;
+mod value;
+
+pub use builder::Builder;
+pub use value::{Binary, Compare, Type, Value, Var};
+
+use crate::source::Position;
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// The one function that the runtime calls. It is the module's last.
+pub const ENTRY_NAME: &str = "bfx_program";
+
+#[derive(Default)]
+pub struct Module {
+    pub functions: Vec<Function>,
+    pub data: Vec<Data>,
+    /// The source files that line statements refer to. Empty without debug information.
+    pub file_names: Vec<String>,
+}
+
+/// A constant array of integers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Data {
+    pub element: Type,
+    pub values: Vec<u64>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Function {
+    /// The type of each variable. The parameters come first.
+    pub vars: Vec<Type>,
+    pub parameter_count: usize,
+    pub result: Option<Type>,
+    /// The first is the entry, and nothing jumps to it.
+    pub blocks: Vec<BasicBlock>,
+    pub is_cold: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Label(pub usize);
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct BasicBlock {
+    pub statements: Vec<Statement>,
+    pub exit: Exit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Own(usize),
+    Runtime(&'static str),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Statement {
+    Set(Var, Value),
+    Store {
+        address: Value,
+        value: Value,
+    },
+    Call {
+        result: Option<Var>,
+        callee: Callee,
+        arguments: Vec<Value>,
+    },
+    /// What follows belongs to this place in the source.
+    Line(Position),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub enum Exit {
+    Jump(Label),
+    Branch {
+        test: Value,
+        yes: Label,
+        no: Label,
+        is_likely: bool,
+    },
+    Return(Option<Value>),
+    #[default]
+    Unreachable,
+}
+
+impl Exit {
+    pub fn targets(&self) -> impl DoubleEndedIterator<Item = Label> {
+        let targets = match *self {
+            Self::Jump(to) => [Some(to), None],
+            Self::Branch { yes, no, .. } => [Some(yes), Some(no)],
+            _ => [None, None],
+        };
+        targets.into_iter().flatten()
+    }
+}
+
+impl Function {
+    /// Visits every value, and the parts of each.
+    pub fn for_each_value(&self, mut visit: impl FnMut(&Value)) {
+        for block in &self.blocks {
+            for statement in &block.statements {
+                match statement {
+                    Statement::Set(_, value) => value.for_each_part(&mut visit),
+                    Statement::Store { address, value } => {
+                        [address, value].iter().for_each(|value| value.for_each_part(&mut visit))
+                    }
+                    Statement::Call { arguments, .. } => {
+                        arguments.iter().for_each(|value| value.for_each_part(&mut visit))
+                    }
+                    Statement::Line(_) => {}
+                }
+            }
+            if let Exit::Branch { test: value, .. } | Exit::Return(Some(value)) = &block.exit {
+                value.for_each_part(&mut visit);
+            }
+        }
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.blocks.iter().flat_map(|block| &block.statements)
+    }
+
+    pub fn callees(&self) -> impl Iterator<Item = Callee> {
+        self.statements().filter_map(|statement| match statement {
+            Statement::Call { callee, .. } => Some(*callee),
+            _ => None,
+        })
+    }
+
+    pub fn first_line(&self) -> Option<Position> {
+        self.statements().find_map(|statement| match statement {
+            Statement::Line(position) => Some(*position),
+            _ => None,
+        })
+    }
+
+    fn size(&self) -> usize {
+        self.blocks.iter().map(|block| 1 + block.statements.len()).sum()
+    }
+}
+
+impl Module {
+    pub fn function_name(&self, index: usize) -> String {
+        if index + 1 == self.functions.len() { ENTRY_NAME.to_owned() } else { format!("bfx_code_{index}") }
+    }
+
+    pub fn runtime_calls(&self) -> BTreeSet<&'static str> {
+        let name = |callee| match callee {
+            Callee::Runtime(name) => Some(name),
+            Callee::Own(_) => None,
+        };
+        self.functions.iter().flat_map(Function::callees).filter_map(name).collect()
+    }
+
+    pub fn whole(&self) -> Range<usize> {
+        0..self.functions.len()
+    }
+
+    /// Ranges of functions to compile separately. They depend on the module alone, so that the
+    /// output is the same for any number of cores.
+    pub fn parts(&self, smallest: usize) -> Vec<Range<usize>> {
+        let total: usize = self.functions.iter().map(Function::size).sum();
+        let target = (total / 16).clamp(smallest, 20_000);
+        let (mut parts, mut first, mut size) = (Vec::new(), 0, 0);
+        for (index, function) in self.functions.iter().enumerate() {
+            if size >= target && function.size() > 16 {
+                parts.push(first..index);
+                (first, size) = (index, 0);
+            }
+            size += function.size();
+        }
+        parts.push(first..self.functions.len());
+        parts
+    }
+}

@@ -1,0 +1,99 @@
+//! The commands of single dialects, most of which are one call of the runtime.
+
+use super::Lowerer;
+use crate::ir::{Action, Expr, LevelMove, Place};
+use crate::low::{Type, Value};
+
+impl Lowerer<'_, '_> {
+    pub(super) fn act(&mut self, action: Action, operand: &Expr) {
+        let pointer = self.pointer.get();
+        match action {
+            Action::Level(way) => self.move_in_levels(way),
+            Action::SelectRegister(number) => self.code.call("bfx_select_register", [i64::from(number).into()]),
+
+            Action::Dump => self.code.call("bfx_tape_dump", [pointer]),
+            Action::Reset { clears } => {
+                if clears {
+                    self.code.call("bfx_tape_clear", []);
+                }
+                self.move_to(self.low_edge());
+            }
+            Action::SetUpNatives => {
+                self.code.call_into(self.pointer, "bfx_tape_pin", []);
+                self.code.call("bfx_bind_all", []);
+                self.reload();
+            }
+            Action::CallNative => {
+                let site = self.site();
+                self.code.call("bfx_call_native", [pointer, site]);
+                self.reload();
+            }
+
+            Action::Go(axis, direction) => self.go(axis, direction, operand),
+            Action::Locate(axis) => self.locate(axis),
+            Action::Call { procedure } => self.call_procedure(procedure, operand),
+            Action::Define { name, procedure } => {
+                self.code.call("bfx_define", [i64::from(name).into(), Value::Function(procedure as usize)])
+            }
+            Action::CallName { name } => self.with_stable_natural(operand, |lowerer, parameter| {
+                let arguments = [pointer, parameter, lowerer.depth.clone(), i64::from(name).into(), lowerer.site()];
+                lowerer.call_with_new_pointer("bfx_call_name", arguments);
+            }),
+            Action::PushParameter => {
+                self.with_natural(operand, |lowerer, value| lowerer.code.call("bfx_push_parameter", [value]))
+            }
+            Action::PopParameter => self.code.call("bfx_pop_parameter", []),
+            Action::LookUpParameter => self.with_natural(operand, |lowerer, depth| {
+                let site = lowerer.site();
+                lowerer.code.call("bfx_look_up_parameter", [depth, site]);
+            }),
+            Action::Debug => self.code.call("bfx_debug", [pointer]),
+
+            Action::AddUnit { procedure, first, end, is_function } => {
+                let [first, end, is_function] = [first, end, is_function.into()].map(|number| i64::from(number).into());
+                self.code.call("bfx_self_add_unit", [first, end, is_function, Value::Function(procedure as usize)]);
+            }
+            Action::RunImage => self.code.call("bfx_self_run", []),
+            Action::LoadStorage => {
+                self.put(Place::Register, Value::Global("bfx_storage").load(Type::Pointer).load(Type::BYTE))
+            }
+            Action::CheckDivisor => {
+                let divisor = self.word(operand);
+                self.code.fail_unless(divisor.is_non_zero(), "bfx_self_divided_by_zero", [self.command_cell()]);
+            }
+            Action::OpenCall => {
+                let id = self.word(operand);
+                self.code.call("bfx_self_open_call", [id.long()]);
+            }
+            Action::Emit => {
+                let value = self.word(operand);
+                self.code.call("bfx_self_emit", [value.long(), self.command_cell()]);
+            }
+            Action::CloseCall => self.call_with_new_pointer("bfx_self_call", [pointer, self.command_cell()]),
+            Action::Command { length } => {
+                self.call_with_new_pointer("bfx_self_command", [pointer, self.command_cell(), i64::from(length).into()])
+            }
+            Action::HandOver => self.code.call("bfx_self_hand_over", [self.command_cell()]),
+        }
+        if action.may_leave() {
+            self.leave_if_asked();
+        }
+    }
+
+    /// Moves the pointer to a cell of its own array.
+    fn move_to(&mut self, address: Value) {
+        self.code.set(self.pointer, self.pointer.get().offset(address.minus(self.pointer.get().long())));
+    }
+
+    fn move_in_levels(&mut self, way: LevelMove) {
+        let name = match way {
+            LevelMove::FirstCell => return self.move_to(self.low_edge()),
+            LevelMove::LastCell => return self.move_to(self.high_edge().minus(1)),
+            LevelMove::Next => "bfx_level_next",
+            LevelMove::Previous => "bfx_level_previous",
+            LevelMove::Top => "bfx_level_top",
+            LevelMove::Bottom => "bfx_level_bottom",
+        };
+        self.call_with_new_pointer(name, [self.pointer.get()]);
+    }
+}

@@ -1,0 +1,68 @@
+//! Input and output.
+
+use super::Lowerer;
+use crate::ir::{Eof, Expr, Format, Place};
+use crate::low::{Compare, Type, Value};
+
+impl Lowerer<'_, '_> {
+    pub(super) fn write(&mut self, bytes: &[u8]) {
+        match *bytes {
+            [] => {}
+            [byte] => self.put_byte(Value::Int(8, byte.into())),
+            _ => {
+                let text = self.shared.data(8, bytes.iter().copied());
+                self.code.call("bfx_put_bytes", [text, (bytes.len() as i64).into()]);
+            }
+        }
+    }
+
+    /// Only an innermost loop gains enough from an inline write to pay for its size.
+    fn put_byte(&mut self, byte: Value) {
+        if !self.is_in_inner_loop || !self.shared.settings.optimises || self.is_rare {
+            return self.code.call("bfx_put", [byte.long()]);
+        }
+        let length = self.code.keep(Value::Global("bfx_output_length").load(Type::LONG));
+        self.code.store(Value::Global("bfx_output").offset(length.clone()), byte.resize(8));
+        self.code.store(Value::Global("bfx_output_length"), length.clone().plus(1));
+        let has_room = length.plus(1).compare(Compare::Below, Value::Global("bfx_output_limit").load(Type::LONG));
+        self.code.call_unless(has_room, "bfx_spill", []);
+    }
+
+    pub(super) fn output(&mut self, value: &Expr, format: Format) {
+        if self.shared.is_grid() {
+            return self.with_natural(value, |lowerer, value| {
+                if format == Format::Character {
+                    let site = lowerer.site();
+                    lowerer.code.call("bfx_put_character", [value, site]);
+                } else {
+                    lowerer.code.call("bfx_put_natural", [value]);
+                }
+            });
+        }
+        let value = self.word(value);
+        match format {
+            Format::Byte | Format::Character => self.put_byte(value),
+            Format::Decimal { least_digits } => {
+                self.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()])
+            }
+            Format::Hex { upper_case } => {
+                self.code.call("bfx_put_hex", [value.long(), i64::from(if upper_case { b'A' } else { b'a' }).into()])
+            }
+        }
+    }
+
+    pub(super) fn input(&mut self, to: Place, eof: Eof) {
+        if self.shared.is_grid() {
+            let character = self.code.call_for(Type::LONG, "bfx_get_character", []);
+            self.give(to, character);
+            return self.reload();
+        }
+        let at_end = match eof {
+            Eof::Keep => self.read(to).long(),
+            Eof::Zero => 0.into(),
+            Eof::Max => (-1).into(),
+        };
+        let value = self.code.call_for(Type::LONG, "bfx_get", [at_end]);
+        self.put(to, value.resize(self.shared.cell_bits()));
+    }
+}

@@ -1,0 +1,125 @@
+//! Cells that are machine words in an array, and arithmetic on machine words.
+
+use super::Lowerer;
+use crate::ir::{Atom, Expr, Function, Place};
+use crate::low::{Binary, Compare, Type, Value};
+use std::collections::HashMap;
+
+/// A longer fill is copied from constant data.
+const LONGEST_STORED_FILL: usize = 8;
+
+const REGISTER: Value = Value::Global("bfx_register");
+
+/// The atoms of one op that have been evaluated.
+pub type Evaluated = HashMap<Atom, Value>;
+
+impl Lowerer<'_, '_> {
+    pub(super) fn address(&self, offset: i64) -> Value {
+        self.pointer.get().offset(self.shared.bytes(offset))
+    }
+
+    pub(super) fn read(&self, place: Place) -> Value {
+        let ty = Type::Int(self.shared.cell_bits());
+        match place.offset() {
+            Some(offset) => self.promoted.get(&offset).map_or_else(|| self.address(offset).load(ty), |var| var.get()),
+            None => REGISTER.load(ty),
+        }
+    }
+
+    pub(super) fn put(&mut self, place: Place, value: Value) {
+        match place.offset().map(|offset| (offset, self.promoted.get(&offset))) {
+            Some((_, Some(&var))) => self.code.set(var, value),
+            Some((offset, None)) => self.code.store(self.address(offset), value),
+            None => self.code.store(REGISTER, value),
+        }
+    }
+
+    pub(super) fn word(&mut self, expr: &Expr) -> Value {
+        match expr.as_place() {
+            Some(place) => self.read(place),
+            None => self.polynomial(expr, &mut Evaluated::new()),
+        }
+    }
+
+    /// Stores each value as soon as it is known, after saving what later values still need.
+    pub(super) fn assign_words(&mut self, assigned: &[(Place, Expr)]) {
+        let mut evaluated = Evaluated::new();
+        for (index, (place, value)) in assigned.iter().enumerate() {
+            let value = self.polynomial(value, &mut evaluated);
+            if assigned[index + 1..].iter().any(|(_, later)| later.reads(*place)) {
+                self.atom(&Atom::Read(*place), &mut evaluated);
+            }
+            self.put(*place, value);
+        }
+    }
+
+    pub(super) fn fill(&mut self, at: i64, values: &[u64]) {
+        let bits = self.shared.cell_bits();
+        if values.len() <= LONGEST_STORED_FILL {
+            return (at..)
+                .zip(values)
+                .for_each(|(offset, &value)| self.put(Place::Cell(offset), Value::Int(bits, value)));
+        }
+        let data = self.shared.data(bits, values.iter().copied());
+        self.code.call("bfx_copy", [self.address(at), data, self.shared.bytes(values.len() as i64).into()]);
+    }
+
+    pub(super) fn polynomial(&mut self, expr: &Expr, evaluated: &mut Evaluated) -> Value {
+        let bits = self.shared.cell_bits();
+        let mut terms: Vec<_> = expr.terms.iter().collect();
+        terms.sort_by_key(|term| term.coefficient < 0);
+        let mut sum = Value::int(bits, 0);
+        for term in terms {
+            let factors: Vec<_> = term.factors.iter().map(|factor| self.atom(factor, evaluated)).collect();
+            let size = Value::int(bits, term.coefficient.wrapping_abs());
+            let product = factors.into_iter().chain([size]).reduce(Value::times).expect("there is a coefficient");
+            sum = sum.binary(if term.coefficient < 0 { Binary::Subtract } else { Binary::Add }, product);
+        }
+        sum.plus(Value::int(bits, expr.constant))
+    }
+
+    fn atom(&mut self, atom: &Atom, evaluated: &mut Evaluated) -> Value {
+        if let Some(value) = evaluated.get(atom) {
+            return value.clone();
+        }
+        let value = match atom {
+            Atom::Read(place) => self.read(*place),
+            Atom::Big(_) => unreachable!("big numbers are never computed in words"),
+            Atom::Apply(call) => {
+                let arguments = call.1.iter().map(|argument| {
+                    let value = self.polynomial(argument, evaluated);
+                    self.code.keep(value)
+                });
+                let arguments: Vec<_> = arguments.collect();
+                self.apply(&call.0, &arguments)
+            }
+        };
+        let value = self.code.keep(value);
+        evaluated.insert(atom.clone(), value.clone());
+        value
+    }
+
+    fn apply(&mut self, function: &Function, arguments: &[Value]) -> Value {
+        let bits = self.shared.cell_bits();
+        let (argument, zero) = (|index: usize| arguments[index].clone(), Value::int(bits, 0));
+        let divided = |operator, by_zero| match argument(1) {
+            Value::Int(_, 1..) => argument(0).binary(operator, argument(1)),
+            divisor => {
+                let safe_divisor = divisor.clone().is_zero().select(Value::int(bits, 1), divisor.clone());
+                divisor.is_zero().select(by_zero, argument(0).binary(operator, safe_divisor))
+            }
+        };
+        match function {
+            Function::Minimum => argument(0).compare(Compare::Below, argument(1)).select(argument(0), argument(1)),
+            Function::Divide => divided(Binary::Divide, zero),
+            Function::Remainder => divided(Binary::Remainder, argument(0)),
+            Function::Select => argument(0).is_non_zero().select(argument(1), argument(2)),
+            Function::Clamp => argument(0).is_not_negative().select(argument(0), zero),
+            Function::Table(entries) => {
+                let cells = self.shared.program.cells;
+                let table = self.shared.data(bits, entries.iter().map(|&entry| cells.unsigned(entry)));
+                table.offset(argument(0).long().times(self.shared.bytes(1))).load(Type::Int(bits))
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Replaces a counted loop by its result: clears, multiplications, and nests of them.
+//!
+//! Sound because a counter with an odd step reaches zero after exactly one number of iterations
+//! below 2^bits, and a natural one that loses 1 after its own value. The result stays behind the
+//! loop's test, as a skipped loop must change nothing.
+
+use super::iteration::{assuming, is_invariant, repeated, step_of};
+use super::{Context, Rewrite, merge, replace_each, select};
+use crate::ir::{Bindings, Expr, Kind, Op, Place};
+use crate::source::Span;
+
+const MOST_PEELED: usize = 3;
+
+pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
+    replace_each(ops, |op| match &op.kind {
+        Kind::Loop { at, body } => {
+            // Inside the loop, a natural counter is at least 1.
+            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value) if *value == Expr { constant: -1, ..Expr::cell(*at) });
+            let [Op { kind: Kind::Assign(assigned), .. }] = &body[body.iter().take_while(is_implied).count()..] else {
+                return None;
+            };
+            let closed = close_loop(*at, assigned.iter().cloned().collect(), MOST_PEELED, op.span, context)?;
+            context.tally.count(Rewrite::ClosedLoop);
+            Some(vec![closed])
+        }
+        Kind::Repeat { count, body } => {
+            let effects = body.as_assignment().filter(|assigned| !assigned.is_empty())?.iter().cloned().collect();
+            let result = Kind::Assign(repeated(&effects, count, context)?);
+            context.tally.count(Rewrite::ClosedRepeat);
+            Some(vec![Kind::when(count.clone(), vec![result.at(op.span)]).at(op.span)])
+        }
+        _ => None,
+    })
+}
+
+fn close_loop(at: i64, effects: Bindings, peels_left: usize, span: Span, context: &Context) -> Option<Op> {
+    let (cells, counter) = (context.cells, Expr::cell(at));
+    let result = || {
+        let step = step_of(cells, &counter, &effects)?.as_constant()?;
+        repeated(&effects, &cells.scale(&counter, cells.inverse(step.checked_neg()?)?)?, context)
+    };
+    let body = match result() {
+        Some(result) => vec![Kind::Assign(result).at(span)],
+        None => {
+            // After one iteration, a temporary holds what the body always leaves in it.
+            let is_settled =
+                |(place, value): &(Place, Expr)| *place != Place::Cell(at) && is_invariant(value, &effects);
+            let first: Vec<_> = effects.clone().into_iter().collect();
+            let settled: Bindings = first.iter().filter(|effect| is_settled(effect)).cloned().collect();
+            if settled.is_empty() {
+                return None;
+            }
+            let rest = close_loop(at, assuming(cells, &effects, &settled)?, peels_left.checked_sub(1)?, span, context)?;
+            context.tally.count(Rewrite::PeeledLoop);
+            merge::run(select::needless_tests(vec![Kind::Assign(first).at(span), rest], context), context)
+        }
+    };
+    Some(Kind::when(counter, body).at(span))
+}

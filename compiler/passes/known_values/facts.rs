@@ -1,0 +1,96 @@
+//! What is known of the places at one point of a program.
+
+use crate::ir::{Block, Expr, Place};
+use std::collections::BTreeMap;
+
+/// Every branch copies the facts, so they are kept few.
+const MOST_FACTS: usize = 96;
+
+#[derive(Clone, PartialEq)]
+pub enum Fact {
+    /// A constant or a local.
+    Is(Expr),
+    NonZero,
+    Unknown,
+}
+
+static ZERO: Fact = Fact::Is(Expr::ZERO);
+
+#[derive(Clone, Default)]
+pub struct Facts {
+    /// Cells are keyed by their offset plus `pointer`, so that a move costs nothing.
+    known: BTreeMap<Place, Fact>,
+    pointer: i64,
+    others_are_zero: bool,
+}
+
+impl Facts {
+    pub fn at_start(is_zeroed: bool) -> Self {
+        Self { others_are_zero: is_zeroed, ..Self::default() }
+    }
+
+    pub fn get(&self, place: Place) -> &Fact {
+        let is_zero = self.others_are_zero && !matches!(place, Place::Local(_));
+        self.known.get(&place.shifted(self.pointer)).unwrap_or(if is_zero { &ZERO } else { &Fact::Unknown })
+    }
+
+    pub fn set(&mut self, place: Place, fact: Fact) {
+        let key = place.shifted(self.pointer);
+        if fact == Fact::Unknown && !self.others_are_zero {
+            self.known.remove(&key);
+            return;
+        }
+        self.known.insert(key, fact);
+        if self.known.len() > MOST_FACTS {
+            self.others_are_zero = false;
+            let distance =
+                |place: &Place| place.offset().map_or(0, |offset| offset.abs_diff(key.offset().unwrap_or(0)));
+            let farthest = self.known.keys().copied().max_by_key(distance);
+            self.known.retain(|place, fact| Some(*place) != farthest && *fact != Fact::Unknown);
+        }
+    }
+
+    pub fn assign(&mut self, place: Place, value: &Expr) {
+        let is_stable = value.as_constant().is_some() || matches!(value.as_place(), Some(Place::Local(_)));
+        self.set(place, if is_stable { Fact::Is(value.clone()) } else { Fact::Unknown });
+    }
+
+    pub fn move_by(&mut self, by: i64) {
+        self.pointer += by;
+    }
+
+    pub fn forget_memory(&mut self) {
+        self.others_are_zero = false;
+        self.known.retain(|place, _| matches!(place, Place::Local(_)));
+    }
+
+    pub fn forget_local(&mut self, local: Place) {
+        self.known.remove(&local);
+        for fact in self.known.values_mut().filter(|fact| matches!(fact, Fact::Is(value) if value.reads(local))) {
+            *fact = Fact::Unknown;
+        }
+    }
+
+    /// Keeps what holds after any number of runs of the block.
+    pub fn forget_changes_of(&mut self, block: &Block) {
+        let Some(accesses) = block.accesses().filter(|_| block.is_balanced()) else { return self.forget_memory() };
+        for (&place, written) in &accesses.writes {
+            if !matches!(self.get(place), Fact::Is(value) if value.as_constant().is_some_and(|value| written.keeps(value)))
+            {
+                self.set(place, Fact::Unknown);
+            }
+        }
+    }
+
+    /// What holds whichever of the two is true.
+    pub fn join(&self, other: &Self) -> Self {
+        let mut both = Self::at_start(self.others_are_zero && other.others_are_zero);
+        let places = [self, other].into_iter().flat_map(|side| side.known.keys().map(|key| key.shifted(-side.pointer)));
+        // Once the facts overflow and the others stop counting as zero, all that remain still hold.
+        for place in places {
+            let fact = self.get(place);
+            both.set(place, if fact == other.get(place) { fact.clone() } else { Fact::Unknown });
+        }
+        both
+    }
+}

@@ -1,0 +1,158 @@
+//! Substitutes the values that are known, and removes the tests and stores that they decide.
+//!
+//! Sound because a fact holds on every path to its point: a join keeps only what both sides know,
+//! and a loop's body sees only what no iteration can change.
+
+mod facts;
+
+use super::{Context, Rewrite};
+use crate::ir::{Atom, Block, Expr, Footprint, Kind, Op, Place};
+use facts::{Fact, Facts};
+
+/// A longer fill tells nothing.
+const LONGEST_KNOWN_FILL: usize = 64;
+
+pub fn run(block: Block, context: &Context) -> Block {
+    propagate(block, &mut Facts::at_start(context.is_whole_run), context)
+}
+
+fn propagate(block: Block, facts: &mut Facts, context: &Context) -> Block {
+    let mut result = Vec::with_capacity(block.len());
+    append(block, facts, context, &mut result);
+    result.into()
+}
+
+fn substitute(operand: &mut Expr, facts: &Facts, context: &Context) {
+    let value_of = |place| match facts.get(place) {
+        Fact::Is(value) => Some(value.clone()),
+        _ => None,
+    };
+    let replacement = |atom: &Atom| match atom {
+        Atom::Read(place) => value_of(*place),
+        _ => None,
+    };
+    if operand.reads_any(&mut |place| value_of(place).is_some())
+        && let Some(simpler) = context.cells.replace(operand, &replacement)
+    {
+        context.tally.count(Rewrite::KnownValue);
+        *operand = simpler;
+    }
+}
+
+fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
+    let known_place = || value.as_place().filter(|&place| *facts.get(place) == Fact::NonZero).map(|_| true);
+    value.as_constant().map(|constant| constant != 0).or_else(known_place)
+}
+
+fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<Op>) {
+    for Op { mut kind, span } in block.into_ops() {
+        kind.for_each_operand(|operand| substitute(operand, facts, context));
+        let decided = match &mut kind {
+            Kind::If { test, then, otherwise } => {
+                is_non_zero(test, facts).map(|is_taken| std::mem::take(if is_taken { then } else { otherwise }))
+            }
+            Kind::Repeat { count, .. } if *count == Expr::ZERO => Some(Block::default()),
+            Kind::Repeat { count, body } if *count == Expr::ONE => Some(std::mem::take(body)),
+            _ => None,
+        };
+        if let Some(taken) = decided {
+            context.tally.count(Rewrite::KnownTest);
+            append(taken, facts, context, result);
+        } else if let Some(rewrite) = reason_to_drop(&mut kind, facts) {
+            context.tally.count(rewrite);
+        } else {
+            result.push(learn(kind, facts, context).at(span));
+        }
+    }
+}
+
+fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
+    let holds = |place, value: &Expr| matches!(facts.get(place), Fact::Is(known) if known == value);
+    match kind {
+        Kind::Assign(assigned) => {
+            assigned.retain(|(place, value)| !holds(*place, value) && value.as_place() != Some(*place));
+            assigned.is_empty().then_some(Rewrite::RedundantStore)
+        }
+        Kind::Loop { at, .. } | Kind::Scan { at, .. } => {
+            holds(Place::Cell(*at), &Expr::ZERO).then_some(Rewrite::DeadLoop)
+        }
+        Kind::Require(value) => {
+            let takes_one_from_some =
+                value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);
+            (value.has_no_minus() || takes_one_from_some).then_some(Rewrite::KnownRequirement)
+        }
+        _ => None,
+    }
+}
+
+/// Brings the facts past an op, and propagates them into its blocks.
+fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
+    let inside = |block: &mut Block, facts: &mut Facts| *block = propagate(std::mem::take(block), facts, context);
+    let mut is_barrier = kind.is_barrier();
+    match &mut kind {
+        Kind::Assign(assigned) => assigned.iter().for_each(|(place, value)| facts.assign(*place, value)),
+        Kind::Fill { values, .. } if values.len() > LONGEST_KNOWN_FILL => facts.forget_memory(),
+        Kind::Fill { at, values } => {
+            (*at..)
+                .zip(values)
+                .for_each(|(offset, value)| facts.assign(Place::Cell(offset), &context.cells.number(*value)));
+        }
+        Kind::Move(by) => facts.move_by(*by),
+        Kind::Input { to, .. } => facts.set(*to, Fact::Unknown),
+        Kind::Act { action, .. } if action.footprint() != Footprint::Operand => {
+            facts.set(Place::Register, Fact::Unknown)
+        }
+        Kind::Loop { at, body } => {
+            facts.forget_changes_of(body);
+            let mut in_body = facts.clone();
+            if *facts.get(Place::Cell(*at)) == Fact::Unknown {
+                in_body.set(Place::Cell(*at), Fact::NonZero);
+            }
+            inside(body, &mut in_body);
+            facts.assign(Place::Cell(*at), &Expr::ZERO);
+        }
+        Kind::Repeat { body, .. } => {
+            facts.forget_changes_of(body);
+            inside(body, &mut facts.clone());
+        }
+        Kind::Scan { at, .. } => {
+            facts.forget_memory();
+            facts.assign(Place::Cell(*at), &Expr::ZERO);
+            is_barrier = false;
+        }
+        Kind::If { test, then, otherwise } => {
+            let mut if_zero = facts.clone();
+            if let Some(place) = test.as_place() {
+                facts.set(place, Fact::NonZero);
+                if_zero.assign(place, &Expr::ZERO);
+            }
+            inside(then, facts);
+            inside(otherwise, &mut if_zero);
+            if !matches!(otherwise.last(), Some(Op { kind: Kind::Leave, .. })) {
+                *facts = facts.join(&if_zero);
+            }
+        }
+        Kind::Guard { fast, slow, .. } => {
+            let mut if_slow = facts.clone();
+            inside(fast, facts);
+            inside(slow, &mut if_slow);
+            *facts = facts.join(&if_slow);
+            is_barrier = false;
+        }
+        Kind::Scope { local, value, body } => {
+            let before = body.may_leave().then(|| facts.clone());
+            facts.assign(Place::Local(*local), value);
+            inside(body, facts);
+            facts.forget_local(Place::Local(*local));
+            if let Some(before) = before {
+                // What the body has learnt about locals does not hold where it left early.
+                (*facts, is_barrier) = (before, true);
+            }
+        }
+        _ => {}
+    }
+    if is_barrier {
+        facts.forget_memory();
+    }
+    kind
+}

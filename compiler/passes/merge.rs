@@ -1,0 +1,75 @@
+//! Merges neighbouring assignments into one, and neighbouring moves too.
+//!
+//! Sound because a later value, with the earlier ones substituted, reads only the state before
+//! both. An output or a requirement that is rewritten in the same way can go first, as an
+//! assignment is invisible, and memory is too once an error has ended the program.
+
+use super::{Context, Rewrite};
+use crate::ir::{Bindings, Expr, Kind, Op};
+use crate::source::Span;
+
+/// Substitution repeats work, so it stops at these sizes.
+const MOST_PLACES: usize = 32;
+const MOST_TERMS: usize = 8;
+const LARGEST_VALUE: usize = 32;
+const LARGEST_HOISTED: usize = 3;
+
+fn flush(pending: &mut Bindings, span: Span, result: &mut Vec<Op>) {
+    if !pending.is_empty() {
+        result.push(Kind::Assign(std::mem::take(pending).into_iter().collect()).at(span));
+    }
+}
+
+pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
+    let mut result: Vec<Op> = Vec::new();
+    let (mut pending, mut pending_span) = (Bindings::new(), Span::default());
+    let is_small = |value: &Expr| value.terms.len() <= MOST_TERMS && value.size() <= LARGEST_VALUE;
+    for Op { mut kind, span } in ops {
+        match &mut kind {
+            Kind::Assign(assigned) => {
+                let merged = (!pending.is_empty() && pending.len() < MOST_PLACES)
+                    .then(|| context.cells.substitute_all(assigned, &pending))
+                    .flatten()
+                    .filter(|merged| merged.iter().all(|(_, value)| is_small(value)));
+                if merged.is_some() {
+                    context.tally.count(Rewrite::MergedAssignments);
+                } else {
+                    flush(&mut pending, pending_span, &mut result);
+                    pending_span = span;
+                }
+                for (place, value) in merged.unwrap_or_else(|| std::mem::take(assigned)) {
+                    if value.as_place() == Some(place) {
+                        pending.remove(&place);
+                    } else {
+                        pending.insert(place, value);
+                    }
+                }
+                continue;
+            }
+            Kind::Write(_) => {}
+            Kind::Require(value) | Kind::Output { value, .. } if !pending.is_empty() => {
+                match context.cells.substitute(value, &pending).filter(|hoisted| hoisted.size() <= LARGEST_HOISTED) {
+                    Some(hoisted) => {
+                        context.tally.count(Rewrite::HoistedRead);
+                        *value = hoisted;
+                    }
+                    None => flush(&mut pending, pending_span, &mut result),
+                }
+            }
+            _ => flush(&mut pending, pending_span, &mut result),
+        }
+        match (result.last_mut().map(|last| &mut last.kind), &kind) {
+            (Some(Kind::Move(earlier)), Kind::Move(by)) => *earlier += by,
+            // Opposite steps don't cancel: the first may fail, wrap or grow the memory.
+            (Some(Kind::Step(earlier)), Kind::Step(by)) if earlier.signum() == by.signum() => *earlier += by,
+            _ => {
+                result.push(kind.at(span));
+                continue;
+            }
+        }
+        context.tally.count(Rewrite::MergedMoves);
+        result.pop_if(|last| matches!(last.kind, Kind::Move(0)));
+    }
+    flush(&mut pending, pending_span, &mut result);
+    result
+}

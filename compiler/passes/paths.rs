@@ -1,0 +1,187 @@
+//! The ways through one iteration of a loop, each with its conditions and its effects, in terms
+//! of the state at the iteration's start. An inner loop is followed for at most one iteration.
+
+use super::iteration::{assuming, is_invariant};
+use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Place, Reach};
+
+const MOST_PATHS: usize = 24;
+const MOST_CONDITIONS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Test {
+    Zero,
+    NonZero,
+    NotNegative,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Condition {
+    pub value: Expr,
+    pub test: Test,
+}
+
+#[derive(Clone, Default)]
+pub struct Path {
+    pub conditions: Vec<Condition>,
+    pub effects: Bindings,
+    /// Places that must hold these values at the start. Nothing else in the path mentions them.
+    pub pinned: Bindings,
+    /// What the guards on the way have to admit.
+    pub reach: Option<Reach>,
+    shift: i64,
+}
+
+impl Path {
+    /// The ways through the body that enter it, and end with the pointer where it was.
+    pub fn all_through(at: i64, body: &Block, cells: Cells) -> Vec<Self> {
+        let entered = Self::default().requiring(&Expr::cell(at), Test::NonZero, cells);
+        let mut paths = follow(body, entered, cells);
+        paths.retain(|path| path.shift == 0);
+        paths.into_iter().filter_map(|path| path.pin_zeros(cells)).collect()
+    }
+
+    fn current(&self, value: &Expr, cells: Cells) -> Option<Expr> {
+        let mut value = value.clone();
+        value.shift(self.shift);
+        cells.substitute(&value, &self.effects)
+    }
+
+    fn with_condition(mut self, condition: Condition) -> Option<Self> {
+        let Condition { value, test } = &condition;
+        let zero_test = |other: &&Condition| other.value == *value && other.test != Test::NotNegative;
+        let holds = match (test, value.as_constant()) {
+            (Test::NotNegative, _) if value.has_no_minus() => Some(true),
+            (Test::NotNegative, constant) => constant.map(|_| false),
+            (_, Some(constant)) => Some((constant == 0) == (*test == Test::Zero)),
+            (_, None) => self.conditions.iter().find(zero_test).map(|earlier| earlier.test == *test),
+        };
+        if holds.is_none() && !self.conditions.contains(&condition) {
+            self.conditions.push(condition);
+        }
+        (holds != Some(false) && self.conditions.len() <= MOST_CONDITIONS).then_some(self)
+    }
+
+    fn requiring(self, value: &Expr, test: Test, cells: Cells) -> Vec<Self> {
+        Vec::from_iter(self.current(value, cells).and_then(|value| self.with_condition(Condition { value, test })))
+    }
+
+    fn reaching(mut self, reach: Reach) -> Self {
+        let reach = reach.shifted(self.shift);
+        self.reach = Some(self.reach.map_or(reach, |earlier| earlier.union(reach)));
+        self
+    }
+
+    /// Splits the path at each choice in the values, so that its effects are plain arithmetic.
+    fn assigning(mut self, values: Vec<(Place, Expr)>, cells: Cells, paths: &mut Vec<Self>) {
+        let Some(test) = values.iter().find_map(|(_, value)| innermost_choice(value)).cloned() else {
+            self.effects.extend(values);
+            return paths.push(self);
+        };
+        for (side, outcome) in [(1, Test::NonZero), (2, Test::Zero)] {
+            let chosen = |atom: &Atom| match atom {
+                Atom::Apply(call) if call.0 == Function::Select && call.1[0] == test => Some(call.1[side].clone()),
+                _ => None,
+            };
+            let values = values.iter().map(|(place, value)| Some((*place, cells.replace(value, &chosen)?)));
+            if paths.len() < MOST_PATHS
+                && let Some(path) = self.clone().with_condition(Condition { value: test.clone(), test: outcome })
+                && let Some(values) = values.collect()
+            {
+                path.assigning(values, cells, paths);
+            }
+        }
+    }
+
+    /// Makes it a condition that the place starts with this value, and uses that everywhere.
+    fn pin(self, place: Place, value: Expr, cells: Cells) -> Option<Self> {
+        let known = Bindings::from([(place, value)]);
+        let pinned = self.pinned.iter().map(|(&place, value)| Some((place, cells.substitute(value, &known)?)));
+        let mut path = Self {
+            conditions: Vec::new(),
+            effects: assuming(cells, &self.effects, &known)?,
+            pinned: pinned.collect::<Option<_>>()?,
+            ..self
+        };
+        for Condition { value, test } in self.conditions {
+            path = path.with_condition(Condition { value: cells.substitute(&value, &known)?, test })?;
+        }
+        path.pinned.extend(known);
+        Some(path)
+    }
+
+    fn pin_zeros(mut self, cells: Cells) -> Option<Self> {
+        self.effects.retain(|place, value| value.as_place() != Some(*place));
+        let solved = |condition: &Condition| cells.solve(&condition.value).filter(|_| condition.test == Test::Zero);
+        match self.conditions.iter().find_map(solved) {
+            Some((place, value)) => self.pin(place, value, cells)?.pin_zeros(cells),
+            None => Some(self),
+        }
+    }
+
+    /// Pins each temporary that matters to the value that the path itself leaves in it.
+    pub fn settled(self, cells: Cells) -> Option<Self> {
+        let is_read = |place| {
+            self.effects
+                .values()
+                .chain(self.conditions.iter().map(|condition| &condition.value))
+                .any(|value| value.reads(place))
+        };
+        match self.effects.iter().find(|&(&place, value)| is_invariant(value, &self.effects) && is_read(place)) {
+            Some((&place, value)) => self.clone().pin(place, value.clone(), cells)?.pin_zeros(cells)?.settled(cells),
+            None => Some(self),
+        }
+    }
+}
+
+/// The test of a choice, where the test holds no choice itself.
+fn innermost_choice(value: &Expr) -> Option<&Expr> {
+    value.atoms().find_map(|atom| match atom {
+        Atom::Apply(call) if call.0 == Function::Select => innermost_choice(&call.1[0]).or(Some(&call.1[0])),
+        _ => None,
+    })
+}
+
+fn follow(block: &Block, paths: Vec<Path>, cells: Cells) -> Vec<Path> {
+    block.iter().fold(paths, |paths, op| {
+        paths.into_iter().flat_map(|path| follow_op(&op.kind, path, cells)).take(MOST_PATHS).collect()
+    })
+}
+
+/// An op that does more than compute ends the path.
+fn follow_op(kind: &Kind, mut path: Path, cells: Cells) -> Vec<Path> {
+    let branch = |test: &Expr, outcome| path.clone().requiring(test, outcome, cells);
+    let at_most_once = |at: i64, entered: Vec<Path>| {
+        let ended = entered.into_iter().flat_map(|path| path.requiring(&Expr::cell(at), Test::Zero, cells));
+        ended.chain(branch(&Expr::cell(at), Test::Zero)).collect()
+    };
+    match kind {
+        Kind::Move(by) => {
+            path.shift += by;
+            vec![path]
+        }
+        Kind::Assign(assigned) => {
+            let mut paths = Vec::new();
+            let values =
+                assigned.iter().map(|(place, value)| Some((place.shifted(path.shift), path.current(value, cells)?)));
+            if let Some(values) = values.collect() {
+                path.assigning(values, cells, &mut paths);
+            }
+            paths
+        }
+        Kind::Require(value) => branch(value, Test::NotNegative),
+        Kind::If { test, then, otherwise } => {
+            [follow(then, branch(test, Test::NonZero), cells), follow(otherwise, branch(test, Test::Zero), cells)]
+                .concat()
+        }
+        Kind::Loop { at, body } => at_most_once(*at, follow(body, branch(&Expr::cell(*at), Test::NonZero), cells)),
+        Kind::Scan { at, step, at_edge } => {
+            let moved = |path: Path| {
+                let path = if at_edge.is_empty() { path } else { path.reaching(Reach::of(*step)) };
+                Path { shift: path.shift + step, ..path }
+            };
+            at_most_once(*at, branch(&Expr::cell(*at), Test::NonZero).into_iter().map(moved).collect())
+        }
+        Kind::Guard { reach, fast, .. } => follow(fast, vec![path.reaching(*reach)], cells),
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,129 @@
+//! Source files, decoded and normalised, and the positions in them that editors show.
+
+use std::cell::OnceCell;
+
+pub const MAX_SOURCE_SIZE: usize = 64 << 20;
+
+/// Bytes between two checkpoints, which keep a position's look-up short on a long line.
+const CHECKPOINT_DISTANCE: usize = 256;
+
+/// A byte of one of the files in [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    pub file: usize,
+    pub line: u32,
+    pub column: u32,
+}
+
+pub struct SourceFile {
+    pub name: String,
+    /// Without a byte-order mark, and with LF line ends.
+    pub text: Vec<u8>,
+    /// The offset of the first byte after a `#!/` line.
+    pub start: usize,
+    pub is_utf8: bool,
+    first_span: u32,
+    checkpoints: OnceCell<Vec<(u32, u32)>>,
+}
+
+impl SourceFile {
+    pub fn span(&self, offset: usize) -> Span {
+        Span(self.first_span + offset as u32)
+    }
+
+    /// The program's bytes, each with its offset.
+    pub fn bytes(&self) -> impl Iterator<Item = (usize, u8)> + Clone + '_ {
+        self.text.iter().copied().enumerate().skip(self.start)
+    }
+
+    pub fn starts_character(&self, byte: u8) -> bool {
+        !self.is_utf8 || byte >> 6 != 0b10
+    }
+
+    fn advance(&self, from: (u32, u32), bytes: &[u8]) -> (u32, u32) {
+        bytes.iter().fold(from, |(line, column), &byte| match byte {
+            b'\n' => (line + 1, 1),
+            _ => (line, column + u32::from(self.starts_character(byte))),
+        })
+    }
+
+    fn line_and_column(&self, offset: usize) -> (u32, u32) {
+        let checkpoints = self.checkpoints.get_or_init(|| {
+            let mut all = vec![(1, 1)];
+            for chunk in self.text.chunks(CHECKPOINT_DISTANCE) {
+                all.push(self.advance(all[all.len() - 1], chunk));
+            }
+            all
+        });
+        let index = offset / CHECKPOINT_DISTANCE;
+        self.advance(checkpoints[index], &self.text[index * CHECKPOINT_DISTANCE..offset])
+    }
+}
+
+/// How to read a file that is neither UTF-8 nor UTF-16.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Legacy {
+    Bytes,
+    Windows1252,
+}
+
+#[derive(Default)]
+pub struct Sources {
+    pub files: Vec<SourceFile>,
+}
+
+impl Sources {
+    /// Gives the new file's index.
+    pub fn add(&mut self, name: String, bytes: &[u8], legacy: Legacy) -> usize {
+        let text = decode(bytes, legacy);
+        let first_line_end = || text.iter().position(|&byte| byte == b'\n').map_or(text.len(), |end| end + 1);
+        self.files.push(SourceFile {
+            name,
+            start: if text.starts_with(b"#!/") { first_line_end() } else { 0 },
+            is_utf8: std::str::from_utf8(&text).is_ok(),
+            // One past the end has a span too, so that an empty file can be pointed at.
+            first_span: self.files.last().map_or(0, |last| last.span(last.text.len() + 1).0),
+            checkpoints: OnceCell::new(),
+            text,
+        });
+        self.files.len() - 1
+    }
+
+    /// The index of the span's file, and the offset in it.
+    pub fn locate(&self, span: Span) -> (usize, usize) {
+        let file = self.files.partition_point(|file| file.first_span <= span.0) - 1;
+        (file, (span.0 - self.files[file].first_span) as usize)
+    }
+
+    pub fn position(&self, span: Span) -> Position {
+        let (file, offset) = self.locate(span);
+        let (line, column) = self.files[file].line_and_column(offset);
+        Position { file, line, column }
+    }
+}
+
+fn decode(bytes: &[u8], legacy: Legacy) -> Vec<u8> {
+    let (encoding, mark_length) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    let bytes = &bytes[mark_length..];
+    let encoding = if encoding != encoding_rs::UTF_8 {
+        encoding
+    } else if legacy == Legacy::Windows1252 && std::str::from_utf8(bytes).is_err() {
+        encoding_rs::WINDOWS_1252
+    } else {
+        return with_lf_line_ends(bytes);
+    };
+    with_lf_line_ends(encoding.decode_without_bom_handling(bytes).0.as_bytes())
+}
+
+fn with_lf_line_ends(bytes: &[u8]) -> Vec<u8> {
+    let mut pieces = bytes.split(|&byte| byte == b'\r');
+    let mut text = pieces.next().unwrap_or_default().to_vec();
+    for piece in pieces {
+        text.push(b'\n');
+        text.extend_from_slice(piece.strip_prefix(b"\n").unwrap_or(piece));
+    }
+    text
+}

@@ -1,7 +1,7 @@
 //! Errors and warnings as data, and how they look on a terminal.
 
 use crate::source::{SourceFile, Sources, Span};
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// Of each severity, so that they fit a screen.
 const MOST_SHOWN: usize = 4;
@@ -64,22 +64,26 @@ impl Diagnostic {
     pub fn render(&self, sources: &Sources) -> String {
         let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(&self.message));
+        let mut columns = None;
         if let Some(span) = self.span {
             let (file, offset) = sources.locate(span);
-            let file = &sources.files[file];
-            let position = sources.position(span);
-            let line = position.line as usize;
+            let (file, position) = (&sources.files[file], sources.position(span));
             let (text, caret) = cropped_line(file, offset);
             let caret_end = caret + text[caret..].chars().next().map_or(0, char::len_utf8);
-            let caret = AnnotationKind::Primary.span(caret..caret_end);
-            group = group
-                .element(Origin::path(&file.name).line(line).char_column(position.column as usize))
-                .element(Snippet::source(text).line_start(line).annotation(caret));
+            columns = Some((text[..caret].chars().count() + 1, position.column));
+            let snippet = Snippet::source(text).path(&file.name).line_start(position.line as usize);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(caret..caret_end)));
         }
         if let Some(hint) = &self.hint {
             group = group.element(Level::HELP.message(hint));
         }
-        Renderer::styled().render(&[group])
+        let rendered = Renderer::styled().render(&[group]);
+        // The renderer counts the column in the cropped line.
+        let corrected = |(shown, real)| {
+            let (title, rest) = rendered.split_once("--> ")?;
+            Some(format!("{title}--> {}", rest.replacen(&format!(":{shown}\n"), &format!(":{real}\n"), 1)))
+        };
+        columns.and_then(corrected).unwrap_or(rendered)
     }
 }
 

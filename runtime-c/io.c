@@ -39,6 +39,11 @@ void bfx_put_bytes(const bfx_byte *bytes, uint64_t count) {
     while (count--) bfx_put(*bytes++);
 }
 
+void bfx_put_cells(const bfx_byte *p, const void *items, uint64_t count) {
+    const uint32_t *item = (const uint32_t *)items;
+    for (; count--; item++) bfx_put(p[(int32_t)(*item >> 8 ^ 0x8000) - 0x8000] + *item);
+}
+
 void bfx_put_text(const char *text) {
     while (*text) bfx_put((bfx_byte)*text++);
 }

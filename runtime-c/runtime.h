@@ -118,6 +118,8 @@ void bfx_flush(void);
 enum bfx_outcome bfx_try_flush(void);
 void bfx_put(uint64_t byte);
 void bfx_put_bytes(const bfx_byte *bytes, uint64_t count);
+/* Each 32-bit item is what to add in its low byte, and a cell's signed 16-bit offset above that. */
+void bfx_put_cells(const bfx_byte *p, const void *items, uint64_t count);
 void bfx_put_text(const char *text);
 void bfx_put_decimal(uint64_t number, uint64_t least_digits);
 void bfx_put_hex(uint64_t byte, uint64_t letter_a);
@@ -259,7 +261,8 @@ void bfx_debug(uint64_t column);
 typedef bfx_byte *bfx_unit(bfx_byte *p);
 enum { BFX_SELF_TRACE = 1, BFX_SELF_UNDERSCORE_INSERTS = 2, BFX_SELF_UTF8 = 4 };
 
-extern bfx_byte *bfx_storage;
+/* The storage cell, and the same again unless it is locked or code: then NULL. */
+extern bfx_byte *bfx_storage, *bfx_plain_storage;
 
 void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
                    uint64_t first_line, uint64_t flags, int64_t at_end, uint64_t depth);
@@ -275,6 +278,8 @@ BFX_NORETURN void bfx_self_divided_by_zero(uint64_t cell);
 void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
 bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length);
 bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
+/* From its low byte up, `list` holds the count of the arguments, and at most seven of them. */
+bfx_byte *bfx_self_call_with(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list);
 void bfx_self_hand_over(uint64_t cell);
 
 #endif

@@ -124,10 +124,38 @@ impl Parser<'_> {
         }
     }
 
+    /// A short list that only moves and emits changes no cell, so its `)` can read them all.
+    fn plain_call(&self, at: usize) -> Option<Vec<Op>> {
+        let end = Some(self.partner(at)).filter(|&end| self.code[at] == b'(' && end > at)?;
+        let (mut steps, mut cells, mut pointer) = (Vec::new(), vec![0], 0);
+        for (at, &command) in self.code.iter().enumerate().take(end).skip(at + 1) {
+            match command {
+                b'>' | b'<' => {
+                    pointer += signed(command, 1);
+                    steps.push(Kind::Step(signed(command, 1)).at(self.span(at)));
+                }
+                b'^' => cells.push(pointer),
+                _ if command.is_ascii_whitespace() => {}
+                _ => return None,
+            }
+        }
+        let mut offsets = [0; 8];
+        for (index, cell) in cells.iter().enumerate() {
+            *offsets.get_mut(index)? = i8::try_from(cell - pointer).ok()?;
+        }
+        steps.push(Kind::act(Action::CallWith { offsets, count: cells.len() as u8 - 1 }).at(self.span(end)));
+        Some(steps)
+    }
+
     fn block(&mut self, range: Range<usize>, loops: &[bool]) -> Block {
         let (mut ops, mut at) = (Vec::new(), range.start);
         while at < range.end {
             let (end, is_paired) = (self.item_end(at, loops), self.partner(at) != at);
+            if let Some(call) = self.plain_call(at).filter(|_| self.partner(at) < range.end) {
+                ops.extend(call);
+                at = self.partner(at) + 1;
+                continue;
+            }
             let kinds = match self.code[at] {
                 b'[' if loops[at] => vec![Kind::Loop { at: 0, body: self.block(at + 1..end - 1, loops) }],
                 b'[' | b']' if is_paired => vec![Kind::act(Action::HandOver)],
@@ -178,7 +206,8 @@ fn simple_command(command: u8, length: usize, language: &Language) -> Vec<Kind> 
         b'/' => with_storage(divided(Function::Divide)),
         b'%' => with_storage(divided(Function::Remainder)),
         b'^' => vec![Kind::Act { action: Action::Emit, operand: cell }],
-        b'_' | b'\\' | b';' | b'$' | b'?' | b':' | b'X' | b'x' | b'M' | b'm' | b'L' | b'l' => vec![by_runtime(1)],
+        b'$' => vec![Kind::act(Action::SetStorage)],
+        b'_' | b'\\' | b';' | b'?' | b':' | b'X' | b'x' | b'M' | b'm' | b'L' | b'l' => vec![by_runtime(1)],
         _ => Vec::new(),
     }
 }

@@ -74,6 +74,9 @@ pub enum Action {
     OpenCall,
     Emit,
     CloseCall,
+    /// A whole call whose list only moves: the id's cell, and then the first `count` arguments.
+    CallWith { offsets: [i8; 8], count: u8 },
+    SetStorage,
     /// Lets the runtime do the command, which is this many cells long.
     Command {
         length: u32,
@@ -110,6 +113,6 @@ impl Action {
     }
 
     pub fn may_leave(self) -> bool {
-        matches!(self, Self::CloseCall | Self::Command { .. } | Self::HandOver)
+        matches!(self, Self::CloseCall | Self::CallWith { .. } | Self::SetStorage | Self::Command { .. } | Self::HandOver)
     }
 }

@@ -73,11 +73,29 @@ impl Lowerer<'_, '_> {
             Action::Command { length } => {
                 self.call_with_new_pointer("bfx_self_command", [pointer, self.command_cell(), i64::from(length).into()])
             }
+            Action::CallWith { offsets, count } => self.call_with(&offsets[..=usize::from(count)]),
+            Action::SetStorage => return self.set_storage(),
             Action::HandOver => self.code.call("bfx_self_hand_over", [self.command_cell()]),
         }
         if action.may_leave() {
             self.leave_if_asked();
         }
+    }
+
+    fn call_with(&mut self, offsets: &[i8]) {
+        let cell = |offset: i8| self.read(Place::Cell(offset.into())).long();
+        let count = Value::from(offsets.len() as i64 - 1);
+        let list = (1..).zip(&offsets[1..]).fold(count, |list, (byte, &offset)| list.plus(cell(offset).times(1 << (8 * byte))));
+        self.call_with_new_pointer("bfx_self_call_with", [self.pointer.get(), self.command_cell(), cell(offsets[0]), list]);
+    }
+
+    fn set_storage(&mut self) {
+        let fast = |lowerer: &mut Self, special| {
+            let storage = lowerer.code.keep(Value::Global("bfx_plain_storage").load(Type::Pointer));
+            lowerer.code.expect(storage.clone().long().is_non_zero(), special);
+            lowerer.code.store(storage, lowerer.read(Place::Cell(0)));
+        };
+        self.fast_or_rare(fast, |lowerer| lowerer.act(Action::Command { length: 1 }, &Expr::ZERO));
     }
 
     /// Moves the pointer to a cell of its own array.

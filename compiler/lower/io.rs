@@ -1,10 +1,31 @@
 //! Input and output.
 
 use super::Lowerer;
-use crate::ir::{Eof, Expr, Format, Place};
+use crate::ir::{Eof, Expr, Format, Kind, Op, Place};
 use crate::low::{Compare, Type, Value};
 
+const SHORTEST_RUN: usize = 4;
+
 impl Lowerer<'_, '_> {
+    /// Lowers a long run of outputs, each a cell plus a constant, as one call with a table.
+    /// Gives their number.
+    pub(super) fn output_run(&mut self, ops: &[Op]) -> usize {
+        let item = |op: &Op| match &op.kind {
+            Kind::Output { value, format: Format::Byte } => {
+                let offset = Expr { constant: 0, ..value.clone() }.as_place()?.offset()?;
+                Some(u32::from(i16::try_from(offset).ok()? as u16) << 8 | u32::from(value.constant as u8))
+            }
+            _ => None,
+        };
+        let items: Vec<_> = ops.iter().map_while(item).collect();
+        if items.len() < SHORTEST_RUN || !self.promoted.is_empty() || self.shared.cell_bits() != 8 {
+            return 0;
+        }
+        let table = self.shared.data(32, items.iter().copied());
+        self.code.call("bfx_put_cells", [self.pointer.get(), table, (items.len() as i64).into()]);
+        items.len()
+    }
+
     pub(super) fn write(&mut self, bytes: &[u8]) {
         match *bytes {
             [] => {}

@@ -154,7 +154,7 @@ impl Lowerer<'_, '_> {
         while let Some(op) = ops.first() {
             let mark = self.code.mark();
             self.begin_op(op);
-            let count = if self.shared.is_grid() { self.natural_statements(ops) } else { 0 };
+            let count = if self.shared.is_grid() { self.natural_statements(ops) } else { self.output_run(ops) };
             if count == 0 {
                 self.op(op);
             }

@@ -29,7 +29,6 @@ unsigned self_define(size_t position) {
     if (id > 255) self_fail("a program can define only 255 functions");
     self.function_count = id;
     self.functions[id].position = position;
-    self.functions[id].epoch = self.epoch - 1;
     return id;
 }
 
@@ -41,7 +40,7 @@ void bfx_self_open_call(uint64_t id) {
     frame->open_calls++;
 }
 
-void self_emit(bfx_byte value) {
+BFX_NOINLINE void self_emit(bfx_byte value) {
     self_frame *frame = self.frame;
     if (!frame->open_calls && !frame->caller) return;
     if (frame->collected == 255)
@@ -52,53 +51,59 @@ void self_emit(bfx_byte value) {
 }
 
 void bfx_self_emit(uint64_t value, uint64_t cell) {
-    self.command = (size_t)cell + self.frame->shift;
-    self_emit((bfx_byte)value);
+    self_frame *frame = self.frame;
+    size_t length = lists_length;
+    unsigned count = frame->collected;
+    if (BFX_EXPECT(frame->caller && count < 255 && length < lists_size, 1)) {
+        frame->collected = count + 1;
+        lists_length = length + 1;
+        lists[length] = (bfx_byte)value;
+    } else {
+        self.command = (size_t)cell + frame->shift;
+        self_emit((bfx_byte)value);
+    }
 }
 
-/* Frames are kept for the next call of the same depth, with their submemory cleared. */
+/* Frames are kept for the next call of the same depth, ready for use. */
+static void reset_frame(self_frame *frame) {
+    self_area *area = &frame->submemory;
+    memset(area->strip.cells, 0, area->length);
+    bfx_release(area->locks, area->strip.capacity);
+    area->locks = NULL;
+    area->length = SMALLEST_SUBMEMORY;
+    frame->pointer.area = frame->saved.area = area;
+    frame->pointer.index = frame->saved.index = 0;
+}
+
 static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {
     self_frame *frame = caller->callee;
-    bfx_byte *cells;
-    unsigned i;
+    char here;
+    if ((!frame && !self.frames_left--) || BFX_STACK_POINTER(here) < bfx_stack_limit)
+        self_fail("the recursion is too deep: the call depth has reached its limit");
     if (!frame) {
         frame = caller->callee = (self_frame *)bfx_allocate(sizeof *frame);
         frame->caller = caller;
         self_extend(&frame->submemory, SMALLEST_SUBMEMORY);
+        reset_frame(frame);
     }
-    if (count >= SMALLEST_SUBMEMORY) self_extend(&frame->submemory, count + 1);
-    cells = frame->submemory.strip.cells;
-    cells[0] = (bfx_byte)count;
-    for (i = 0; i < count; i++) cells[i + 1] = arguments[i];
-    frame->pointer.area = frame->saved.area = &frame->submemory;
-    frame->pointer.index = frame->saved.index = 0;
+    self_extend(&frame->submemory, count + 1);
+    frame->submemory.strip.cells[0] = (bfx_byte)count;
+    memcpy(frame->submemory.strip.cells + 1, arguments, count);
     frame->storage = caller->storage;
     frame->collected = 0;
     return self.frame = frame;
 }
 
-static void clear_submemory(self_area *area) {
-    typedef struct {
-        bfx_byte cells[SMALLEST_SUBMEMORY];
-    } first_cells;
-    static const first_cells zeros = {{0}};
-    *(first_cells *)area->strip.cells = zeros;
-    if (area->length > SMALLEST_SUBMEMORY) memset(area->strip.cells, 0, area->length);
-    if (area->locks) bfx_release(area->locks, area->strip.capacity);
-    area->locks = NULL;
-    area->length = SMALLEST_SUBMEMORY;
-}
-
-static void write_results(self_place to, const bfx_byte *results, unsigned count) {
-    unsigned i;
-    if (to.index + count >= to.area->length) self_extend(to.area, (uint64_t)to.index + count + 1);
-    if (to.area == &self.main || to.area->locks) {
-        for (i = 0; i <= count; i++, to.index++) self_write(to, i ? results[i - 1] : (bfx_byte)count);
-    } else {
-        bfx_byte *cells = self_address(to);
-        cells[0] = (bfx_byte)count;
-        for (i = 0; i < count; i++) cells[i + 1] = results[i];
-    }
+static void end_call(self_frame *frame) {
+    self_place to = frame->caller->pointer;
+    unsigned count, i;
+    while (frame->open_calls) close_list(frame);
+    reset_frame(frame);
+    self.frame = frame->caller;
+    count = frame->collected;
+    lists_length -= count;
+    self_extend(to.area, (uint64_t)to.index + count + 1);
+    for (i = 0; i <= count; i++, to.index++) self_write(to, i ? lists[lists_length + i - 1] : (bfx_byte)count);
 }
 
 static self_function *look_up_function(unsigned id) {
@@ -121,19 +126,78 @@ void self_call(void) {
     self_frame *caller = self.frame, *frame;
     unsigned count = caller->collected;
     self_function *function;
-    char here;
     if (!caller->open_calls) return;
     function = look_up_function(close_list(caller));
-    if (!self.depth_left || BFX_STACK_POINTER(here) < bfx_stack_limit)
-        self_fail("the recursion is too deep: the call depth has reached its limit");
-    self.depth_left--;
     frame = enter_frame(caller, lists + lists_length + 2, count);
     frame->next = function->position + 1;
     if (!function->unit || !self_run_unit(function->unit, frame->next)) self_interpret();
-    while (frame->open_calls) close_list(frame);
-    clear_submemory(&frame->submemory);
-    self.depth_left++;
-    self.frame = caller;
-    lists_length -= frame->collected;
-    write_results(caller->pointer, lists + lists_length, frame->collected);
+    end_call(frame);
+}
+
+bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
+    uint64_t epoch = self.epoch;
+    self_take_over(p, cell, 1);
+    self_call();
+    return self_resume(cell, epoch);
+}
+
+static BFX_COLD bfx_byte *call_with_list(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list) {
+    unsigned count = (unsigned)(list & 255);
+    bfx_self_open_call(id);
+    while (count--) self_emit((bfx_byte)(list >>= 8));
+    return bfx_self_call(p, cell);
+}
+
+/* The epoch before the call is not at hand, so the caller's code is checked in any case. */
+static BFX_COLD bfx_byte *end_with_detour(self_frame *frame, bfx_byte *callee_pointer) {
+    self_frame *caller = frame->caller;
+    if (!self_end_unit(frame, callee_pointer)) self_interpret();
+    end_call(frame);
+    return self_resume(caller->calling_cell, 0);
+}
+
+/* The same as a list that is opened, filled and closed, but quick while nothing unusual happens:
+ * then the caller's window is as it was, and the callee has touched only its first cells. */
+bfx_byte *bfx_self_call_with(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list) {
+    typedef struct {
+        bfx_byte cells[SMALLEST_SUBMEMORY];
+    } first_cells;
+    static const first_cells zeros = {{0}};
+    self_frame *caller = self.frame, *frame = caller->callee;
+    const self_function *function = &self.functions[id];
+    self_unit *unit = function->unit;
+    const int64_t low = bfx_low, high = bfx_high;
+    const uint64_t detours = self.detours;
+    const bfx_byte *results;
+    bfx_byte *cells;
+    size_t count, i;
+    char here;
+    if (BFX_EXPECT(function->epoch != self.epoch || !unit || !frame || BFX_STACK_POINTER(here) < bfx_stack_limit, 0))
+        return call_with_list(p, cell, id, list);
+    caller->pointer.index = (size_t)(p - caller->pointer.area->strip.cells);
+    caller->calling_cell = (size_t)cell;
+    caller->next = (size_t)cell + caller->shift + 1;
+    frame->storage = caller->storage;
+    frame->collected = 0;
+    frame->unit = unit;
+    frame->shift = function->position + 1 - unit->first;
+    self.frame = frame;
+    cells = frame->submemory.strip.cells;
+    bfx_low = BFX_ADDRESS(cells);
+    bfx_high = BFX_ADDRESS(cells + SMALLEST_SUBMEMORY);
+    for (i = 0; i < 8; i++) cells[i] = (bfx_byte)(list >> 8 * i);
+    cells = unit->code(cells);
+    count = frame->collected;
+    if (BFX_EXPECT(detours != self.detours || frame->open_calls || BFX_ADDRESS(p) < low ||
+                       BFX_ADDRESS(p) + (int64_t)count >= high, 0))
+        return end_with_detour(frame, cells);
+    self.frame = frame->caller;
+    bfx_low = low;
+    bfx_high = high;
+    lists_length -= count;
+    results = lists + lists_length;
+    *(first_cells *)frame->submemory.strip.cells = zeros;
+    *p = (bfx_byte)count;
+    for (; count; count--) p[count] = results[count - 1];
+    return p;
 }

@@ -71,6 +71,7 @@ static void run_native(self_frame *frame) {
 /* Units start at the program's start, at a loop and after one, so only brackets look for them. */
 void self_interpret(void) {
     self_frame *frame = self.frame;
+    self_data_is_paired = 0;
     if (!frame->caller) run_native(frame);
     while (frame->next < self.main.length) {
         size_t position = self.command = frame->next++, partner;

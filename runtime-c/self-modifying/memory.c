@@ -5,7 +5,7 @@
 #define LOCK_HORIZON 256
 
 self_state self;
-bfx_byte *bfx_storage;
+bfx_byte *bfx_storage, *bfx_plain_storage;
 
 void self_extend(self_area *area, uint64_t length) {
     size_t capacity = area->strip.capacity;
@@ -40,6 +40,8 @@ static void open_window(size_t horizon) {
     bfx_low = BFX_ADDRESS(area->strip.cells + low);
     bfx_high = BFX_ADDRESS(area->strip.cells + high);
     bfx_storage = self_address(self.frame->storage);
+    bfx_plain_storage = self_is_locked(self.frame->storage) || self_is_code(self.frame->storage) ? NULL : bfx_storage;
+    self.detours++;
 }
 
 bfx_byte *self_publish(void) {

@@ -12,7 +12,8 @@ void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
     self.first_line = first_line;
     self.flags = flags;
     self.at_end = at_end;
-    self.depth_left = depth;
+    self.frames_left = depth;
+    self.epoch = 1;
     self.frame = &outermost;
     outermost.pointer.area = outermost.storage.area = &self.main;
     outermost.pointer.index = self.code_end;
@@ -22,11 +23,12 @@ void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
 
 void bfx_self_run(void) { self_interpret(); }
 
-static self_frame *take_over(bfx_byte *p, uint64_t cell, uint64_t commands) {
+self_frame *self_take_over(bfx_byte *p, uint64_t cell, uint64_t length) {
     self_frame *frame = self.frame;
     frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
     self.command = (size_t)cell + frame->shift;
-    frame->next = self.command + (size_t)commands;
+    frame->next = self.command + (size_t)length;
+    self.detours++;
     return frame;
 }
 
@@ -43,13 +45,13 @@ static BFX_NOINLINE void check_running_unit(size_t cell, size_t commands, const 
 }
 
 bfx_byte *bfx_self_step(bfx_byte *p, int64_t by, uint64_t cell) {
-    take_over(p, cell, 1);
+    self_take_over(p, cell, 1);
     self_move(by);
     return self_publish();
 }
 
 void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
-    self_frame *frame = take_over(p, cell, commands);
+    self_frame *frame = self_take_over(p, cell, commands);
     uint64_t epoch = self.epoch;
     if (frame->pointer.area == &self.main && frame->pointer.index - self.command - 1 < commands - 1 &&
         !self_is_locked(frame->pointer)) {
@@ -66,7 +68,7 @@ void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t command
 bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length) {
     uint64_t epoch = self.epoch;
     bfx_byte command = self.text[cell - 1];
-    take_over(p, cell, length);
+    self_take_over(p, cell, length);
     self_execute(command);
     if (command == '?') {
         self_trace("jumped", (size_t)cell);
@@ -77,16 +79,14 @@ bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length) {
     return self_publish();
 }
 
-bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
-    uint64_t epoch = self.epoch;
-    take_over(p, cell, 1);
-    self_call();
+bfx_byte *self_resume(uint64_t cell, uint64_t epoch) {
     if (epoch != self.epoch) check_running_unit((size_t)cell, 1, "made a call that changed the code");
     return self_publish();
 }
 
 void bfx_self_hand_over(uint64_t cell) {
     self.frame->next = (size_t)cell + self.frame->shift;
+    self.detours++;
     self_trace("pairs with a bracket across a function's brace", (size_t)cell);
     bfx_leaving = 1;
 }

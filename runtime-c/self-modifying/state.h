@@ -41,6 +41,8 @@ typedef struct self_frame {
     /* The unit that is running, if any, and its position minus its first cell. */
     self_unit *unit;
     size_t shift;
+    /* The `)` that waits for a quick call to return. */
+    size_t calling_cell;
     /* How many `(` wait for their `)`, and how many values the innermost list has. */
     size_t open_calls;
     unsigned collected;
@@ -48,7 +50,7 @@ typedef struct self_frame {
 
 typedef struct {
     size_t position;
-    /* The unit that its body was found to be, in which epoch. */
+    /* The unit that its body was found to be, in which epoch. Epochs count from 1. */
     self_unit *unit;
     uint64_t epoch;
 } self_function;
@@ -60,7 +62,9 @@ typedef struct {
     self_frame *frame;
     self_function functions[256];
     unsigned function_count;
-    uint64_t depth_left;
+    uint64_t frames_left;
+    /* Counts the times that native code has asked the runtime for more than a plain call. */
+    uint64_t detours;
     /* Counts the changes that can make native code wrong. */
     uint64_t epoch;
     /* The loaded code; text[0] is cell 1. */
@@ -118,6 +122,13 @@ self_unit *self_unit_at(size_t position, int is_function);
 int self_is_intact(self_unit *unit, size_t position);
 /* Runs native code, and gives whether that reached the end of the unit. */
 int self_run_unit(self_unit *unit, size_t position);
+int self_end_unit(self_frame *frame, bfx_byte *p);
+
+/* native.c */
+/* Takes the pointer from native code, which is at a command of this many cells. */
+self_frame *self_take_over(bfx_byte *p, uint64_t cell, uint64_t length);
+/* Gives it back after a call that began in this epoch. */
+bfx_byte *self_resume(uint64_t cell, uint64_t epoch);
 
 /* calls.c */
 /* The id of the function whose `{` is here. */

@@ -14,6 +14,7 @@ void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, bfx_u
     unit->end = (size_t)end;
     unit->is_function = (int)is_function;
     unit->is_intact = 1;
+    unit->epoch = self.epoch;
 }
 
 /* A function's body counts with its braces. */
@@ -55,15 +56,16 @@ self_unit *self_unit_at(size_t position, int is_function) {
 
 int self_run_unit(self_unit *unit, size_t position) {
     self_frame *frame = self.frame;
-    bfx_byte *p;
     frame->unit = unit;
     frame->shift = position - unit->first;
-    p = unit->code(self_publish());
+    return self_end_unit(frame, unit->code(self_publish()));
+}
+
+int self_end_unit(self_frame *frame, bfx_byte *p) {
     frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
-    frame->unit = NULL;
     /* Native code writes data without telling anyone. */
     self_data_is_paired = 0;
     if (bfx_leaving) return bfx_leaving = 0;
-    frame->next = unit->end + frame->shift;
+    frame->next = frame->unit->end + frame->shift;
     return 1;
 }

@@ -1,0 +1,83 @@
+"""The ways to run a program: bfxc, a C baseline, and each peer that is on PATH."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from .programs import Program
+
+BFXC = "bfxc"
+BFXC_C = "bfxc, C back end"
+BFXC_DEFAULT = "bfxc, default flags"
+BASELINE = "C baseline"
+TRITIUM_GCC = "tritium + gcc"
+EXECUTABLE = "./program"
+
+C_STATEMENTS = {
+    "+": "++*p;",
+    "-": "--*p;",
+    ">": "++p;",
+    "<": "--p;",
+    "[": "while (*p) {",
+    "]": "}",
+    ".": "putchar(*p);",
+    ",": "if ((c = getchar()) != EOF) *p = c;",
+}
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    # Empty for a JIT. Both commands run in the contender's own folder.
+    build: list[str]
+    run: list[str]
+    # C source that the build finds as program.c.
+    c_source: str = ""
+
+    @property
+    def is_peer(self) -> bool:
+        return not self.name.startswith(BFXC) and self.name != BASELINE
+
+
+def find_clang() -> str | None:
+    return shutil.which("clang-19") or shutil.which("clang")
+
+
+def bfxc(name: str, compiler: Path, program: Program, *flags: str) -> Contender:
+    return Contender(name, [str(compiler), "-o", EXECUTABLE, str(program.path), *program.flags, *flags], [EXECUTABLE])
+
+
+def baseline(program: Program) -> list[Contender]:
+    """For Brainfuck a command-for-command translation, and otherwise the NAME.c beside it."""
+    beside, cell = program.path.with_suffix(".c"), f"uint{program.cell_bits}_t"
+    if program.is_brainfuck:
+        body = "\n".join(C_STATEMENTS[command] for command in program.commands())
+        source = (
+            f"#include <stdint.h>\n#include <stdio.h>\nstatic {cell} tape[1 << 24];\n"
+            f"int main(void) {{ {cell} *p = tape + (1 << 16); int c;\n{body}\n}}\n"
+        )
+    elif beside.exists():
+        source = beside.read_text()
+    else:
+        return []
+    clang = find_clang()
+    compiler = [clang, "-fbracket-depth=10000"] if clang else ["cc"]
+    return [Contender(BASELINE, [*compiler, "-O3", "-o", EXECUTABLE, "program.c"], [EXECUTABLE], source)]
+
+
+def peers(program: Program) -> list[Contender]:
+    found: list[Contender] = []
+    if not program.is_brainfuck:
+        return found
+    source, bits = str(program.path), program.cell_bits
+    if shutil.which("tritium"):
+        found.append(Contender("tritium JIT", [], ["tritium", "-q", f"-b{bits}", source]))
+        script = f'tritium -c -b{bits} "$1" > program.c && "$2" -O3 -w -o {EXECUTABLE} program.c'
+        for name, compiler in ((TRITIUM_GCC, shutil.which("gcc")), ("tritium + clang", find_clang())):
+            if compiler:
+                found.append(Contender(name, ["sh", "-c", script, "sh", source, compiler], [EXECUTABLE]))
+    if shutil.which("hpbf"):
+        found.append(Contender("hpbf JIT", [], ["hpbf", f"-i{bits}", "-O3", "--base-jit", "--static", "-f", source]))
+    if shutil.which("bfc") and bits == 8:
+        found.append(Contender("bfc", ["sh", "-c", 'cp "$1" program.bf && bfc program.bf', "sh", source], [EXECUTABLE]))
+    return found

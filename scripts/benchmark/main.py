@@ -1,0 +1,128 @@
+"""Times bfxc beside a C baseline and each peer on PATH: tritium, hpbf and bfc.
+
+A program counts if its expected output, NAME.out, lies beside it. NAME.in is its input.
+Run times are of builds with --eval-steps 0, and compile times of builds with the default flags."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from math import inf
+from pathlib import Path
+from statistics import geometric_mean
+
+from . import chart, contenders, programs
+from .contenders import BASELINE, BFXC, BFXC_C, BFXC_DEFAULT, TRITIUM_GCC
+from .programs import Program
+from .timing import Cost, Result, Timer
+
+ROOT = Path(__file__).resolve().parents[2]
+NO_EVALUATION = ("--eval-steps", "0")
+SCALING_SIZES = (100_000, 1_000_000)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "benchmarks")
+    parser.add_argument("--bfxc", type=Path, help="the compiler to time (default: a fresh release build)")
+    parser.add_argument("--only", nargs="+", default=[""], metavar="NAME", help="programs whose names start like this")
+    parser.add_argument("--runs", type=int, default=5, help="interleaved runs, of which the best counts")
+    parser.add_argument("--limit", type=int, default=60, metavar="SECONDS", help="for one build or run")
+    parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
+    parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
+    parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times")
+    return parser.parse_args()
+
+
+def show(program: Program, results: dict[str, Result]) -> None:
+    def cost(cost: Cost) -> str:
+        return f"{'':21}" if cost.seconds == inf else f"{cost.seconds:10.4f} {cost.kibibytes / 1024:10.1f}"
+
+    print(f"\n{program.path.name:22}{'run s':>10} {'run MiB':>10} {'compile s':>10} {'MiB':>10} {'bytes':>10}")
+    for name, result in results.items():
+        figures = f"{cost(result.run)} {cost(result.build)} {result.size or '':>10}"
+        print(f"  {name:20}{result.failure or figures}", flush=True)
+
+
+class Summary:
+    def __init__(self) -> None:
+        self.ratios: dict[str, dict[str, float]] = defaultdict(dict)
+        self.chart: dict[str, dict[str, float]] = {}
+        self.has_failed = False
+
+    def add(self, program: Program, results: dict[str, Result]) -> None:
+        show(program, results)
+        self.has_failed |= any(result.failure for name, result in results.items() if name.startswith(BFXC))
+        good = {name: result for name, result in results.items() if not result.failure}
+        run = {name: result.run.seconds for name, result in good.items()}
+        group, name = f" ({program.measures})" if program.measures else "", program.path.name
+
+        def compare(title: str, mine: float | None, other: float | None) -> None:
+            if mine and other:
+                self.ratios[title + group][name] = mine / other
+
+        peers = {name: run[name] for name, result in good.items() if result.contender.is_peer}
+        if program.measures != "compile time":
+            compare("Run time over the fastest peer's", run.get(BFXC), min(peers.values(), default=None))
+            compare("Run time over the C baseline's", run.get(BFXC), run.get(BASELINE))
+            compare("Run time of the C back end over LLVM's", run.get(BFXC_C), run.get(BFXC))
+            for ending in programs.SPELLINGS:
+                compare(f"Run time as {ending} over that as Brainfuck", run.get(f"{BFXC} as {ending}"), run.get(BFXC))
+            if peers and BFXC in run:
+                fastest = min(peers.values())
+                self.chart[name] = {name: seconds / fastest for name, seconds in {BFXC: run[BFXC], **peers}.items()}
+        if BFXC_DEFAULT in good and TRITIUM_GCC in good:
+            compare("Compile time over tritium + gcc's", good[BFXC_DEFAULT].build.seconds, good[TRITIUM_GCC].build.seconds)
+
+    def show(self) -> None:
+        for title, ratios in sorted(self.ratios.items()):
+            print(f"\n{title}: geometric mean {geometric_mean(ratios.values()):.3f}, worst {max(ratios.values()):.3f}")
+            print("  " + ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items()))
+
+
+def field_for(program: Program, compiler: Path, respells: bool, folder: Path) -> list[contenders.Contender]:
+    field = [
+        contenders.bfxc(BFXC, compiler, program, *NO_EVALUATION),
+        contenders.bfxc(BFXC_C, compiler, program, *NO_EVALUATION, "--backend", "c"),
+        contenders.bfxc(BFXC_DEFAULT, compiler, program),
+    ]
+    if respells and program.is_brainfuck and program.cell_bits == 8:
+        for ending in programs.SPELLINGS:
+            other = programs.respelt(program, ending, folder)
+            field.append(contenders.bfxc(f"{BFXC} as {ending}", compiler, other, *NO_EVALUATION))
+    return field + contenders.baseline(program) + contenders.peers(program)
+
+
+def time_scaling(compiler: Path, timer: Timer, summary: Summary) -> None:
+    builds = []
+    for size in SCALING_SIZES:
+        program = programs.generate(size, timer.folder)
+        results = timer.race(program, [contenders.bfxc(BFXC, compiler, program)])
+        summary.add(program, results)
+        builds.append(results[BFXC].build)
+    small, large = builds
+    growth = f"{large.seconds / small.seconds:.1f} times the time, {large.kibibytes / max(small.kibibytes, 1):.1f} times the memory"
+    print(f"\nTen times the source: {growth}")
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if not arguments.bfxc:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    compiler = (arguments.bfxc or ROOT / "target/release/bfxc").resolve()
+    found = programs.load(arguments.folder) if arguments.folder.is_dir() else []
+    chosen = [program for program in found if program.path.name.startswith(tuple(arguments.only))]
+    if not chosen:
+        sys.exit(f"{arguments.folder} has no such program with a .out file beside it")
+    summary = Summary()
+    with tempfile.TemporaryDirectory() as name:
+        timer = Timer(Path(name), arguments.runs, arguments.limit)
+        for program in chosen:
+            summary.add(program, timer.race(program, field_for(program, compiler, arguments.dialects, timer.folder)))
+        if arguments.scaling:
+            time_scaling(compiler, timer, summary)
+    summary.show()
+    if arguments.chart:
+        arguments.chart.write_text(chart.draw(summary.chart))
+    sys.exit("a build or a run of bfxc failed" if summary.has_failed else 0)

@@ -1,0 +1,78 @@
+"""The programs to time: read from a folder, respelt in other dialects, or generated."""
+
+import json
+import random
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+BRAINFUCK = (".b", ".bf")
+ENDINGS = (*BRAINFUCK, ".bflx", ".sful", ".bfpp", ".bf++", ".bpp")
+
+# Each dialect's spelling of the commands that differ, and the flags that make it agree.
+SPELLINGS: dict[str, tuple[dict[str, str], list[str]]] = {
+    ".bflx": ({".": "w<", ",": "?<"}, ["--eof", "keep"]),
+    ".bfpp": ({}, []),
+    ".bf++": ({}, []),
+}
+
+
+@dataclass(frozen=True)
+class Program:
+    path: Path
+    stdin: bytes = b""
+    stdout: bytes = b""
+    flags: list[str] = field(default_factory=list)
+    measures: str = ""
+
+    @property
+    def is_brainfuck(self) -> bool:
+        return self.path.suffix.lower() in BRAINFUCK
+
+    @property
+    def cell_bits(self) -> int:
+        return int(self.flags[self.flags.index("--cell-bits") + 1]) if "--cell-bits" in self.flags else 8
+
+    def commands(self) -> str:
+        return "".join(c for c in self.path.read_text("latin-1") if c in "+-<>[].,")
+
+
+def load(folder: Path) -> list[Program]:
+    """The programs that have a NAME.out beside them. An index.json can give their flags."""
+    index = folder / "index.json"
+    entries = {entry["file"]: entry for entry in json.loads(index.read_text())} if index.exists() else {}
+    programs = []
+    for path in sorted(folder.resolve().iterdir()):
+        stdin, stdout, entry = path.with_suffix(".in"), path.with_suffix(".out"), entries.get(path.name, {})
+        if path.suffix.lower() in ENDINGS and stdout.exists():
+            data = stdin.read_bytes() if stdin.exists() else b""
+            programs.append(Program(path, data, stdout.read_bytes(), entry.get("flags", []), entry.get("measures", "")))
+    return programs
+
+
+def respelt(program: Program, ending: str, folder: Path) -> Program:
+    spelling, flags = SPELLINGS[ending]
+    path = folder / (program.path.stem + ending)
+    path.write_text("".join(spelling.get(command, command) for command in program.commands()))
+    return replace(program, path=path, flags=flags)
+
+
+def generate(size: int, folder: Path) -> Program:
+    """Random loops that depend on the input and never repeat. Without input, they are skipped."""
+    rng = random.Random(size)
+
+    def piece(depth: int) -> str:
+        there, back = rng.choice([("<", ">"), (">", "<")])
+        distance, amount = rng.randint(1, 12), rng.choice("+-") * rng.randint(1, 9)
+        if depth < 3 and rng.random() < 0.25:
+            body = "".join(piece(depth + 1) for _ in range(rng.randint(1, 4)))
+            return f"{there * distance}[{body}{rng.choice(['-', '[-]', '>'])}]{back * distance}"
+        action = rng.choice([amount, amount, ".", ",", f"[-{back * distance}{amount}{there * distance}]", f"[{there * 2}]"])
+        return there * distance + action + back * rng.randint(0, distance)
+
+    pieces, length = [], 0
+    while length < size:
+        pieces.append(piece(0))
+        length += len(pieces[-1])
+    path = folder / f"generated-{size}.b"
+    path.write_text(f",[{''.join(pieces)},]")
+    return Program(path)

@@ -16,6 +16,12 @@ mod source;
 mod target;
 mod toolchain;
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
+#[cfg(test)]
+#[path = "../tests/internal/mod.rs"]
+mod tests;
+
 pub use driver::Options;
 
 use diagnostics::{Diagnostic, Result, Severity, Warnings};
@@ -91,3 +97,4 @@ fn on_large_stack(work: impl FnOnce() -> ExitCode + Send) -> ExitCode {
         }
     })
 }
+pub(crate) fn knob(n: &str, d: i64) -> i64 { std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d) }

@@ -13,13 +13,10 @@ typedef struct segment {
     uint32_t priority;
 } segment;
 
-bfx_window bfx_windows[BFX_WINDOWS];
-bfx_byte *bfx_row_window;
+bfx_window bfx_windows[BFX_WINDOWS], bfx_current_window;
 bfx_natural bfx_natural_register;
 
 static segment *segments;
-
-static bfx_window *window(void) { return (bfx_window *)(void *)bfx_row_window; }
 
 static uint32_t next_random(void) {
     static uint64_t state;
@@ -73,21 +70,22 @@ static void find_near(uint64_t column, segment *near[2]) {
     segment *s = segments;
     near[0] = near[1] = NULL;
     while (s) {
-        int side = side_of(s, window()->row, column);
-        if (s->row == window()->row) near[!side] = s;
+        int side = side_of(s, bfx_current_window.row, column);
+        if (s->row == bfx_current_window.row) near[!side] = s;
         s = s->children[side];
     }
 }
 
 static bfx_natural *show(const segment *s, uint64_t column) {
-    window()->first = s->first;
-    window()->length = s->length;
-    window()->at.cells = s->cells;
+    bfx_current_window.first = s->first;
+    bfx_current_window.length = s->length;
+    bfx_current_window.at.cells = s->cells;
+    bfx_windows[s->row % BFX_WINDOWS] = bfx_current_window;
     return s->cells + (column - s->first);
 }
 
 static bfx_natural *find_cell(uint64_t column, segment *near[2]) {
-    if (column - window()->first < window()->length) return window()->at.cells + (column - window()->first);
+    if (column - bfx_current_window.first < bfx_current_window.length) return bfx_current_window.at.cells + (column - bfx_current_window.first);
     find_near(column, near);
     return near[0] && column < end_of(near[0]) ? show(near[0], column) : NULL;
 }
@@ -150,7 +148,7 @@ static segment *make_room(uint64_t column, segment *near[2]) {
         return above;
     }
     added = (segment *)bfx_allocate(sizeof(segment));
-    added->row = window()->row;
+    added->row = bfx_current_window.row;
     added->first = column - column % SMALLEST_SEGMENT;
     added->length = SMALLEST_SEGMENT;
     added->cells = (bfx_natural *)bfx_allocate(SMALLEST_SEGMENT * 8);
@@ -159,13 +157,9 @@ static segment *make_room(uint64_t column, segment *near[2]) {
     return added;
 }
 
-void bfx_grid_open(void) { bfx_grid_enter(0); }
-
-void bfx_grid_enter(uint64_t row) {
-    bfx_window *entered = &bfx_windows[row % BFX_WINDOWS];
-    if (entered->row != row) entered->length = 0;
-    entered->row = row;
-    bfx_row_window = (bfx_byte *)entered;
+void bfx_grid_evict(uint64_t row) {
+    bfx_windows[row % BFX_WINDOWS].row = row;
+    bfx_windows[row % BFX_WINDOWS].length = 0;
 }
 
 bfx_natural bfx_grid_read(uint64_t column) {
@@ -207,7 +201,7 @@ static void print_cells(const segment *s) {
 
 void bfx_grid_print(uint64_t column) {
     bfx_put_text("row ");
-    bfx_put_natural(window()->row);
+    bfx_put_natural(bfx_current_window.row);
     bfx_put_text(", column ");
     bfx_put_natural(column);
     bfx_put('\n');

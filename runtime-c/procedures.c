@@ -16,7 +16,10 @@ void bfx_define(uint64_t name, bfx_procedure *procedure) { definitions[name] = p
 uint64_t bfx_call_name(uint64_t column, bfx_natural parameter, uint64_t depth, uint64_t name,
                        bfx_site site) {
     char here;
-    if (!definitions[name]) return column;
+    if (!definitions[name]) {
+        bfx_drop(parameter);
+        return column;
+    }
     if (!depth || BFX_STACK_POINTER(here) < bfx_stack_limit) bfx_too_deep(site);
     return definitions[name](column, parameter, depth - 1);
 }

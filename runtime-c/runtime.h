@@ -11,12 +11,14 @@
 #define BFX_NORETURN __attribute__((noreturn, cold))
 #define BFX_NOINLINE __attribute__((noinline))
 #define BFX_COLD __attribute__((noinline, cold))
-#define BFX_EXPECT(test, value) __builtin_expect((test), (value))
+#define BFX_LIKELY(test) __builtin_expect(!!(test), 1)
+#define BFX_UNLIKELY(test) __builtin_expect(!!(test), 0)
 #else
 #define BFX_NORETURN
 #define BFX_NOINLINE
 #define BFX_COLD
-#define BFX_EXPECT(test, value) (test)
+#define BFX_LIKELY(test) (test)
+#define BFX_UNLIKELY(test) (test)
 #endif
 
 #define BFX_ADDRESS(pointer) ((int64_t)(uintptr_t)(pointer))
@@ -227,14 +229,13 @@ typedef struct {
     } at;
 } bfx_window;
 
-/* Row r uses window r % BFX_WINDOWS. */
+/* Row r uses window r % BFX_WINDOWS. Compiled code copies it to the current one on entering r. */
 #define BFX_WINDOWS 256
-extern bfx_window bfx_windows[BFX_WINDOWS];
-extern bfx_byte *bfx_row_window;
+extern bfx_window bfx_windows[BFX_WINDOWS], bfx_current_window;
 extern bfx_natural bfx_natural_register;
 
-void bfx_grid_open(void);
-void bfx_grid_enter(uint64_t row);
+/* Gives the row an empty window in place of another row's. */
+void bfx_grid_evict(uint64_t row);
 /* A read lends the value, and a write takes it over. */
 bfx_natural bfx_grid_read(uint64_t column);
 void bfx_grid_write(uint64_t column, bfx_natural value);
@@ -244,7 +245,7 @@ BFX_NORETURN void bfx_off_the_grid(uint64_t is_row, uint64_t is_negative, bfx_si
 
 /* ---- procedures.c ---- */
 
-/* Gives the new column. `depth` is the number of further calls that may nest. */
+/* Uses up the parameter, and gives the new column. `depth` further calls may nest. */
 typedef uint64_t bfx_procedure(uint64_t column, bfx_natural parameter, uint64_t depth);
 
 void bfx_names_open(uint64_t count);
@@ -266,7 +267,8 @@ extern bfx_byte *bfx_storage, *bfx_plain_storage;
 
 void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
                    uint64_t first_line, uint64_t flags, int64_t at_end, uint64_t depth);
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, bfx_unit *code);
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, uint64_t result_cell,
+                       bfx_unit *code);
 void bfx_self_run(void);
 /* The pointer, if cells `low` to `high` from it can be made plain data; otherwise NULL. */
 bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high);

@@ -172,7 +172,7 @@ impl Writer<'_> {
             Exit::Jump(to) => self.text(f, format_args!("goto b{}", to.0)),
             Exit::Branch { ref test, yes, no, is_likely } => {
                 let test = C(self.module, test);
-                let test = if is_likely { format!("BFX_EXPECT({test}, 1)") } else { test.to_string() };
+                let test = if is_likely { format!("BFX_LIKELY{test}") } else { test.to_string() };
                 let (not, taken, other) = if yes == next { ("!", no, yes) } else { ("", yes, no) };
                 if taken != next {
                     self.text(f, format_args!("if ({not}{test}) goto b{}", taken.0))?;

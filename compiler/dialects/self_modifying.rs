@@ -22,6 +22,14 @@ fn end_marker(text: &[u8]) -> Option<usize> {
     Some(at)
 }
 
+struct Unit {
+    range: Range<usize>,
+    is_function: bool,
+    /// The offset of a `^` that ends the function.
+    last_result: Option<usize>,
+    body: Block,
+}
+
 struct Parser<'a> {
     file: &'a SourceFile,
     language: &'a Language,
@@ -29,7 +37,7 @@ struct Parser<'a> {
     code: &'a [u8],
     /// For a bracket its partner, for a `#` the comment's last byte, and otherwise the byte itself.
     partners: Vec<u32>,
-    units: Vec<(Range<usize>, bool, Block)>,
+    units: Vec<Unit>,
 }
 
 impl Parser<'_> {
@@ -116,11 +124,16 @@ impl Parser<'_> {
     }
 
     fn add_unit(&mut self, range: Range<usize>, is_function: bool, loops: &[bool]) {
-        let body = self.block(range.clone(), loops);
+        let mut body = self.block(range.clone(), loops).into_ops();
+        let mut last_result = None;
+        if let Some(last @ Op { kind: Kind::Act { action: Action::Emit, .. }, .. }) = body.last_mut().filter(|_| is_function) {
+            last.kind = Kind::set(Place::Register, Expr::cell(0));
+            last_result = range.clone().rfind(|&at| self.span(at) == last.span);
+        }
         // The interpreter would enter such a unit at its `[`, and get it straight back.
         let only_hands_over = matches!(body.first(), Some(Op { kind: Kind::Act { action: Action::HandOver, .. }, .. }));
         if is_function || !(range.is_empty() || only_hands_over) {
-            self.units.push((range, is_function, body));
+            self.units.push(Unit { range, is_function, last_result, body: body.into() });
         }
     }
 
@@ -226,12 +239,14 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     parser.split_into_units();
 
     let (mut units, start) = (parser.units, file.span(file.start));
-    units.sort_by_key(|(range, ..)| range.start);
-    let registrations = units.iter().zip(0..).map(|(&(ref range, is_function, _), procedure)| Action::AddUnit {
+    units.sort_by_key(|unit| unit.range.start);
+    let cell = |offset: usize| offset as u32 + 1;
+    let registrations = units.iter().zip(0..).map(|(unit, procedure)| Action::AddUnit {
         procedure,
-        first: range.start as u32 + 1,
-        end: range.end as u32 + 1,
-        is_function,
+        first: cell(unit.range.start),
+        end: cell(unit.range.end),
+        is_function: unit.is_function,
+        result_cell: unit.last_result.map_or(0, cell),
     });
     let main = registrations.chain([Action::RunImage]).map(|action| Kind::act(action).at(start)).collect();
     let image = Image {
@@ -243,6 +258,6 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
         underscore_inserts: language.underscore_inserts,
         traces: language.traces_interpreter,
     };
-    let procedures = units.into_iter().map(|(.., body)| body).collect();
+    let procedures = units.into_iter().map(|unit| unit.body).collect();
     Ok(Program { procedures, ..Program::new(Cells::BYTES, Memory::SelfModifying(image), main) })
 }

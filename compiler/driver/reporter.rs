@@ -13,18 +13,24 @@ const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 
 pub struct Reporter {
     is_verbose: bool,
+    is_silent: bool,
     bar: ProgressBar,
 }
 
 impl Reporter {
     pub fn new(options: &Options) -> Self {
-        Self { is_verbose: options.verbose, bar: ProgressBar::hidden() }
+        Self { is_verbose: options.verbose, is_silent: false, bar: ProgressBar::hidden() }
+    }
+
+    #[cfg(test)]
+    pub fn silent() -> Self {
+        Self { is_verbose: false, is_silent: true, bar: ProgressBar::hidden() }
     }
 
     /// From now on, a compilation that takes long shows how far it is.
     pub fn start_progress(&self) {
         let Ok(style) = ProgressStyle::with_template("{spinner} {prefix} {msg} ({elapsed})") else { return };
-        if std::io::stderr().is_terminal() {
+        if std::io::stderr().is_terminal() && !self.is_silent {
             let bar = self.bar.clone().with_style(style);
             std::thread::spawn(move || {
                 std::thread::sleep(PROGRESS_DELAY);
@@ -41,7 +47,7 @@ impl Reporter {
     }
 
     pub fn print(&self, text: &str) {
-        if !text.is_empty() {
+        if !text.is_empty() && !self.is_silent {
             self.bar.suspend(|| _ = anstream::stderr().write_all(text.as_bytes()));
         }
     }

@@ -61,11 +61,13 @@ pub enum Action {
     Debug,
 
     // Brainfuck++, where the span tells the runtime which cell holds the command
+    /// If a function ends with `^`, its unit leaves that value in the register, and `result_cell`
+    /// is the cell of the `^`. Otherwise it is 0.
     AddUnit {
         procedure: u32,
         first: u32,
         end: u32,
-        is_function: bool,
+        is_function: bool, result_cell: u32,
     },
     RunImage,
     /// Puts the storage cell into the register.

@@ -35,10 +35,10 @@ impl Lowerer<'_, '_> {
             Action::Define { name, procedure } => {
                 self.code.call("bfx_define", [i64::from(name).into(), Value::Function(procedure as usize)])
             }
-            Action::CallName { name } => self.with_stable_natural(operand, |lowerer, parameter| {
-                let arguments = [pointer, parameter, lowerer.depth.clone(), i64::from(name).into(), lowerer.site()];
-                lowerer.call_with_new_pointer("bfx_call_name", arguments);
-            }),
+            Action::CallName { name } => {
+                let arguments = [pointer, self.own(operand), self.depth.clone(), i64::from(name).into(), self.site()];
+                self.call_with_new_pointer("bfx_call_name", arguments);
+            }
             Action::PushParameter => {
                 self.with_natural(operand, |lowerer, value| lowerer.code.call("bfx_push_parameter", [value]))
             }
@@ -49,9 +49,9 @@ impl Lowerer<'_, '_> {
             }),
             Action::Debug => self.code.call("bfx_debug", [pointer]),
 
-            Action::AddUnit { procedure, first, end, is_function } => {
-                let [first, end, is_function] = [first, end, is_function.into()].map(|number| i64::from(number).into());
-                self.code.call("bfx_self_add_unit", [first, end, is_function, Value::Function(procedure as usize)]);
+            Action::AddUnit { procedure, first, end, is_function, result_cell } => {
+                let numbers = [first, end, is_function.into(), result_cell].map(|number| i64::from(number).into());
+                self.code.call("bfx_self_add_unit", [&numbers[..], &[Value::Function(procedure as usize)]].concat());
             }
             Action::RunImage => self.code.call("bfx_self_run", []),
             Action::LoadStorage => {

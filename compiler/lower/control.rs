@@ -1,12 +1,22 @@
 //! Loops, tests and scopes.
 
 use super::Lowerer;
-use crate::ir::{Block, Expr, Kind, Place, SPECULATION_RADIUS};
+use super::io::SHORTEST_RUN;
+use crate::ir::{Block, Expr, Kind, Op, Place, SPECULATION_RADIUS};
 use crate::low::{Exit, Type, Value};
 
 /// A loop up to this size keeps up to this many cells in variables.
 const LARGEST_PROMOTING_LOOP: usize = 120;
 const MOST_PROMOTED: usize = 10;
+
+const LARGEST_UNROLLED_LOOP: usize = 12;
+const COPIES: usize = 4;
+
+fn count_outputs(block: &Block) -> usize {
+    let mut count = 0;
+    block.for_each_op(&mut |op| count += usize::from(matches!(op.kind, Kind::Output { .. } | Kind::Write(_))));
+    count
+}
 
 impl Lowerer<'_, '_> {
     /// For a natural, the value is good only for comparing with small numbers.
@@ -25,6 +35,11 @@ impl Lowerer<'_, '_> {
             self.promoted.insert(offset, var);
         }
         self.code.enter(top);
+        for _ in 1..self.copies_of(body) {
+            self.loop_body(body);
+            let next = self.plain_value(&Expr::cell(at));
+            self.code.continue_if(next.is_non_zero(), done);
+        }
         self.loop_body(body);
         let next = self.plain_value(&Expr::cell(at));
         self.code.continue_if(next.is_zero(), top);
@@ -36,17 +51,27 @@ impl Lowerer<'_, '_> {
         self.code.enter(done);
     }
 
+    /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
+    fn copies_of(&self, body: &Block) -> usize {
+        let fast = match &**body {
+            [Op { kind: Kind::Guard { fast, .. }, .. }] => fast,
+            _ => body,
+        };
+        let walks = fast.shift().is_some_and(|shift| shift != 0) && !fast.has_loops() && count_outputs(fast) == 0;
+        if walks && self.may_unroll() && !self.shared.is_grid() && fast.size() <= crate::knob("USIZE", LARGEST_UNROLLED_LOOP as i64) as usize { crate::knob("UNROLL", COPIES as i64) as usize } else { 1 }
+    }
+
     fn loop_body(&mut self, body: &Block) {
-        let is_inner = body.size() <= LARGEST_PROMOTING_LOOP && !body.has_loops();
-        let was_inner = std::mem::replace(&mut self.is_in_inner_loop, is_inner);
+        let is_short = body.size() <= LARGEST_PROMOTING_LOOP && !body.has_loops() && count_outputs(body) < SHORTEST_RUN;
+        let outer = std::mem::replace(&mut self.writes_inline, is_short);
         self.block(body);
-        self.is_in_inner_loop = was_inner;
+        self.writes_inline = outer;
     }
 
     /// Each cell of a small balanced loop, and whether the loop writes it.
     fn cells_to_promote(&self, at: i64, body: &Block) -> Vec<(i64, bool)> {
         let is_candidate = self.shared.settings.optimises && !self.shared.is_grid() && self.promoted.is_empty();
-        if !is_candidate || body.size() > LARGEST_PROMOTING_LOOP || !body.is_balanced() {
+        if !is_candidate || body.size() > LARGEST_PROMOTING_LOOP || !body.is_balanced() || count_outputs(body) >= SHORTEST_RUN {
             return Vec::new();
         }
         let mut uses_addresses = false;
@@ -84,14 +109,13 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn scope(&mut self, local: u32, value: &Expr, body: &Block) {
-        self.with_stable_natural(value, |lowerer, value| {
-            let end = lowerer.code.label();
-            let outer_end = std::mem::replace(&mut lowerer.scope_end, end);
-            lowerer.locals.insert(local, value);
-            lowerer.block(body);
-            lowerer.locals.remove(&local);
-            lowerer.scope_end = outer_end;
-            lowerer.code.enter(end);
-        });
+        let (value, end) = (self.own(value), self.code.label());
+        let outer_end = std::mem::replace(&mut self.scope_end, end);
+        self.locals.insert(local, value.clone());
+        self.block(body);
+        self.locals.remove(&local);
+        self.scope_end = outer_end;
+        self.code.enter(end);
+        self.drop_natural(value);
     }
 }

@@ -10,7 +10,7 @@ const RUNTIME_FRAMES: usize = 512;
 
 pub fn add(shared: &mut Shared) {
     let program = shared.program;
-    let main = outline::procedure(shared, &program.main);
+    let main = outline::procedure(shared, &program.main, None);
     let main = shared.add_function(main);
     let (mut code, _) = Builder::new(&[], None, false);
     let arguments = open_memory(shared, &mut code);
@@ -38,7 +38,6 @@ fn open_memory(shared: &mut Shared, code: &mut Builder) -> Vec<Value> {
     let no_tape = Value::Global("bfx_register");
     match &program.memory {
         Memory::Grid => {
-            code.call("bfx_grid_open", []);
             if program.dynamic_names > 0 {
                 code.call("bfx_names_open", [i64::from(program.dynamic_names).into()]);
             }

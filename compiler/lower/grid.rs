@@ -3,7 +3,7 @@
 
 use super::Lowerer;
 use crate::ir::{Axis, Direction, Expr, Place, Reach};
-use crate::low::{Binary, Callee, Compare, Label, Statement, Type, Value};
+use crate::low::{Binary, Callee, Compare, Exit, Label, Statement, Type, Value};
 
 /// The fields of the runtime's `bfx_window`, which take 8 bytes each. They are what is cached.
 const WINDOW_FIELDS: [Type; 4] = [Type::LONG, Type::LONG, Type::LONG, Type::Pointer];
@@ -13,7 +13,7 @@ const LENGTH: usize = 2;
 const CELLS: usize = 3;
 const WINDOW_COUNT: i64 = 256;
 
-const ROW_WINDOW: Value = Value::Global("bfx_row_window");
+const CURRENT_WINDOW: Value = Value::Global("bfx_current_window");
 pub const REGISTER: Value = Value::Global("bfx_natural_register");
 
 impl Lowerer<'_, '_> {
@@ -21,8 +21,7 @@ impl Lowerer<'_, '_> {
         if self.cached.is_empty() {
             self.cached = WINDOW_FIELDS.iter().map(|&ty| self.code.temporary(ty)).collect();
         }
-        let window = self.code.keep(ROW_WINDOW.load(Type::Pointer));
-        self.cache_window(&window);
+        self.cache_window(&CURRENT_WINDOW);
     }
 
     fn cache_window(&mut self, window: &Value) {
@@ -101,27 +100,40 @@ impl Lowerer<'_, '_> {
         let slot = target.clone().binary(Binary::And, WINDOW_COUNT - 1);
         let window = self.code.keep(Value::Global("bfx_windows").offset(slot.times(8 * WINDOW_FIELDS.len() as i64)));
         let is_this_row = window.clone().load(Type::LONG).compare(Compare::Equal, target.clone());
-        self.code.call_unless(is_this_row, "bfx_grid_enter", [target.clone()]);
-        self.code.store(ROW_WINDOW, window.clone());
+        self.code.call_unless(is_this_row, "bfx_grid_evict", [target.clone()]);
         self.cache_window(&window);
         self.code.set(self.cached[ROW], target);
+        for (field, var) in (0..).zip(&self.cached) {
+            self.code.store(CURRENT_WINDOW.offset(8 * field), var.get());
+        }
     }
 
-    /// The count makes the limit the same at every level. The stack test holds where memory is short.
-    pub(super) fn call_procedure(&mut self, procedure: u32, parameter: &Expr) {
+    /// The count makes the limit the same at every level.
+    fn expect_depth(&mut self) -> Value {
         let site = self.site();
-        let has_stack =
-            Value::StackPointer.compare(Compare::AtLeast, Value::Global("bfx_stack_limit").load(Type::LONG));
-        self.code.fail_unless(self.depth.clone().is_non_zero(), "bfx_too_deep", [site.clone()]);
-        self.code.fail_unless(has_stack, "bfx_too_deep", [site]);
-        self.with_stable_natural(parameter, |lowerer, parameter| {
-            let arguments = vec![lowerer.pointer.get(), parameter, lowerer.depth.clone().minus(1)];
-            lowerer.code.push(Statement::Call {
-                result: Some(lowerer.pointer),
-                callee: Callee::Own(procedure as usize),
-                arguments,
-            });
-        });
+        self.code.fail_unless(self.depth.clone().is_non_zero(), "bfx_too_deep", [site]);
+        self.depth.clone().minus(1)
+    }
+
+    /// The stack has a test of its own, for where memory is short.
+    pub(super) fn call_procedure(&mut self, procedure: u32, parameter: &Expr) {
+        let (depth, site) = (self.expect_depth(), self.site());
+        let limit = Value::Global("bfx_stack_limit").load(Type::LONG);
+        self.code.fail_unless(Value::StackPointer.compare(Compare::AtLeast, limit), "bfx_too_deep", [site]);
+        let arguments = vec![self.pointer.get(), self.own(parameter), depth];
+        self.code.push(Statement::Call { result: Some(self.pointer), callee: Callee::Own(procedure as usize), arguments });
         self.reload();
+    }
+
+    /// A procedure's last op, which calls the procedure itself.
+    pub(super) fn call_again(&mut self, parameter: &Expr, top: Label) {
+        let (depth, new) = (self.expect_depth(), self.own(parameter));
+        let (&Value::Var(depth_var), &Value::Var(parameter_var)) = (&self.depth, &self.locals[&0]) else {
+            unreachable!("a procedure's parameters are variables")
+        };
+        self.drop_natural(parameter_var.get());
+        self.code.set(parameter_var, new);
+        self.code.set(depth_var, depth);
+        self.code.leave_by(Exit::Jump(top));
     }
 }

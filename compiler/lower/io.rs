@@ -4,7 +4,7 @@ use super::Lowerer;
 use crate::ir::{Eof, Expr, Format, Kind, Op, Place};
 use crate::low::{Compare, Type, Value};
 
-const SHORTEST_RUN: usize = 4;
+pub const SHORTEST_RUN: usize = 4;
 
 impl Lowerer<'_, '_> {
     /// Lowers a long run of outputs, each a cell plus a constant, as one call with a table.
@@ -37,9 +37,8 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// Only an innermost loop gains enough from an inline write to pay for its size.
     fn put_byte(&mut self, byte: Value) {
-        if !self.is_in_inner_loop || !self.shared.settings.optimises || self.is_rare {
+        if !self.writes_inline || !self.shared.settings.optimises || self.is_rare {
             return self.code.call("bfx_put", [byte.long()]);
         }
         let length = self.code.keep(Value::Global("bfx_output_length").load(Type::LONG));

@@ -12,10 +12,13 @@ mod outline;
 mod scans;
 mod words;
 
-use crate::ir::{Cells, Kind, Op, Program};
+use crate::ir::{Block, Cells, Kind, Op, Program};
 use crate::low::{self, Builder, Data, Label, Module, Statement, Type, Value, Var};
 use crate::source::{Position, Sources, Span};
 use std::collections::{BTreeMap, HashMap};
+
+/// In a larger program, unrolling costs more time in the back end than it can save.
+const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -36,9 +39,10 @@ pub fn lower(program: &Program, sources: &Sources, settings: Settings) -> Module
         data: Numbering::default(),
         sites: Numbering::default(),
         deepest_outline: 0,
+        unrolls: settings.optimises && program.bodies().map(Block::size).sum::<usize>() <= LARGEST_UNROLLED_PROGRAM,
     };
     for (index, body) in program.procedures.iter().enumerate() {
-        shared.functions[index] = Some(outline::procedure(&mut shared, body));
+        shared.functions[index] = Some(outline::procedure(&mut shared, body, Some(index as u32)));
     }
     entry::add(&mut shared);
     let file_names = sources.files.iter().filter(|_| settings.has_lines).map(|file| file.name.clone());
@@ -81,6 +85,7 @@ struct Shared<'a> {
     data: Numbering<Data>,
     sites: Numbering<Position>,
     deepest_outline: usize,
+    unrolls: bool,
 }
 
 impl Shared<'_> {
@@ -127,7 +132,8 @@ struct Lowerer<'a, 'b> {
     scope_end: Label,
     /// Whether the code seldom runs, so that small is better than fast.
     is_rare: bool,
-    is_in_inner_loop: bool,
+    /// Only a short innermost loop gains enough from an inline write to pay for its size.
+    writes_inline: bool,
     /// The size of the ops that the function has so far.
     size: usize,
     outline_depth: usize,
@@ -139,6 +145,10 @@ impl Lowerer<'_, '_> {
     fn site(&mut self) -> Value {
         let position = self.shared.sources.position(self.span);
         (self.shared.sites.number(position) as i64 + 1).into()
+    }
+
+    fn may_unroll(&self) -> bool {
+        self.shared.unrolls && !self.is_rare
     }
 
     fn begin_op(&mut self, op: &Op) {

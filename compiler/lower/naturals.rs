@@ -105,7 +105,7 @@ impl Lowerer<'_, '_> {
     fn statement_by_runtime(&mut self, op: &Op) {
         self.begin_op(op);
         if let Kind::Assign(assigned) = &op.kind {
-            let values: Vec<_> = assigned.iter().map(|(_, value)| self.owned(value)).collect();
+            let values: Vec<_> = assigned.iter().map(|(_, value)| self.computed(value)).collect();
             assigned.iter().zip(values).for_each(|((place, _), value)| self.give(*place, value));
             self.reload();
         } else if let Kind::Require(value) = &op.kind {
@@ -124,7 +124,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// The value as the runtime computes it, for the caller to use up.
-    fn owned(&mut self, expr: &Expr) -> Value {
+    fn computed(&mut self, expr: &Expr) -> Value {
         let (positive, negative) = (self.sum_of_sign(expr, 1), self.sum_of_sign(expr, -1));
         self.combine("bfx_subtract", positive, negative)
     }
@@ -134,7 +134,7 @@ impl Lowerer<'_, '_> {
         for term in expr.terms.iter().filter(|term| term.coefficient.signum() == sign) {
             let mut product = Value::from(term.coefficient.abs());
             for factor in &term.factors {
-                let factor = self.owned_atom(factor);
+                let factor = self.computed_atom(factor);
                 product = self.combine("bfx_multiply", product, factor);
             }
             sum = self.combine("bfx_add", sum, product);
@@ -142,7 +142,7 @@ impl Lowerer<'_, '_> {
         sum
     }
 
-    fn owned_atom(&mut self, atom: &Atom) -> Value {
+    fn computed_atom(&mut self, atom: &Atom) -> Value {
         match atom {
             Atom::Read(place) => {
                 let value = self.borrow(*place);
@@ -154,7 +154,7 @@ impl Lowerer<'_, '_> {
                 self.code.call_for(Type::LONG, "bfx_natural_from_limbs", arguments)
             }
             Atom::Apply(call) => {
-                let first = self.owned(&call.1[0]);
+                let first = self.computed(&call.1[0]);
                 let name = match call.0 {
                     Function::Minimum => "bfx_minimum",
                     Function::Divide => "bfx_divide",
@@ -162,24 +162,27 @@ impl Lowerer<'_, '_> {
                     // The runtime's difference is clamped already.
                     _ => return first,
                 };
-                let second = self.owned(&call.1[1]);
+                let second = self.computed(&call.1[1]);
                 self.combine(name, first, second)
             }
         }
     }
 
     pub(super) fn drop_natural(&mut self, value: Value) {
-        self.code.call_unless(value.clone().is_not_negative(), "bfx_drop", [value]);
+        if !matches!(value, Value::Int(..)) {
+            self.code.call_unless(value.clone().is_not_negative(), "bfx_drop", [value]);
+        }
     }
 
-    /// Lends the value to code that changes no cell before it is done with it.
-    pub(super) fn with_natural<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
+    /// The value, for the caller to use up or drop.
+    pub(super) fn own(&mut self, expr: &Expr) -> Value {
+        if let Some(constant) = expr.as_constant() {
+            return constant.max(0).into();
+        }
         if let Some(place) = expr.as_place() {
             let value = self.borrow(place);
-            return lend(self, value);
-        }
-        if let Some(constant) = expr.as_constant() {
-            return lend(self, constant.max(0).into());
+            self.code.call_unless(value.clone().is_not_negative(), "bfx_hold", [value.clone()]);
+            return value;
         }
         let value = self.code.temporary(Type::LONG);
         let fast = |lowerer: &mut Self, otherwise| {
@@ -189,23 +192,21 @@ impl Lowerer<'_, '_> {
             }
         };
         self.fast_or_call(fast, |lowerer| {
-            let any = lowerer.owned(expr);
+            let any = lowerer.computed(expr);
             lowerer.code.set(value, any);
         });
-        let result = lend(self, value.get());
-        self.drop_natural(value.get());
-        result
+        value.get()
     }
 
-    /// Lends the value to code that may change anything.
-    pub(super) fn with_stable_natural(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value)) {
-        if !matches!(expr.as_place(), Some(Place::Cell(_) | Place::Register)) {
-            return self.with_natural(expr, lend);
+    /// Lends the value to code that changes no cell before it is done with it.
+    pub(super) fn with_natural<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
+        if let Some(place) = expr.as_place() {
+            let value = self.borrow(place);
+            return lend(self, value);
         }
-        self.with_natural(expr, |lowerer, value| {
-            lowerer.code.call_unless(value.clone().is_not_negative(), "bfx_hold", [value.clone()]);
-            lend(lowerer, value.clone());
-            lowerer.drop_natural(value);
-        });
+        let value = self.own(expr);
+        let result = lend(self, value.clone());
+        self.drop_natural(value);
+        result
     }
 }

@@ -2,7 +2,7 @@
 //! Slow paths become functions too, and identical functions are shared.
 
 use super::{Lowerer, Shared};
-use crate::ir::{Block, Op, Place};
+use crate::ir::{Action, Block, Kind, Op, Place};
 use crate::low::{Builder, Callee, Exit, Function, Statement, Type, Value};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
@@ -36,7 +36,7 @@ fn lowerer<'a, 'b>(shared: &'b mut Shared<'a>, locals: &[u32], is_rare: bool, sp
         promoted: BTreeMap::new(),
         scope_end: code.label(),
         is_rare,
-        is_in_inner_loop: false,
+        writes_inline: false,
         size: 0,
         outline_depth: 0,
         span,
@@ -51,10 +51,25 @@ fn first_span(ops: &[Op]) -> Span {
     ops.first().map(|op| op.span).unwrap_or_default()
 }
 
-pub fn procedure(shared: &mut Shared, body: &Block) -> Function {
+/// An SFUL procedure owns its parameter. If it ends by calling itself, it jumps back instead.
+pub fn procedure(shared: &mut Shared, body: &Block, number: Option<u32>) -> Function {
     let mut lowerer = lowerer(shared, &[0], false, first_span(body));
-    lowerer.block(body);
+    let top = lowerer.code.label();
+    lowerer.code.enter(top);
+    match body.split_last() {
+        Some((last @ Op { kind: Kind::Act { action: Action::Call { procedure }, operand }, .. }, before))
+            if Some(*procedure) == number && lowerer.shared.settings.optimises =>
+        {
+            lowerer.block(before);
+            lowerer.begin_op(last);
+            lowerer.call_again(operand, top);
+        }
+        _ => lowerer.block(body),
+    }
     lowerer.code.enter(lowerer.scope_end);
+    if let Some(parameter) = lowerer.locals.get(&0) {
+        lowerer.drop_natural(parameter.clone());
+    }
     lowerer.code.leave_by(Exit::Return(Some(lowerer.pointer.get())));
     lowerer.code.finish()
 }
@@ -91,7 +106,8 @@ impl Lowerer<'_, '_> {
             let (piece, after) = rest.split_at(fitting.count().max(1));
             // An op that is too large by itself has to be opened somewhere.
             let is_opened_here = piece.len() == 1 && size > LARGEST_FUNCTION && self.size < LARGEST_FUNCTION / 2;
-            if is_opened_here || size_of(piece) <= SMALLEST_FUNCTION {
+            let is_overfull = self.size > 2 * LARGEST_FUNCTION;
+            if is_opened_here || size_of(piece) <= if is_overfull { 1 } else { SMALLEST_FUNCTION } {
                 self.inline(piece);
             } else {
                 self.call_outlined(piece, self.is_rare);

@@ -4,7 +4,9 @@ use super::Lowerer;
 use crate::ir::{Block, Place};
 use crate::low::{Compare, Exit, Label, Type};
 
-const PROBES: i64 = 3;
+/// In a small program, and in a large one.
+const PROBES: i64 = 8;
+const FEW_PROBES: i64 = 2;
 /// How often a scan that vectors can't serve is unrolled.
 const UNROLLED: i64 = 4;
 /// The bytes that the runtime tests at once.
@@ -43,10 +45,10 @@ impl Lowerer<'_, '_> {
         let (top, done) = (self.code.label(), self.code.label());
         self.code.enter(top);
         let Some(name) = vector_search(self.shared.cell_bits(), stride) else {
-            self.probe(at, step, UNROLLED, done);
+            self.probe(at, step, if self.may_unroll() { UNROLLED } else { 1 }, done);
             return self.code.exit(Exit::Jump(top), done);
         };
-        self.probe(at, step, PROBES, done);
+        self.probe(at, step, if self.may_unroll() { crate::knob("PROBES", PROBES) } else { FEW_PROBES }, done);
         let lanes: i64 = (0..VECTOR_SIZE).step_by(stride.unsigned_abs() as usize).map(|byte| 1 << byte).sum();
         let found = self.code.call_for(Type::Pointer, name, [self.address(at), stride.abs().into(), lanes.into()]);
         self.code.set(self.pointer, found.offset(-self.shared.bytes(at)));

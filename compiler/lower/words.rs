@@ -44,6 +44,10 @@ impl Lowerer<'_, '_> {
     /// Stores each value as soon as it is known, after saving what later values still need.
     pub(super) fn assign_words(&mut self, assigned: &[(Place, Expr)]) {
         let mut evaluated = Evaluated::new();
+        // Before any store, a back end can still see what was just put into the register.
+        if assigned.iter().any(|(_, value)| value.reads(Place::Register)) {
+            self.atom(&Atom::Read(Place::Register), &mut evaluated);
+        }
         for (index, (place, value)) in assigned.iter().enumerate() {
             let value = self.polynomial(value, &mut evaluated);
             if assigned[index + 1..].iter().any(|(_, later)| later.reads(*place)) {

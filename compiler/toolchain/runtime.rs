@@ -59,7 +59,7 @@ const NEEDS: [(&str, &[&str]); 7] = [
     ("bfx_scan_", &["scan.c"]),
     ("bfx_levels_open", &["heap.c", "levels.c"]),
     ("bfx_call_native", &["bfx.h", "natives."]),
-    ("bfx_grid_open", &["heap.c", "natural.c", "unicode.c", "grid.c", "procedures.c"]),
+    ("bfx_drop", &["heap.c", "natural.c", "unicode.c", "grid.c", "procedures.c"]),
     ("bfx_self_load", &["heap.c", "self-modifying/"]),
 ];
 

@@ -9,7 +9,7 @@ static bfx_byte *lists;
 static size_t lists_length, lists_size;
 
 static void push_value(bfx_byte value) {
-    if (BFX_EXPECT(lists_length == lists_size, 0))
+    if (BFX_UNLIKELY(lists_length == lists_size))
         lists = (bfx_byte *)bfx_reserve(lists, &lists_size, (uint64_t)lists_length + 256);
     lists[lists_length++] = value;
 }
@@ -40,7 +40,7 @@ void bfx_self_open_call(uint64_t id) {
     frame->open_calls++;
 }
 
-BFX_NOINLINE void self_emit(bfx_byte value) {
+void self_emit(bfx_byte value) {
     self_frame *frame = self.frame;
     if (!frame->open_calls && !frame->caller) return;
     if (frame->collected == 255)
@@ -51,20 +51,17 @@ BFX_NOINLINE void self_emit(bfx_byte value) {
 }
 
 void bfx_self_emit(uint64_t value, uint64_t cell) {
-    self_frame *frame = self.frame;
-    size_t length = lists_length;
-    unsigned count = frame->collected;
-    if (BFX_EXPECT(frame->caller && count < 255 && length < lists_size, 1)) {
-        frame->collected = count + 1;
-        lists_length = length + 1;
-        lists[length] = (bfx_byte)value;
-    } else {
-        self.command = (size_t)cell + frame->shift;
-        self_emit((bfx_byte)value);
-    }
+    self.command = (size_t)cell + self.frame->shift;
+    self_emit((bfx_byte)value);
 }
 
-/* Frames are kept for the next call of the same depth, ready for use. */
+static void switch_to(self_frame *frame) {
+    self.frame = frame;
+    self.spare = frame->callee;
+    self.spare_cells = frame->callee_cells;
+}
+
+/* Frames are kept for the next call of the same depth. Only their first cells may be dirty. */
 static void reset_frame(self_frame *frame) {
     self_area *area = &frame->submemory;
     memset(area->strip.cells, 0, area->length);
@@ -73,6 +70,7 @@ static void reset_frame(self_frame *frame) {
     area->length = SMALLEST_SUBMEMORY;
     frame->pointer.area = frame->saved.area = area;
     frame->pointer.index = frame->saved.index = 0;
+    frame->caller->callee_cells = area->strip.cells;
 }
 
 static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {
@@ -84,14 +82,15 @@ static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, un
         frame = caller->callee = (self_frame *)bfx_allocate(sizeof *frame);
         frame->caller = caller;
         self_extend(&frame->submemory, SMALLEST_SUBMEMORY);
-        reset_frame(frame);
     }
+    reset_frame(frame);
     self_extend(&frame->submemory, count + 1);
     frame->submemory.strip.cells[0] = (bfx_byte)count;
     memcpy(frame->submemory.strip.cells + 1, arguments, count);
     frame->storage = caller->storage;
     frame->collected = 0;
-    return self.frame = frame;
+    switch_to(frame);
+    return frame;
 }
 
 static void end_call(self_frame *frame) {
@@ -99,7 +98,7 @@ static void end_call(self_frame *frame) {
     unsigned count, i;
     while (frame->open_calls) close_list(frame);
     reset_frame(frame);
-    self.frame = frame->caller;
+    switch_to(frame->caller);
     count = frame->collected;
     lists_length -= count;
     self_extend(to.area, (uint64_t)to.index + count + 1);
@@ -150,10 +149,27 @@ static BFX_COLD bfx_byte *call_with_list(bfx_byte *p, uint64_t cell, uint64_t id
 
 /* The epoch before the call is not at hand, so the caller's code is checked in any case. */
 static BFX_COLD bfx_byte *end_with_detour(self_frame *frame, bfx_byte *callee_pointer) {
-    self_frame *caller = frame->caller;
     if (!self_end_unit(frame, callee_pointer)) self_interpret();
     end_call(frame);
-    return self_resume(caller->calling_cell, 0);
+    return self_resume(frame->call.cell, 0);
+}
+
+static BFX_NOINLINE bfx_byte *end_with_results(self_frame *frame, bfx_byte *p) {
+    size_t count;
+    if (frame->unit->result_cell) bfx_self_emit(bfx_register, frame->unit->result_cell);
+    switch_to(frame->caller);
+    count = frame->collected;
+    lists_length -= count;
+    for (*p = (bfx_byte)count; count; count--) p[count] = lists[lists_length + count - 1];
+    return p;
+}
+
+static void store_eight(bfx_byte *cells, uint64_t bytes) {
+#if defined(__GNUC__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    __builtin_memcpy(cells, &bytes, 8);
+#else
+    for (; bytes; bytes >>= 8) *cells++ = (bfx_byte)bytes;
+#endif
 }
 
 /* The same as a list that is opened, filled and closed, but quick while nothing unusual happens:
@@ -163,41 +179,39 @@ bfx_byte *bfx_self_call_with(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t l
         bfx_byte cells[SMALLEST_SUBMEMORY];
     } first_cells;
     static const first_cells zeros = {{0}};
-    self_frame *caller = self.frame, *frame = caller->callee;
+    self_frame *caller = self.frame, *frame = self.spare;
     const self_function *function = &self.functions[id];
     self_unit *unit = function->unit;
-    const int64_t low = bfx_low, high = bfx_high;
-    const uint64_t detours = self.detours;
-    const bfx_byte *results;
-    bfx_byte *cells;
-    size_t count, i;
+    bfx_byte *cells = self.spare_cells, *callee_pointer;
     char here;
-    if (BFX_EXPECT(function->epoch != self.epoch || !unit || !frame || BFX_STACK_POINTER(here) < bfx_stack_limit, 0))
+    if (BFX_UNLIKELY(function->epoch != self.epoch) || BFX_UNLIKELY(!unit) || BFX_UNLIKELY(!frame) ||
+        BFX_UNLIKELY(BFX_STACK_POINTER(here) < bfx_stack_limit))
         return call_with_list(p, cell, id, list);
-    caller->pointer.index = (size_t)(p - caller->pointer.area->strip.cells);
-    caller->calling_cell = (size_t)cell;
-    caller->next = (size_t)cell + caller->shift + 1;
+    frame->call.cell = (size_t)cell;
+    frame->call.low = bfx_low;
+    frame->call.high = bfx_high;
+    frame->call.detours = self.detours;
     frame->storage = caller->storage;
     frame->collected = 0;
     frame->unit = unit;
     frame->shift = function->position + 1 - unit->first;
-    self.frame = frame;
-    cells = frame->submemory.strip.cells;
+    switch_to(frame);
     bfx_low = BFX_ADDRESS(cells);
     bfx_high = BFX_ADDRESS(cells + SMALLEST_SUBMEMORY);
-    for (i = 0; i < 8; i++) cells[i] = (bfx_byte)(list >> 8 * i);
-    cells = unit->code(cells);
-    count = frame->collected;
-    if (BFX_EXPECT(detours != self.detours || frame->open_calls || BFX_ADDRESS(p) < low ||
-                       BFX_ADDRESS(p) + (int64_t)count >= high, 0))
-        return end_with_detour(frame, cells);
-    self.frame = frame->caller;
-    bfx_low = low;
-    bfx_high = high;
-    lists_length -= count;
-    results = lists + lists_length;
-    *(first_cells *)frame->submemory.strip.cells = zeros;
-    *p = (bfx_byte)count;
-    for (; count; count--) p[count] = results[count - 1];
+    *(first_cells *)cells = zeros;
+    store_eight(cells, list);
+    caller->pointer.index = (size_t)(p - caller->pointer.area->strip.cells);
+    caller->next = (size_t)cell + caller->shift + 1;
+    callee_pointer = unit->code(cells);
+    if (BFX_UNLIKELY(frame->call.detours != self.detours) || BFX_UNLIKELY(frame->open_calls) ||
+        BFX_UNLIKELY(BFX_ADDRESS(p) < frame->call.low) ||
+        BFX_UNLIKELY(BFX_ADDRESS(p) + frame->collected + 1 >= frame->call.high))
+        return end_with_detour(frame, callee_pointer);
+    bfx_low = frame->call.low;
+    bfx_high = frame->call.high;
+    if (BFX_UNLIKELY(frame->collected) || BFX_UNLIKELY(!frame->unit->result_cell)) return end_with_results(frame, p);
+    switch_to(frame->caller);
+    p[1] = bfx_register;
+    p[0] = 1;
     return p;
 }

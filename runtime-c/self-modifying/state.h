@@ -26,6 +26,8 @@ typedef struct {
     bfx_unit *code;
     size_t first, end;
     int is_function;
+    /* A `^` that ends the function, whose value the code leaves in bfx_register, or 0. */
+    size_t result_cell;
     /* The last verdict on it, and the epoch and position that it holds for. */
     int is_intact;
     uint64_t epoch;
@@ -34,6 +36,7 @@ typedef struct {
 
 typedef struct self_frame {
     struct self_frame *caller, *callee;
+    bfx_byte *callee_cells;
     self_area submemory;
     /* While native code runs, the pointer's index is in its variable, and `next` is stale. */
     self_place pointer, saved, storage;
@@ -41,8 +44,12 @@ typedef struct self_frame {
     /* The unit that is running, if any, and its position minus its first cell. */
     self_unit *unit;
     size_t shift;
-    /* The `)` that waits for a quick call to return. */
-    size_t calling_cell;
+    /* For a quick call: the caller's `)` and window, and the detours before it. */
+    struct {
+        size_t cell;
+        int64_t low, high;
+        uint64_t detours;
+    } call;
     /* How many `(` wait for their `)`, and how many values the innermost list has. */
     size_t open_calls;
     unsigned collected;
@@ -59,7 +66,10 @@ typedef struct {
     self_area main;
     /* The code area runs from position 1 to before this one. */
     size_t code_end;
-    self_frame *frame;
+    /* The current frame. Its callee and the callee's cells are copied here, which spares a quick
+     * call a chain of loads. */
+    self_frame *frame, *spare;
+    bfx_byte *spare_cells;
     self_function functions[256];
     unsigned function_count;
     uint64_t frames_left;

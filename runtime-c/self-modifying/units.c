@@ -5,7 +5,8 @@
 static self_unit *units;
 static size_t unit_count, units_size;
 
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, bfx_unit *code) {
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, uint64_t result_cell,
+                       bfx_unit *code) {
     self_unit *unit;
     units = (self_unit *)bfx_reserve(units, &units_size, (unit_count + 1) * sizeof *units);
     unit = &units[unit_count++];
@@ -13,6 +14,7 @@ void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, bfx_u
     unit->first = unit->position = (size_t)first;
     unit->end = (size_t)end;
     unit->is_function = (int)is_function;
+    unit->result_cell = (size_t)result_cell;
     unit->is_intact = 1;
     unit->epoch = self.epoch;
 }
@@ -66,6 +68,7 @@ int self_end_unit(self_frame *frame, bfx_byte *p) {
     /* Native code writes data without telling anyone. */
     self_data_is_paired = 0;
     if (bfx_leaving) return bfx_leaving = 0;
+    if (frame->unit->result_cell) bfx_self_emit(bfx_register, frame->unit->result_cell);
     frame->next = frame->unit->end + frame->shift;
     return 1;
 }

@@ -72,7 +72,7 @@ def peers(program: Program) -> list[Contender]:
     source, bits = str(program.path), program.cell_bits
     if shutil.which("tritium"):
         found.append(Contender("tritium JIT", [], ["tritium", "-q", f"-b{bits}", source]))
-        script = f'tritium -c -b{bits} "$1" > program.c && "$2" -O3 -w -o {EXECUTABLE} program.c'
+        script = f'tritium -c -b{bits} "$1" > program.c && "$2" -O3 -w -include stdlib.h -o {EXECUTABLE} program.c'
         for name, compiler in ((TRITIUM_GCC, shutil.which("gcc")), ("tritium + clang", find_clang())):
             if compiler:
                 found.append(Contender(name, ["sh", "-c", script, "sh", source, compiler], [EXECUTABLE]))

@@ -47,7 +47,10 @@ fn failed(message: impl std::fmt::Display) -> Diagnostic {
 
 fn target_machine(settings: &Settings) -> Result<TargetMachine> {
     static INITIALISED: std::sync::Once = std::sync::Once::new();
-    INITIALISED.call_once(|| targets::Target::initialize_all(&InitializationConfig::default()));
+    INITIALISED.call_once(|| { targets::Target::initialize_all(&InitializationConfig::default());
+ let a: Vec<_> = format!("x {}", std::env::var("LLO").unwrap_or_default()).split_whitespace().map(|s| std::ffi::CString::new(s).unwrap()).collect();
+ let p: Vec<_> = a.iter().map(|s| s.as_ptr()).collect();
+ unsafe { inkwell::llvm_sys::support::LLVMParseCommandLineOptions(p.len() as i32, p.as_ptr(), c"".as_ptr()) } });
     let target = settings.target;
     let triple = TargetTriple::create(target.llvm_triple);
     let (cpu, features) = match settings.cpu {
@@ -79,7 +82,7 @@ pub fn compile(module: &Module, part: Range<usize>, form: Form, settings: &Setti
         unit.verify().map_err(failed)?;
     }
     if settings.level > 0 {
-        unit.run_passes(pipeline(settings.level), &machine, PassBuilderOptions::create()).map_err(failed)?;
+        unit.run_passes(&std::env::var("PIPE").unwrap_or(pipeline(settings.level).into()), &machine, PassBuilderOptions::create()).map_err(failed)?;
     }
     let file_type = match form {
         Form::Text => return Ok(unit.print_to_string().to_bytes().to_vec()),

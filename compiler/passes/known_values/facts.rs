@@ -1,6 +1,6 @@
 //! What is known of the places at one point of a program.
 
-use crate::ir::{Block, Expr, Place};
+use crate::ir::{Atom, Block, Expr, Place, Term};
 use std::collections::BTreeMap;
 
 /// Every branch copies the facts, so they are kept few.
@@ -8,7 +8,7 @@ const MOST_FACTS: usize = 96;
 
 #[derive(Clone, PartialEq)]
 pub enum Fact {
-    /// A constant or a local.
+    /// A constant, or a local plus a constant.
     Is(Expr),
     NonZero,
     Unknown,
@@ -51,7 +51,11 @@ impl Facts {
     }
 
     pub fn assign(&mut self, place: Place, value: &Expr) {
-        let is_stable = value.as_constant().is_some() || matches!(value.as_place(), Some(Place::Local(_)));
+        let is_stable = match value.terms.as_slice() {
+            [] => true,
+            [Term { factors, coefficient: 1 }] => matches!(factors[..], [Atom::Read(Place::Local(_))]),
+            _ => false,
+        };
         self.set(place, if is_stable { Fact::Is(value.clone()) } else { Fact::Unknown });
     }
 

@@ -1,0 +1,52 @@
+//! The entry for fuzzers. Only builds for tests and for `cargo fuzz` have it.
+
+use crate::diagnostics::{Result, Warnings};
+use crate::dialects::{self, FileSystem};
+use crate::driver::{Job, Options};
+use crate::source::Sources;
+use crate::{ir, lower, natives, passes};
+use clap::Parser;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+const COMMANDS: [&str; 8] =
+    ["a.b", "a.b --cell-bits 64 --tape-size 9", "a.bflx", "a.bflx --dialect bflx1", "a.sful", "a.sful --no-prelude", "a.bfpp", "a.bpp"];
+
+/// The one file `a` holds the source again.
+struct OneFile<'a>(&'a [u8]);
+
+impl FileSystem for OneFile<'_> {
+    fn identify(&self, path: &Path) -> Option<PathBuf> {
+        (path == Path::new("a")).then(|| path.to_owned())
+    }
+
+    fn read(&self, _: &Path) -> Result<Vec<u8>> {
+        Ok(self.0.to_vec())
+    }
+}
+
+/// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`.
+pub fn compile_anything(bytes: &[u8]) {
+    static JOBS: LazyLock<[Job; 8]> = LazyLock::new(|| {
+        COMMANDS.map(|command| Job::new(Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '))).unwrap())
+    });
+    let Some((&choice, source)) = bytes.split_first() else { return };
+    if let Ok(binding) = natives::Binding::parse(&String::from_utf8_lossy(source)) {
+        assert!(natives::bindings_in_c(&[binding], natives::Setup::Absent).is_ascii());
+    }
+    let job = &JOBS[usize::from(choice) % JOBS.len()];
+    let (mut sources, mut warnings) = (Sources::default(), Warnings::default());
+    let mut diagnostics = Vec::new();
+    match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
+        Ok(mut program) => {
+            passes::optimise(&mut program, &job.pass_settings());
+            assert_eq!(ir::verify(&program), Ok(()));
+            assert!(lower::lower(&program, &sources, job.lowering_settings()).runtime_calls().contains("bfx_start"));
+        }
+        Err(error) => diagnostics.push(error),
+    }
+    for diagnostic in diagnostics.iter().chain(&warnings.take()) {
+        assert!(diagnostic.span.is_some() || diagnostic.message.ends_with("not shown"));
+        assert!(!diagnostic.render(&sources).is_empty());
+    }
+}

@@ -1,0 +1,100 @@
+//! Makes a program of each dialect from a list of choices.
+
+mod self_modifying;
+mod sful;
+mod tape;
+
+/// Slot 7 is empty. The others also change the next cell, behind the optimiser's back.
+pub const NATIVES: &str = "#include <bfx.h>
+static uint8_t mix(bfx_machine *m, const uint8_t args[8]) {
+    *bfx_cells(m, bfx_pointer(m) + 1, 1) += 3;
+    return (uint8_t)(args[0] + 2 * args[7]);
+}
+void bfx_setup(bfx_machine *m) {
+    for (int slot = 0; slot < 256; slot++) bfx_bind(m, (uint8_t)slot, slot == 7 ? 0 : mix);
+    *bfx_cells(m, 0, 1) = 2;
+}
+";
+
+/// Once it is used up, every choice is the first.
+pub struct Choices<'a>(pub &'a [u8]);
+
+impl Choices<'_> {
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0.split_off_first().map_or(0, |&byte| usize::from(byte) % bound)
+    }
+
+    pub fn between(&mut self, low: i64, high: i64) -> i64 {
+        low + self.below((high - low + 1) as usize) as i64
+    }
+
+    pub fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == count - 1
+    }
+
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    /// Up to `most` pieces in a row.
+    fn several(&mut self, most: usize, mut piece: impl FnMut(&mut Self) -> String) -> String {
+        (0..self.below(most + 1)).map(|_| piece(self)).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    Brainfuck,
+    Bflx,
+    Bfpp,
+    Sful,
+    SelfModifying,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub family: Family,
+    pub flags: Vec<String>,
+    pub has_natives: bool,
+    pub source: String,
+    pub input: Vec<u8>,
+}
+
+impl Case {
+    pub fn has_flag(&self, name: &str) -> bool {
+        self.flags.iter().any(|flag| flag == name)
+    }
+
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.flags.iter().find_map(|flag| flag.strip_prefix(name)?.strip_prefix('='))
+    }
+}
+
+impl Family {
+    pub const ALL: [Self; 6] = [Self::Brainfuck, Self::Bflx, Self::Bfpp, Self::Sful, Self::SelfModifying, Self::SelfModifying];
+
+    pub fn file(self) -> &'static str {
+        ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp"][self as usize]
+    }
+
+    pub fn generate(self, choices: &mut Choices) -> Case {
+        let options: &[&[&str]] = match self {
+            Self::Brainfuck => &[&["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64"], &["", "", "", "--tape-size=14", "--tape-size=40"]],
+            Self::Bflx => &[&["--dialect=bflx2", "--dialect=bflx1"], &["", "", "--compat"]],
+            Self::Bfpp => &[&["", "", "--compat"], &["", "", "--tape-size=16"]],
+            Self::Sful => &[&["--no-prelude"]],
+            Self::SelfModifying => &[&["", "", "--underscore=insert"]],
+        };
+        let eof: &[&str] = if self == Self::Sful { &[""] } else { &["", "", "--eof=keep", "--eof=zero", "--eof=max"] };
+        let flags = options.iter().chain([&eof]).map(|values| choices.pick(values)).filter(|flag| !flag.is_empty()).map(String::from).collect();
+        let has_natives = self == Self::Bfpp && choices.one_in(6);
+        let input = (0..choices.below(12)).map(|_| choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])).collect();
+        let mut case = Case { family: self, flags, has_natives, source: String::new(), input };
+        case.source = match self {
+            Self::Sful => sful::program(choices),
+            Self::SelfModifying => self_modifying::program(choices),
+            _ => tape::program(&case, choices),
+        };
+        case
+    }
+}

@@ -1,0 +1,123 @@
+//! Programs in the eight classic commands, rich in the idioms that the passes look for, and in
+//! near misses of them.
+
+use super::{Case, Choices, Family};
+
+/// Gives a piece of a dialect's own commands.
+pub type Extra<'a> = &'a dyn Fn(&mut Choices) -> String;
+
+fn signed(amount: i64, up: &str, down: &str) -> String {
+    if amount < 0 { down } else { up }.repeat(amount.unsigned_abs() as usize)
+}
+
+fn go(by: i64) -> String {
+    signed(by, ">", "<")
+}
+
+pub fn at(offset: i64, code: &str) -> String {
+    format!("{}{code}{}", go(offset), go(-offset))
+}
+
+fn offset(choices: &mut Choices) -> i64 {
+    choices.pick(&[1, 2, -1, 3, -2, 4, 1, 2, -3, 5])
+}
+
+fn add(choices: &mut Choices) -> String {
+    signed(choices.pick(&[1, 2, -1, 3, 1, 5, -2, 9]), "+", "-")
+}
+
+fn additions(choices: &mut Choices) -> String {
+    at(offset(choices), &add(choices)) + &choices.several(2, |choices| at(offset(choices), &add(choices)))
+}
+
+fn chain(choices: &mut Choices, innermost: &str) -> String {
+    let (step, shared, is_uniform) = (choices.pick(&["-", "-", "+"]), additions(choices), choices.one_in(2));
+    let levels = choices.below(6) + 2;
+    let opened: String = (0..levels).map(|_| format!("[{step}{}", if is_uniform { shared.clone() } else { additions(choices) })).collect();
+    format!("{opened}[{innermost}[-]]{}", "]".repeat(levels))
+}
+
+/// Arithmetic of the kind that closed forms are made of.
+fn arithmetic(choices: &mut Choices) -> String {
+    match choices.below(6) {
+        0 => add(choices),
+        1 => format!("[-]{}", choices.several(1, add)),
+        2 => format!("[{}{}]", choices.pick(&["-", "-", "-", "-", "+", "---", "--", "+++++"]), additions(choices)),
+        3 => {
+            let (to, spare) = (offset(choices), choices.pick(&[6, 7, 3]));
+            format!("[-{}{}]{}", at(to, &add(choices)), at(spare, "+"), at(spare, &format!("[-{}]", at(-spare, "+"))))
+        }
+        4 => format!("[{}[-]]", additions(choices)),
+        _ => format!("[-{}]", at(offset(choices), "[-]+")),
+    }
+}
+
+fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
+    let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1, extra) };
+    match choices.below(22) {
+        0 | 1 => add(choices),
+        2 | 3 => go(offset(choices)),
+        4 => ",".to_owned(),
+        5 => choices.pick(&[".", ".", ".+.>.-.<."]).to_owned(),
+        6..=8 => arithmetic(choices),
+        9 | 10 => format!("[-{}]", choices.several(3, |choices| at(offset(choices), &arithmetic(choices)))),
+        11 => format!("[{}]", go(choices.pick(&[1, -1, 2, -2, 3, -4, 8, 9]))),
+        12 => format!("[{}{}]", at(choices.between(-1, 2), &arithmetic(choices)), go(offset(choices))),
+        13 => {
+            let innermost = inner(choices);
+            chain(choices, &innermost)
+        }
+        14 => {
+            let idioms = [
+                ">>[-]>[-]>[-]>[-]<<<<<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+                ">>[-]>[-]>[-]>[-]<<<<<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]",
+                "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+                "[->>[-]+>[-]<<[->-]>[->+>]<<<]",
+                "[>>[-]<[>+<-]>[<+>-[<+>-]<->]<<-]",
+                "[>[->>+>+<<<]>>>[-<<<+>>>]<[<<->>[-]]<<<-]",
+                "[[->+>+<<]>[-<+>]<-]",
+                "[->+>[-]<[->+>+<<]>>[-<<+>>]<<<]",
+            ];
+            choices.pick(&idioms).to_owned()
+        }
+        15 => format!("[{}[-]]", inner(choices)),
+        16 => format!("[-{}]", at(offset(choices), &inner(choices))),
+        17 => {
+            // A run of cells that is long enough for a vector search.
+            let (step, count) = (choices.pick(&[1, 2, 4, 8, 3]), choices.below(40));
+            format!("{}{}[{}]{}[{}]", format!("[-]+{}", go(step)).repeat(count), go(-step), go(-step), go(step), go(step))
+        }
+        _ => extra(choices),
+    }
+}
+
+pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> String {
+    choices.several(most, |choices| piece(choices, depth, extra))
+}
+
+/// Fills some cells, runs the body, and shows the cells around the pointer.
+pub fn framed(choices: &mut Choices, extra: Extra) -> String {
+    let fill = |choices: &mut Choices| format!("{}>", choices.pick(&[",", ",", "+++", "", "+"]));
+    let start = ">".repeat(choices.pick(&[4, 4, 0, 1, 8])) + &(0..4).map(|_| fill(choices)).collect::<String>() + "<<<<";
+    // Many copies make a program large enough to be split into functions.
+    let body = block(choices, 14, 2, extra).repeat(choices.pick(&[1, 1, 1, 1, 1, 1, 2, 25]));
+    format!("{start}{body}{}", choices.pick(&[".>.>.>.>.>.>.<<<<<<<.<.", "", ".>.>[.>]"]))
+}
+
+pub fn program(case: &Case, choices: &mut Choices) -> String {
+    let extras: &[&str] = match case.family {
+        Family::Bfpp if case.has_natives => &["?", "!", "!", "$>>>>", "; [\n"],
+        Family::Bfpp => &["?", "?", "?", "$>>>>", "$", "; ]\n", "[!]"],
+        Family::Bflx => &[
+            "^", "v", "T", "_", "(", ")", "~", "#", "%", "3", "0#", "#@+", "@~", "@>", "@<", "@'a'", "@[-]", "#@@-", "n", "N", "x", "X", "w", "?",
+            "'\\x3\\X02'", "'a long one'(", "#@[->+<]", "^>+v", "@%",
+        ],
+        _ => &["+", ">", "<", "-", "."],
+    };
+    let source = framed(choices, &|choices| choices.pick(extras).to_owned());
+    match case.option("--dialect") {
+        None => source,
+        Some("bflx2") => source.replace('.', "n").replace(',', "?<"),
+        Some(_) => source.replace('.', "!<").replace(',', "?<").replace('\'', "$").replace('w', "!"),
+    }
+}

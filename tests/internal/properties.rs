@@ -1,0 +1,168 @@
+//! Random programs do the same in a plain reference interpreter, in the evaluator after each pass,
+//! and as executables. `SOAK_SECONDS` makes them run that long, with fresh seeds and on all targets.
+
+use super::generate::{Case, Choices, Family, NATIVES};
+use super::reference::{self, Outcome};
+use crate::driver::Reporter;
+use crate::eval::{Limits, Machine, Stop, Value};
+use crate::ir::{self, Cells, Program};
+use crate::passes::{self, Rewrite, Tally};
+use clap::Parser;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use std::cell::Cell;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+const SANITIZERS: [&str; 3] = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1"];
+
+fn soak_time() -> Option<Duration> {
+    Some(Duration::from_secs(std::env::var("SOAK_SECONDS").ok()?.parse().unwrap()))
+}
+
+pub fn runner(cases: u32) -> TestRunner {
+    let rng_seed = if soak_time().is_some() { RngSeed::Random } else { RngSeed::Fixed(1) };
+    TestRunner::new(Config { cases, rng_seed, failure_persistence: None, max_shrink_time: 60_000, max_shrink_iters: 20_000, ..Config::default() })
+}
+
+/// Checks every case that the reference can finish. A smaller list of choices gives a simpler
+/// case, so proptest's shrinking of the list shrinks the program.
+fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut Choices) -> Result<(), String>) {
+    let (start, checked) = (Instant::now(), Cell::new(0));
+    let strategy = (prop::sample::select(families.to_vec()), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
+    while checked.get() == 0 || soak_time().is_some_and(|time| start.elapsed() < time) {
+        let result = runner(count).run(&strategy, |(family, settings, choices)| {
+            let case = family.generate(&mut Choices(&choices));
+            let Some(expected) = reference::run(&case) else { return Ok(()) };
+            checked.set(checked.get() + 1);
+            check(&case, &expected, &mut Choices(&settings)).map_err(|fault| TestCaseError::fail(format!("{fault}\nexpected {expected:?}\n{case:?}")))
+        });
+        if let Err(error) = result {
+            panic!("{}", error.to_string().split("minimal failing input").next().unwrap());
+        }
+    }
+    println!("{} programs checked", checked.get());
+    assert!(checked.get() >= count / 3, "too many programs never end");
+}
+
+fn evaluate<V: Value>(program: &Program, input: &[u8]) -> Result<Option<Outcome>, String> {
+    let mut machine = Machine::<V>::new(program, Limits { steps: 20_000_000, memory: 1 << 26 }, Some(input));
+    let status = match machine.run(&program.main) {
+        Ok(()) | Err(Stop::Left) => 0,
+        Err(Stop::Failed) => 70,
+        Err(Stop::Stray) => return Err("an access outside the memory".to_owned()),
+        // Only a native, or a grid that is too wide for the evaluator, excuses it.
+        Err(Stop::Unknown) if program.cells == Cells::Naturals || program.to_string().contains("Native") => return Ok(None),
+        Err(Stop::Unknown) => return Err("it does not end".to_owned()),
+    };
+    Ok(Some(Outcome { stdout: machine.output, status }))
+}
+
+fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tally: &Tally) -> Result<(), String> {
+    if case.has_natives {
+        return Ok(());
+    }
+    let steps = settings.pick(&["0", "30", "300", "3000", "5000000"]);
+    let job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(["--eval-steps", steps]));
+    let mut program = super::parse(&job, case.source.as_bytes()).map_err(|error| error.message)?;
+    for name in [None].into_iter().chain(passes::pipeline(3).into_iter().map(Some)) {
+        name.into_iter().for_each(|name| passes::run_pass(name, &mut program, &job.pass_settings(), tally));
+        ir::verify(&program)?;
+        let run = if program.cells == Cells::Naturals { evaluate::<num_bigint::BigInt> } else { evaluate::<u64> };
+        let actual = run(&program, &case.input);
+        if actual.as_ref().map_or(true, |actual| actual.as_ref().is_some_and(|actual| actual != expected)) {
+            return Err(format!("after {name:?} with --eval-steps {steps}:\n{program}got {actual:?}"));
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
+    let tally = Tally::default();
+    let families = [Family::Brainfuck, Family::Bflx, Family::Bfpp, Family::Sful];
+    for_all(&families, 3000, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
+    let counts = tally.counts();
+    println!("{counts:?}");
+    let missed: Vec<_> = Rewrite::ALL.iter().filter(|rewrite| !counts.contains_key(rewrite)).collect();
+    assert!(missed.is_empty(), "no random program reached {missed:?}");
+}
+
+fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String> {
+    let (source, natives) = (folder.join(case.family.file()), folder.join("natives.c"));
+    std::fs::write(&source, &case.source).unwrap();
+    std::fs::write(&natives, NATIVES).unwrap();
+    let paths = [Some(&source), case.has_natives.then_some(&natives)].into_iter().flatten().map(|path| path.to_str().unwrap());
+    let arguments = ["bfxc"].into_iter().chain(paths).chain(case.flags.iter().map(String::as_str)).chain(flags.iter().copied());
+    let options = crate::Options::parse_from(arguments);
+    let reporter = Reporter::silent();
+    let product = crate::driver::Job::new(options).and_then(|job| crate::compile(&job, &mut Default::default(), &reporter));
+    product.map(Option::unwrap).map_err(|error| format!("{flags:?}: {error:?}"))
+}
+
+fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -> Result<(), String> {
+    let input = program.with_file_name("input");
+    std::fs::write(&input, &case.input).unwrap();
+    let mut command = Command::new("timeout");
+    command.arg("20").args(runner).arg(program).env("ASAN_OPTIONS", "detect_leaks=0").env("WINEDEBUG", "-all");
+    let output = loop {
+        let output = command.stdin(Stdio::from(std::fs::File::open(&input).unwrap())).output().unwrap();
+        // Another thread's child may hold the new file open for a moment.
+        if !String::from_utf8_lossy(&output.stderr).contains("Text file busy") {
+            break output;
+        }
+    };
+    let actual = Outcome { stdout: output.stdout, status: output.status.code().unwrap_or(-1) };
+    if actual == *expected { Ok(()) } else { Err(format!("got {actual:?}: {}", String::from_utf8_lossy(&output.stderr))) }
+}
+
+fn optimisation(settings: &mut Choices) -> Vec<&'static str> {
+    vec![settings.pick(&["-O2", "-O2", "-O2", "-O0", "-O1", "-O3"]), "--eval-steps", settings.pick(&["0", "0", "100", "5000000"])]
+}
+
+fn check_executable(backend: &'static str, case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), String> {
+    const WASI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/compiler/driver/run-wasi.cjs");
+    const TARGETS: [(&str, &[&str]); 5] = [
+        ("aarch64-linux", &["qemu-aarch64"]),
+        ("riscv64-linux", &["qemu-riscv64"]),
+        ("armv7-linux", &["qemu-arm"]),
+        ("wasm32-wasi", &["node", "--no-warnings", WASI]),
+        ("x86_64-windows", &["wine"]),
+    ];
+    let (folder, mut flags) = (tempfile::tempdir().unwrap(), optimisation(settings));
+    flags.extend(["--backend", backend]);
+    flags.extend(settings.one_in(8).then_some("-g"));
+    let target = (soak_time().is_some() && !case.has_natives && settings.one_in(5)).then(|| settings.pick(&TARGETS));
+    flags.extend(target.iter().flat_map(|target| ["--target", target.0]));
+    let program = folder.path().join("program.exe");
+    crate::driver::deliver(&compile(case, &flags, folder.path())?, &program, true).unwrap();
+    check_run(target.map_or(&[], |target| target.1), &program, case, expected).map_err(|fault| format!("{flags:?}: {fault}"))
+}
+
+#[cfg(feature = "llvm")]
+#[test]
+fn executables_from_llvm_agree() {
+    for_all(&Family::ALL, 400, |case, expected, settings| check_executable("llvm", case, expected, settings));
+}
+
+#[test]
+fn executables_from_c_agree() {
+    for_all(&Family::ALL, 150, |case, expected, settings| check_executable("c", case, expected, settings));
+}
+
+#[test]
+fn emitted_c_agrees_under_the_sanitizers() {
+    for_all(&Family::ALL, 30, |case, expected, settings| {
+        let (folder, flags) = (tempfile::tempdir().unwrap(), [optimisation(settings), vec!["--emit", "c"]].concat());
+        std::fs::write(folder.path().join("program.c"), compile(case, &flags, folder.path())?).unwrap();
+        let mut command = Command::new("clang-19");
+        command.current_dir(&folder).args(SANITIZERS).args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-o", "program", "program.c"]);
+        command.arg(concat!("-I", env!("CARGO_MANIFEST_DIR"), "/runtime-c")).args(case.has_natives.then_some("natives.c"));
+        let built = command.output().unwrap();
+        if !built.status.success() {
+            return Err(String::from_utf8_lossy(&built.stderr).into_owned());
+        }
+        check_run(&[], &folder.path().join("program"), case, expected).map_err(|fault| format!("{flags:?}: {fault}"))
+    });
+}

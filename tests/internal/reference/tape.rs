@@ -1,0 +1,166 @@
+//! Brainfuck, BFPP and BFLX.
+
+use super::{Case, End, Family, World};
+use std::collections::HashMap;
+
+enum Node {
+    Command(u8),
+    Literal(Vec<u8>),
+    Loop(Vec<Node>),
+    Repeat(Box<Node>),
+}
+
+fn parse_one(text: &mut &[u8], case: &Case) -> Option<Node> {
+    let is_first_revision = case.option("--dialect") == Some("bflx1");
+    let (is_bflx, quote) = (case.family == Family::Bflx, if is_first_revision { b'$' } else { b'\'' });
+    let take_until = |text: &mut &[u8], end| std::iter::from_fn(|| text.split_off_first().copied().filter(|&byte| byte != end)).collect::<Vec<_>>();
+    Some(match *text.split_off_first()? {
+        b']' => return None,
+        b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect()),
+        b';' if case.family == Family::Bfpp => {
+ take_until(text, b'\n');
+ Node::Command(b' ')
+ }
+        b'@' if is_bflx => Node::Repeat(Box::new(parse_one(text, case)?)),
+        byte if is_bflx && byte == quote => {
+            Node::Literal(String::from_utf8(take_until(text, quote)).unwrap().replace("\\x3", "\x03").replace("\\X02", "\x02").into())
+        }
+        b'!' if is_first_revision => Node::Command(b'w'),
+        b'^' if is_first_revision => Node::Command(b'v'),
+        b'v' if is_first_revision => Node::Command(b'^'),
+        b'T' | b'_' | b'x' | b'X' if is_first_revision => Node::Command(b' '),
+        byte => Node::Command(byte),
+    })
+}
+
+#[derive(Default)]
+struct Level {
+    cells: HashMap<i64, u64>,
+    pointer: i64,
+    last: i64,
+}
+
+struct Machine<'a> {
+    case: &'a Case,
+    world: &'a mut World,
+    levels: Vec<Level>,
+    level: usize,
+    registers: [u64; 10],
+    register: usize,
+    mask: u64,
+    size: Option<i64>,
+}
+
+pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
+    let mut text = case.source.as_bytes();
+    let nodes: Vec<_> = std::iter::from_fn(|| parse_one(&mut text, case)).collect();
+    let mask = u64::MAX >> (64 - case.option("--cell-bits").map_or(8, |bits| bits.parse().unwrap()));
+    let bfpp_size = (case.family == Family::Bfpp).then(|| if case.has_flag("--compat") { 30_000 } else { i64::MAX });
+    let size = case.option("--tape-size").map(|size| size.parse().unwrap()).or(bfpp_size);
+    let mut machine = Machine { case, world, levels: vec![Level::default()], level: 0, registers: [0; 10], register: 0, mask, size };
+    machine.set(if case.has_natives { 2 } else { 0 });
+    nodes.iter().try_for_each(|node| machine.run(node))
+}
+
+impl Machine<'_> {
+    fn here(&mut self) -> &mut Level {
+        &mut self.levels[self.level]
+    }
+
+    fn cell(&mut self, offset: i64) -> &mut u64 {
+        let level = self.here();
+        level.cells.entry(level.pointer + offset).or_default()
+    }
+
+    fn set(&mut self, value: u64) {
+        *self.cell(0) = value & self.mask;
+    }
+
+    fn step(&mut self, by: i64) -> Result<(), End> {
+        let (wraps, size) = (self.case.family == Family::Bflx, self.size);
+        let level = self.here();
+        level.pointer = if wraps && level.pointer + by < 0 { level.last } else { level.pointer + by };
+        level.last = level.last.max(level.pointer);
+        if size.is_some_and(|size| !(0..size).contains(&level.pointer)) { Err(End::Failed) } else { Ok(()) }
+    }
+
+    fn run(&mut self, node: &Node) -> Result<(), End> {
+        self.world.tick()?;
+        match node {
+            Node::Command(command) => self.command(*command)?,
+            Node::Literal(bytes) => bytes.iter().try_for_each(|&byte| {
+                self.set(byte.into());
+                self.step(1)
+            })?,
+            Node::Repeat(node) => (0..self.registers[self.register]).try_for_each(|_| self.run(node))?,
+            Node::Loop(body) => {
+                while *self.cell(0) != 0 {
+                    self.world.tick()?;
+                    body.iter().try_for_each(|node| self.run(node))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, command: u8) -> Result<(), End> {
+        let (value, compat) = (*self.cell(0), self.case.has_flag("--compat"));
+        match (command, self.case.family) {
+            (b'+', _) => self.set(value.wrapping_add(1)),
+            (b'-', _) => self.set(value.wrapping_sub(1)),
+            (b'>', _) => self.step(1)?,
+            (b'<', _) => self.step(-1)?,
+            (_, Family::Bflx) => self.bflx_command(command, value, compat)?,
+            (b'.', _) => self.world.stdout.extend([value as u8].into_iter().chain(compat.then_some(b'\n'))),
+            (b',', _) => {
+                let value = self.world.read(value, self.case.option("--eof").unwrap_or("keep"));
+                self.set(value);
+            }
+            (b'?', Family::Bfpp) => {
+                let pointer = self.here().pointer;
+                self.world.print(format!("[dp={pointer}] {value}\n"));
+            }
+            (b'$', Family::Bfpp) if compat => self.here().pointer = 0,
+            (b'$', Family::Bfpp) => *self.here() = Level::default(),
+            (b'!', Family::Bfpp) if !self.case.has_natives || value == 7 || Some(self.levels[0].pointer + 1) == self.size => {
+                return Err(End::Failed);
+            }
+            (b'!', Family::Bfpp) => {
+                *self.cell(1) = (*self.cell(1) + 3) % 256;
+                let result = *self.cell(-1) + 2 * *self.cell(-8);
+                self.set(result);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn bflx_command(&mut self, command: u8, value: u64, compat: bool) -> Result<(), End> {
+        match command {
+            b'^' => {
+                self.level += 1;
+                self.levels.resize_with(self.levels.len().max(self.level + 1), Level::default);
+            }
+            b'v' => self.level = self.level.checked_sub(1).unwrap_or(self.levels.len() - 1),
+            b'T' => self.level = self.levels.len() - 1,
+            b'_' => self.level = 0,
+            b'(' => self.here().pointer = 0,
+            b')' => self.here().pointer = self.here().last,
+            b'~' => self.set(!value),
+            b'0'..=b'9' => self.register = usize::from(command - b'0'),
+            b'#' => self.registers[self.register] = value,
+            b'%' => self.set(self.registers[self.register]),
+            b'?' => {
+                let value = self.world.read(value, self.case.option("--eof").unwrap_or("zero"));
+                self.set(value);
+            }
+            b'w' => self.world.stdout.push(value as u8),
+            b'n' => self.world.print(value),
+            b'N' => self.world.print(format!("{value:03}")),
+            b'x' => self.world.print(format!("{value:02x}")),
+            b'X' => self.world.print(format!("{value:02X}")),
+            _ => {}
+        }
+        if b"?w".contains(&command) || (compat && b"nNxX".contains(&command)) { self.step(1) } else { Ok(()) }
+    }
+}

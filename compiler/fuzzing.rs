@@ -9,8 +9,16 @@ use clap::Parser;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-const COMMANDS: [&str; 8] =
-    ["a.b", "a.b --cell-bits 64 --tape-size 9", "a.bflx", "a.bflx --dialect bflx1", "a.sful", "a.sful --no-prelude", "a.bfpp", "a.bpp"];
+const COMMANDS: [&str; 8] = [
+    "a.b",
+    "a.b --cell-bits 64 --tape-size 9",
+    "a.bflx",
+    "a.bflx --dialect bflx1",
+    "a.sful",
+    "a.sful --no-prelude",
+    "a.bfpp",
+    "a.bpp",
+];
 
 /// The one file `a` holds the source again.
 struct OneFile<'a>(&'a [u8]);
@@ -28,7 +36,9 @@ impl FileSystem for OneFile<'_> {
 /// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`.
 pub fn compile_anything(bytes: &[u8]) {
     static JOBS: LazyLock<[Job; 8]> = LazyLock::new(|| {
-        COMMANDS.map(|command| Job::new(Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '))).unwrap())
+        COMMANDS.map(|command| {
+            Job::new(Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '))).unwrap()
+        })
     });
     let Some((&choice, source)) = bytes.split_first() else { return };
     if let Ok(binding) = natives::Binding::parse(&String::from_utf8_lossy(source)) {

@@ -97,4 +97,3 @@ fn on_large_stack(work: impl FnOnce() -> ExitCode + Send) -> ExitCode {
         }
     })
 }
-pub(crate) fn knob(n: &str, d: i64) -> i64 { std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d) }

@@ -126,7 +126,9 @@ impl Parser<'_> {
     fn add_unit(&mut self, range: Range<usize>, is_function: bool, loops: &[bool]) {
         let mut body = self.block(range.clone(), loops).into_ops();
         let mut last_result = None;
-        if let Some(last @ Op { kind: Kind::Act { action: Action::Emit, .. }, .. }) = body.last_mut().filter(|_| is_function) {
+        if let Some(last @ Op { kind: Kind::Act { action: Action::Emit, .. }, .. }) =
+            body.last_mut().filter(|_| is_function)
+        {
             last.kind = Kind::set(Place::Register, Expr::cell(0));
             last_result = range.clone().rfind(|&at| self.span(at) == last.span);
         }

@@ -67,7 +67,8 @@ pub enum Action {
         procedure: u32,
         first: u32,
         end: u32,
-        is_function: bool, result_cell: u32,
+        is_function: bool,
+        result_cell: u32,
     },
     RunImage,
     /// Puts the storage cell into the register.
@@ -77,7 +78,10 @@ pub enum Action {
     Emit,
     CloseCall,
     /// A whole call whose list only moves: the id's cell, and then the first `count` arguments.
-    CallWith { offsets: [i8; 8], count: u8 },
+    CallWith {
+        offsets: [i8; 8],
+        count: u8,
+    },
     SetStorage,
     /// Lets the runtime do the command, which is this many cells long.
     Command {
@@ -115,6 +119,9 @@ impl Action {
     }
 
     pub fn may_leave(self) -> bool {
-        matches!(self, Self::CloseCall | Self::CallWith { .. } | Self::SetStorage | Self::Command { .. } | Self::HandOver)
+        matches!(
+            self,
+            Self::CloseCall | Self::CallWith { .. } | Self::SetStorage | Self::Command { .. } | Self::HandOver
+        )
     }
 }

@@ -85,8 +85,13 @@ impl Lowerer<'_, '_> {
     fn call_with(&mut self, offsets: &[i8]) {
         let cell = |offset: i8| self.read(Place::Cell(offset.into())).long();
         let count = Value::from(offsets.len() as i64 - 1);
-        let list = (1..).zip(&offsets[1..]).fold(count, |list, (byte, &offset)| list.plus(cell(offset).times(1 << (8 * byte))));
-        self.call_with_new_pointer("bfx_self_call_with", [self.pointer.get(), self.command_cell(), cell(offsets[0]), list]);
+        let list = (1..)
+            .zip(&offsets[1..])
+            .fold(count, |list, (byte, &offset)| list.plus(cell(offset).times(1 << (8 * byte))));
+        self.call_with_new_pointer(
+            "bfx_self_call_with",
+            [self.pointer.get(), self.command_cell(), cell(offsets[0]), list],
+        );
     }
 
     fn set_storage(&mut self) {

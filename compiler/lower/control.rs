@@ -58,7 +58,11 @@ impl Lowerer<'_, '_> {
             _ => body,
         };
         let walks = fast.shift().is_some_and(|shift| shift != 0) && !fast.has_loops() && count_outputs(fast) == 0;
-        if walks && self.may_unroll() && !self.shared.is_grid() && fast.size() <= crate::knob("USIZE", LARGEST_UNROLLED_LOOP as i64) as usize { crate::knob("UNROLL", COPIES as i64) as usize } else { 1 }
+        if walks && self.may_unroll() && !self.shared.is_grid() && fast.size() <= LARGEST_UNROLLED_LOOP {
+            COPIES
+        } else {
+            1
+        }
     }
 
     fn loop_body(&mut self, body: &Block) {
@@ -71,7 +75,11 @@ impl Lowerer<'_, '_> {
     /// Each cell of a small balanced loop, and whether the loop writes it.
     fn cells_to_promote(&self, at: i64, body: &Block) -> Vec<(i64, bool)> {
         let is_candidate = self.shared.settings.optimises && !self.shared.is_grid() && self.promoted.is_empty();
-        if !is_candidate || body.size() > LARGEST_PROMOTING_LOOP || !body.is_balanced() || count_outputs(body) >= SHORTEST_RUN {
+        if !is_candidate
+            || body.size() > LARGEST_PROMOTING_LOOP
+            || !body.is_balanced()
+            || count_outputs(body) >= SHORTEST_RUN
+        {
             return Vec::new();
         }
         let mut uses_addresses = false;

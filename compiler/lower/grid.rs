@@ -121,7 +121,11 @@ impl Lowerer<'_, '_> {
         let limit = Value::Global("bfx_stack_limit").load(Type::LONG);
         self.code.fail_unless(Value::StackPointer.compare(Compare::AtLeast, limit), "bfx_too_deep", [site]);
         let arguments = vec![self.pointer.get(), self.own(parameter), depth];
-        self.code.push(Statement::Call { result: Some(self.pointer), callee: Callee::Own(procedure as usize), arguments });
+        self.code.push(Statement::Call {
+            result: Some(self.pointer),
+            callee: Callee::Own(procedure as usize),
+            arguments,
+        });
         self.reload();
     }
 

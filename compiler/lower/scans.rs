@@ -48,7 +48,7 @@ impl Lowerer<'_, '_> {
             self.probe(at, step, if self.may_unroll() { UNROLLED } else { 1 }, done);
             return self.code.exit(Exit::Jump(top), done);
         };
-        self.probe(at, step, if self.may_unroll() { crate::knob("PROBES", PROBES) } else { FEW_PROBES }, done);
+        self.probe(at, step, if self.may_unroll() { PROBES } else { FEW_PROBES }, done);
         let lanes: i64 = (0..VECTOR_SIZE).step_by(stride.unsigned_abs() as usize).map(|byte| 1 << byte).sum();
         let found = self.code.call_for(Type::Pointer, name, [self.address(at), stride.abs().into(), lanes.into()]);
         self.code.set(self.pointer, found.offset(-self.shared.bytes(at)));

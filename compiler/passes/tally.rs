@@ -36,6 +36,7 @@ rewrites!(
     UniformChain,
     TableChain,
     KnownValue,
+    SunkAssignment,
     KnownTest,
     KnownRequirement,
     RedundantStore,

@@ -39,6 +39,7 @@ const FILES: &[(&str, &str)] = embedded![
     "self-modifying/units.c",
     "self-modifying/native.c",
     "self-modifying/calls.c",
+    "self-modifying/quick-calls.c",
     "self-modifying/interpreter.c",
     "self-modifying/messages.c",
     "platform/unix.h",

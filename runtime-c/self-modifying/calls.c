@@ -1,8 +1,6 @@
 /* Brainfuck++'s functions: definitions, lists of arguments and results, and calls. */
 #include "state.h"
 
-#define SMALLEST_SUBMEMORY 32
-
 /* All lists under construction, innermost last. A `(` puts the function's id and the count of
  * the interrupted list before its own. */
 static bfx_byte *lists;
@@ -55,22 +53,16 @@ void bfx_self_emit(uint64_t value, uint64_t cell) {
     self_emit((bfx_byte)value);
 }
 
-static void switch_to(self_frame *frame) {
-    self.frame = frame;
-    self.spare = frame->callee;
-    self.spare_cells = frame->callee_cells;
-}
-
 /* Frames are kept for the next call of the same depth. Only their first cells may be dirty. */
 static void reset_frame(self_frame *frame) {
     self_area *area = &frame->submemory;
     memset(area->strip.cells, 0, area->length);
     bfx_release(area->locks, area->strip.capacity);
     area->locks = NULL;
-    area->length = SMALLEST_SUBMEMORY;
+    area->length = SELF_FIRST_CELLS;
     frame->pointer.area = frame->saved.area = area;
     frame->pointer.index = frame->saved.index = 0;
-    frame->caller->callee_cells = area->strip.cells;
+    frame->quick.pointer = NULL;
 }
 
 static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {
@@ -81,7 +73,7 @@ static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, un
     if (!frame) {
         frame = caller->callee = (self_frame *)bfx_allocate(sizeof *frame);
         frame->caller = caller;
-        self_extend(&frame->submemory, SMALLEST_SUBMEMORY);
+        self_extend(&frame->submemory, SELF_FIRST_CELLS);
     }
     reset_frame(frame);
     self_extend(&frame->submemory, count + 1);
@@ -89,20 +81,26 @@ static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, un
     memcpy(frame->submemory.strip.cells + 1, arguments, count);
     frame->storage = caller->storage;
     frame->collected = 0;
-    switch_to(frame);
-    return frame;
+    return self.frame = frame;
 }
 
-static void end_call(self_frame *frame) {
+void self_end_call(self_frame *frame) {
     self_place to = frame->caller->pointer;
     unsigned count, i;
     while (frame->open_calls) close_list(frame);
     reset_frame(frame);
-    switch_to(frame->caller);
+    self.frame = frame->caller;
     count = frame->collected;
     lists_length -= count;
     self_extend(to.area, (uint64_t)to.index + count + 1);
     for (i = 0; i <= count; i++, to.index++) self_write(to, i ? lists[lists_length + i - 1] : (bfx_byte)count);
+}
+
+void self_take_results(self_frame *frame, bfx_byte *to) {
+    size_t count = frame->collected;
+    lists_length -= count;
+    frame->collected = 0;
+    for (*to = (bfx_byte)count; count; count--) to[count] = lists[lists_length + count - 1];
 }
 
 static self_function *look_up_function(unsigned id) {
@@ -130,7 +128,7 @@ void self_call(void) {
     frame = enter_frame(caller, lists + lists_length + 2, count);
     frame->next = function->position + 1;
     if (!function->unit || !self_run_unit(function->unit, frame->next)) self_interpret();
-    end_call(frame);
+    self_end_call(frame);
 }
 
 bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
@@ -140,78 +138,3 @@ bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
     return self_resume(cell, epoch);
 }
 
-static BFX_COLD bfx_byte *call_with_list(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list) {
-    unsigned count = (unsigned)(list & 255);
-    bfx_self_open_call(id);
-    while (count--) self_emit((bfx_byte)(list >>= 8));
-    return bfx_self_call(p, cell);
-}
-
-/* The epoch before the call is not at hand, so the caller's code is checked in any case. */
-static BFX_COLD bfx_byte *end_with_detour(self_frame *frame, bfx_byte *callee_pointer) {
-    if (!self_end_unit(frame, callee_pointer)) self_interpret();
-    end_call(frame);
-    return self_resume(frame->call.cell, 0);
-}
-
-static BFX_NOINLINE bfx_byte *end_with_results(self_frame *frame, bfx_byte *p) {
-    size_t count;
-    if (frame->unit->result_cell) bfx_self_emit(bfx_register, frame->unit->result_cell);
-    switch_to(frame->caller);
-    count = frame->collected;
-    lists_length -= count;
-    for (*p = (bfx_byte)count; count; count--) p[count] = lists[lists_length + count - 1];
-    return p;
-}
-
-static void store_eight(bfx_byte *cells, uint64_t bytes) {
-#if defined(__GNUC__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    __builtin_memcpy(cells, &bytes, 8);
-#else
-    for (; bytes; bytes >>= 8) *cells++ = (bfx_byte)bytes;
-#endif
-}
-
-/* The same as a list that is opened, filled and closed, but quick while nothing unusual happens:
- * then the caller's window is as it was, and the callee has touched only its first cells. */
-bfx_byte *bfx_self_call_with(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list) {
-    typedef struct {
-        bfx_byte cells[SMALLEST_SUBMEMORY];
-    } first_cells;
-    static const first_cells zeros = {{0}};
-    self_frame *caller = self.frame, *frame = self.spare;
-    const self_function *function = &self.functions[id];
-    self_unit *unit = function->unit;
-    bfx_byte *cells = self.spare_cells, *callee_pointer;
-    char here;
-    if (BFX_UNLIKELY(function->epoch != self.epoch) || BFX_UNLIKELY(!unit) || BFX_UNLIKELY(!frame) ||
-        BFX_UNLIKELY(BFX_STACK_POINTER(here) < bfx_stack_limit))
-        return call_with_list(p, cell, id, list);
-    frame->call.cell = (size_t)cell;
-    frame->call.low = bfx_low;
-    frame->call.high = bfx_high;
-    frame->call.detours = self.detours;
-    frame->storage = caller->storage;
-    frame->collected = 0;
-    frame->unit = unit;
-    frame->shift = function->position + 1 - unit->first;
-    switch_to(frame);
-    bfx_low = BFX_ADDRESS(cells);
-    bfx_high = BFX_ADDRESS(cells + SMALLEST_SUBMEMORY);
-    *(first_cells *)cells = zeros;
-    store_eight(cells, list);
-    caller->pointer.index = (size_t)(p - caller->pointer.area->strip.cells);
-    caller->next = (size_t)cell + caller->shift + 1;
-    callee_pointer = unit->code(cells);
-    if (BFX_UNLIKELY(frame->call.detours != self.detours) || BFX_UNLIKELY(frame->open_calls) ||
-        BFX_UNLIKELY(BFX_ADDRESS(p) < frame->call.low) ||
-        BFX_UNLIKELY(BFX_ADDRESS(p) + frame->collected + 1 >= frame->call.high))
-        return end_with_detour(frame, callee_pointer);
-    bfx_low = frame->call.low;
-    bfx_high = frame->call.high;
-    if (BFX_UNLIKELY(frame->collected) || BFX_UNLIKELY(!frame->unit->result_cell)) return end_with_results(frame, p);
-    switch_to(frame->caller);
-    p[1] = bfx_register;
-    p[0] = 1;
-    return p;
-}

@@ -58,6 +58,7 @@ bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high) {
     if (index + high >= (int64_t)area->length && (uint64_t)(index + high) > bfx_memory_limit / 4) return NULL;
     for (i = index + low; area->locks && i <= index + high && i < (int64_t)area->length; i++)
         if (area->locks[i]) return NULL;
+    self_detour();
     pointer->index = (size_t)index;
     self_extend(area, (uint64_t)(index + high + 1));
     open_window((size_t)(high - low) + LOCK_HORIZON);

@@ -28,7 +28,7 @@ self_frame *self_take_over(bfx_byte *p, uint64_t cell, uint64_t length) {
     frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
     self.command = (size_t)cell + frame->shift;
     frame->next = self.command + (size_t)length;
-    self.detours++;
+    self_detour();
     return frame;
 }
 
@@ -86,7 +86,7 @@ bfx_byte *self_resume(uint64_t cell, uint64_t epoch) {
 
 void bfx_self_hand_over(uint64_t cell) {
     self.frame->next = (size_t)cell + self.frame->shift;
-    self.detours++;
+    self_detour();
     self_trace("pairs with a bracket across a function's brace", (size_t)cell);
     bfx_leaving = 1;
 }

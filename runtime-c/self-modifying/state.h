@@ -7,6 +7,9 @@
 
 #include "runtime.h"
 
+/* The length that a submemory starts with. */
+#define SELF_FIRST_CELLS 32
+
 /* The main memory or a call's submemory. Every cell from `length` on is zero and unlocked. */
 typedef struct {
     bfx_strip strip;
@@ -36,7 +39,6 @@ typedef struct {
 
 typedef struct self_frame {
     struct self_frame *caller, *callee;
-    bfx_byte *callee_cells;
     self_area submemory;
     /* While native code runs, the pointer's index is in its variable, and `next` is stale. */
     self_place pointer, saved, storage;
@@ -44,12 +46,14 @@ typedef struct self_frame {
     /* The unit that is running, if any, and its position minus its first cell. */
     self_unit *unit;
     size_t shift;
-    /* For a quick call: the caller's `)` and window, and the detours before it. */
+    /* For quick calls. The frame is ready for this id, and knows the caller's window, until the
+     * next detour. While `pointer` is set, it and `cell` stand for the caller's own fields. */
     struct {
-        size_t cell;
+        uint64_t id, detours;
         int64_t low, high;
-        uint64_t detours;
-    } call;
+        bfx_byte *pointer;
+        size_t cell;
+    } quick;
     /* How many `(` wait for their `)`, and how many values the innermost list has. */
     size_t open_calls;
     unsigned collected;
@@ -66,14 +70,11 @@ typedef struct {
     self_area main;
     /* The code area runs from position 1 to before this one. */
     size_t code_end;
-    /* The current frame. Its callee and the callee's cells are copied here, which spares a quick
-     * call a chain of loads. */
-    self_frame *frame, *spare;
-    bfx_byte *spare_cells;
+    self_frame *frame;
     self_function functions[256];
     unsigned function_count;
     uint64_t frames_left;
-    /* Counts the times that native code has asked the runtime for more than a plain call. */
+    /* Counts the times that the window, the storage mark or the code may have changed. */
     uint64_t detours;
     /* Counts the changes that can make native code wrong. */
     uint64_t epoch;
@@ -145,6 +146,13 @@ bfx_byte *self_resume(uint64_t cell, uint64_t epoch);
 unsigned self_define(size_t position);
 void self_emit(bfx_byte value);
 void self_call(void);
+void self_end_call(self_frame *frame);
+/* Moves the count and the results to cells that are known to be plain. */
+void self_take_results(self_frame *frame, bfx_byte *to);
+
+/* quick-calls.c */
+/* Comes before anything that a quick call would not expect, and brings its caller up to date. */
+void self_detour(void);
 
 /* interpreter.c */
 /* Runs a command that neither jumps nor calls. */

@@ -18,5 +18,12 @@ fn job<'a>(file: &'a str, flags: impl IntoIterator<Item = &'a str>) -> Job {
 
 fn parse(job: &Job, source: &[u8]) -> Result<Program> {
     let files = Files::new(job)?;
-    crate::dialects::parse(&job.source, source, &job.language, &files, &mut Sources::default(), &mut Warnings::default())
+    crate::dialects::parse(
+        &job.source,
+        source,
+        &job.language,
+        &files,
+        &mut Sources::default(),
+        &mut Warnings::default(),
+    )
 }

@@ -23,20 +23,29 @@ fn soak_time() -> Option<Duration> {
 
 pub fn runner(cases: u32) -> TestRunner {
     let rng_seed = if soak_time().is_some() { RngSeed::Random } else { RngSeed::Fixed(1) };
-    TestRunner::new(Config { cases, rng_seed, failure_persistence: None, max_shrink_time: 60_000, max_shrink_iters: 20_000, ..Config::default() })
+    TestRunner::new(Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_time: 60_000,
+        max_shrink_iters: 20_000,
+        ..Config::default()
+    })
 }
 
 /// Checks every case that the reference can finish. A smaller list of choices gives a simpler
 /// case, so proptest's shrinking of the list shrinks the program.
 fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut Choices) -> Result<(), String>) {
     let (start, checked) = (Instant::now(), Cell::new(0));
-    let strategy = (prop::sample::select(families.to_vec()), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
+    let strategy =
+        (prop::sample::select(families.to_vec()), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
     while checked.get() == 0 || soak_time().is_some_and(|time| start.elapsed() < time) {
         let result = runner(count).run(&strategy, |(family, settings, choices)| {
             let case = family.generate(&mut Choices(&choices));
             let Some(expected) = reference::run(&case) else { return Ok(()) };
             checked.set(checked.get() + 1);
-            check(&case, &expected, &mut Choices(&settings)).map_err(|fault| TestCaseError::fail(format!("{fault}\nexpected {expected:?}\n{case:?}")))
+            check(&case, &expected, &mut Choices(&settings))
+                .map_err(|fault| TestCaseError::fail(format!("{fault}\nexpected {expected:?}\n{case:?}")))
         });
         if let Err(error) = result {
             panic!("{}", error.to_string().split("minimal failing input").next().unwrap());
@@ -53,7 +62,9 @@ fn evaluate<V: Value>(program: &Program, input: &[u8]) -> Result<Option<Outcome>
         Err(Stop::Failed) => 70,
         Err(Stop::Stray) => return Err("an access outside the memory".to_owned()),
         // Only a native, or a grid that is too wide for the evaluator, excuses it.
-        Err(Stop::Unknown) if program.cells == Cells::Naturals || program.to_string().contains("Native") => return Ok(None),
+        Err(Stop::Unknown) if program.cells == Cells::Naturals || program.to_string().contains("Native") => {
+            return Ok(None);
+        }
         Err(Stop::Unknown) => return Err("it does not end".to_owned()),
     };
     Ok(Some(Outcome { stdout: machine.output, status }))
@@ -93,11 +104,14 @@ fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String
     let (source, natives) = (folder.join(case.family.file()), folder.join("natives.c"));
     std::fs::write(&source, &case.source).unwrap();
     std::fs::write(&natives, NATIVES).unwrap();
-    let paths = [Some(&source), case.has_natives.then_some(&natives)].into_iter().flatten().map(|path| path.to_str().unwrap());
-    let arguments = ["bfxc"].into_iter().chain(paths).chain(case.flags.iter().map(String::as_str)).chain(flags.iter().copied());
+    let paths =
+        [Some(&source), case.has_natives.then_some(&natives)].into_iter().flatten().map(|path| path.to_str().unwrap());
+    let arguments =
+        ["bfxc"].into_iter().chain(paths).chain(case.flags.iter().map(String::as_str)).chain(flags.iter().copied());
     let options = crate::Options::parse_from(arguments);
     let reporter = Reporter::silent();
-    let product = crate::driver::Job::new(options).and_then(|job| crate::compile(&job, &mut Default::default(), &reporter));
+    let product =
+        crate::driver::Job::new(options).and_then(|job| crate::compile(&job, &mut Default::default(), &reporter));
     product.map(Option::unwrap).map_err(|error| format!("{flags:?}: {error:?}"))
 }
 
@@ -114,14 +128,27 @@ fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -
         }
     };
     let actual = Outcome { stdout: output.stdout, status: output.status.code().unwrap_or(-1) };
-    if actual == *expected { Ok(()) } else { Err(format!("got {actual:?}: {}", String::from_utf8_lossy(&output.stderr))) }
+    if actual == *expected {
+        Ok(())
+    } else {
+        Err(format!("got {actual:?}: {}", String::from_utf8_lossy(&output.stderr)))
+    }
 }
 
 fn optimisation(settings: &mut Choices) -> Vec<&'static str> {
-    vec![settings.pick(&["-O2", "-O2", "-O2", "-O0", "-O1", "-O3"]), "--eval-steps", settings.pick(&["0", "0", "100", "5000000"])]
+    vec![
+        settings.pick(&["-O2", "-O2", "-O2", "-O0", "-O1", "-O3"]),
+        "--eval-steps",
+        settings.pick(&["0", "0", "100", "5000000"]),
+    ]
 }
 
-fn check_executable(backend: &'static str, case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), String> {
+fn check_executable(
+    backend: &'static str,
+    case: &Case,
+    expected: &Outcome,
+    settings: &mut Choices,
+) -> Result<(), String> {
     const WASI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/compiler/driver/run-wasi.cjs");
     const TARGETS: [(&str, &[&str]); 5] = [
         ("aarch64-linux", &["qemu-aarch64"]),
@@ -137,7 +164,8 @@ fn check_executable(backend: &'static str, case: &Case, expected: &Outcome, sett
     flags.extend(target.iter().flat_map(|target| ["--target", target.0]));
     let program = folder.path().join("program.exe");
     crate::driver::deliver(&compile(case, &flags, folder.path())?, &program, true).unwrap();
-    check_run(target.map_or(&[], |target| target.1), &program, case, expected).map_err(|fault| format!("{flags:?}: {fault}"))
+    check_run(target.map_or(&[], |target| target.1), &program, case, expected)
+        .map_err(|fault| format!("{flags:?}: {fault}"))
 }
 
 #[cfg(feature = "llvm")]
@@ -157,8 +185,18 @@ fn emitted_c_agrees_under_the_sanitizers() {
         let (folder, flags) = (tempfile::tempdir().unwrap(), [optimisation(settings), vec!["--emit", "c"]].concat());
         std::fs::write(folder.path().join("program.c"), compile(case, &flags, folder.path())?).unwrap();
         let mut command = Command::new("clang-19");
-        command.current_dir(&folder).args(SANITIZERS).args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-o", "program", "program.c"]);
-        command.arg(concat!("-I", env!("CARGO_MANIFEST_DIR"), "/runtime-c")).args(case.has_natives.then_some("natives.c"));
+        command.current_dir(&folder).args(SANITIZERS).args([
+            "-std=c99",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-o",
+            "program",
+            "program.c",
+        ]);
+        command
+            .arg(concat!("-I", env!("CARGO_MANIFEST_DIR"), "/runtime-c"))
+            .args(case.has_natives.then_some("natives.c"));
         let built = command.output().unwrap();
         if !built.status.success() {
             return Err(String::from_utf8_lossy(&built.stderr).into_owned());

@@ -28,16 +28,15 @@ pub struct Settings<'a> {
 }
 
 /// The tape passes have done what needs knowledge of loops, so few of LLVM's passes are worth
-/// their time.
-fn pipeline(level: u8) -> &'static str {
-    match level {
-        1 => "function(mem2reg,early-cse,simplifycfg)",
-        2 => "function(mem2reg,early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>,gvn,dse,simplifycfg)",
-        _ => {
-            "function(mem2reg,early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>,jump-threading,\
-             correlated-propagation,reassociate,loop-mssa(licm),gvn,dse,instcombine<no-verify-fixpoint>,simplifycfg)"
-        }
-    }
+/// their time. Speculation would make the pointer wait for a cell, where a branch is predicted.
+fn pipeline(level: u8) -> String {
+    let (tidy, combine) = ("simplifycfg<no-speculate-blocks>", "instcombine<no-verify-fixpoint>");
+    let middle = match level {
+        0 | 1 => "early-cse".to_owned(),
+        2 => format!("early-cse<memssa>,{tidy},{combine},gvn,dse"),
+        _ => format!("early-cse<memssa>,{tidy},{combine},jump-threading,reassociate,loop-mssa(licm),gvn,dse,{combine}"),
+    };
+    format!("function(mem2reg,{middle},{tidy})")
 }
 
 fn failed(message: impl std::fmt::Display) -> Diagnostic {
@@ -47,10 +46,7 @@ fn failed(message: impl std::fmt::Display) -> Diagnostic {
 
 fn target_machine(settings: &Settings) -> Result<TargetMachine> {
     static INITIALISED: std::sync::Once = std::sync::Once::new();
-    INITIALISED.call_once(|| { targets::Target::initialize_all(&InitializationConfig::default());
- let a: Vec<_> = format!("x {}", std::env::var("LLO").unwrap_or_default()).split_whitespace().map(|s| std::ffi::CString::new(s).unwrap()).collect();
- let p: Vec<_> = a.iter().map(|s| s.as_ptr()).collect();
- unsafe { inkwell::llvm_sys::support::LLVMParseCommandLineOptions(p.len() as i32, p.as_ptr(), c"".as_ptr()) } });
+    INITIALISED.call_once(|| targets::Target::initialize_all(&InitializationConfig::default()));
     let target = settings.target;
     let triple = TargetTriple::create(target.llvm_triple);
     let (cpu, features) = match settings.cpu {
@@ -82,7 +78,7 @@ pub fn compile(module: &Module, part: Range<usize>, form: Form, settings: &Setti
         unit.verify().map_err(failed)?;
     }
     if settings.level > 0 {
-        unit.run_passes(&std::env::var("PIPE").unwrap_or(pipeline(settings.level).into()), &machine, PassBuilderOptions::create()).map_err(failed)?;
+        unit.run_passes(&pipeline(settings.level), &machine, PassBuilderOptions::create()).map_err(failed)?;
     }
     let file_type = match form {
         Form::Text => return Ok(unit.print_to_string().to_bytes().to_vec()),

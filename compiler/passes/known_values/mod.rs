@@ -12,6 +12,8 @@ use facts::{Fact, Facts};
 /// A longer fill tells nothing.
 const LONGEST_KNOWN_FILL: usize = 64;
 
+const LARGEST_COPIED: usize = 4;
+
 pub fn run(block: Block, context: &Context) -> Block {
     propagate(block, &mut Facts::at_start(context.is_whole_run), context)
 }
@@ -45,7 +47,18 @@ fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
 }
 
 fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<Op>) {
-    for Op { mut kind, span } in block.into_ops() {
+    let mut ops = block.into_ops().into_iter().peekable();
+    while let Some(Op { mut kind, span }) = ops.next() {
+        if let Kind::If { test, then, otherwise } = &mut kind
+            && otherwise.is_empty()
+            && !then.is_balanced()
+            && let Some(next) = ops.next_if(|next| gains_from_facts(next, test, facts))
+        {
+            // The branch would lose what the way around it knows, so each gets its own copy.
+            context.tally.count(Rewrite::SunkAssignment);
+            *then = std::mem::take(then).into_ops().into_iter().chain([next.clone()]).collect();
+            *otherwise = vec![next].into();
+        }
         kind.for_each_operand(|operand| substitute(operand, facts, context));
         let decided = match &mut kind {
             Kind::If { test, then, otherwise } => {
@@ -64,6 +77,13 @@ fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<O
             result.push(learn(kind, facts, context).at(span));
         }
     }
+}
+
+fn gains_from_facts(op: &Op, zero: &Expr, facts: &Facts) -> bool {
+    let mut is_known = |place| zero.as_place() == Some(place) || matches!(facts.get(place), Fact::Is(_));
+    matches!(op.kind, Kind::Assign(_))
+        && op.kind.size() <= LARGEST_COPIED
+        && op.kind.operands().any(|value| value.reads_any(&mut is_known))
 }
 
 fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {

@@ -71,7 +71,8 @@ impl Case {
 }
 
 impl Family {
-    pub const ALL: [Self; 6] = [Self::Brainfuck, Self::Bflx, Self::Bfpp, Self::Sful, Self::SelfModifying, Self::SelfModifying];
+    pub const ALL: [Self; 6] =
+        [Self::Brainfuck, Self::Bflx, Self::Bfpp, Self::Sful, Self::SelfModifying, Self::SelfModifying];
 
     pub fn file(self) -> &'static str {
         ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp"][self as usize]
@@ -79,16 +80,27 @@ impl Family {
 
     pub fn generate(self, choices: &mut Choices) -> Case {
         let options: &[&[&str]] = match self {
-            Self::Brainfuck => &[&["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64"], &["", "", "", "--tape-size=14", "--tape-size=40"]],
+            Self::Brainfuck => &[
+                &["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64"],
+                &["", "", "", "--tape-size=14", "--tape-size=40"],
+            ],
             Self::Bflx => &[&["--dialect=bflx2", "--dialect=bflx1"], &["", "", "--compat"]],
             Self::Bfpp => &[&["", "", "--compat"], &["", "", "--tape-size=16"]],
             Self::Sful => &[&["--no-prelude"]],
             Self::SelfModifying => &[&["", "", "--underscore=insert"]],
         };
         let eof: &[&str] = if self == Self::Sful { &[""] } else { &["", "", "--eof=keep", "--eof=zero", "--eof=max"] };
-        let flags = options.iter().chain([&eof]).map(|values| choices.pick(values)).filter(|flag| !flag.is_empty()).map(String::from).collect();
+        let flags = options
+            .iter()
+            .chain([&eof])
+            .map(|values| choices.pick(values))
+            .filter(|flag| !flag.is_empty())
+            .map(String::from)
+            .collect();
         let has_natives = self == Self::Bfpp && choices.one_in(6);
-        let input = (0..choices.below(12)).map(|_| choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])).collect();
+        let input = (0..choices.below(12))
+            .map(|_| choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255]))
+            .collect();
         let mut case = Case { family: self, flags, has_natives, source: String::new(), input };
         case.source = match self {
             Self::Sful => sful::program(choices),

@@ -8,8 +8,16 @@ fn parameter(choices: &mut Choices) -> &'static str {
 
 fn huge(choices: &mut Choices) -> &'static str {
     let numbers = [
-        "2147483648", "4294967295", "4611686018427387903", "4611686018427387904", "9223372036854775807", "9223372036854775808",
-        "18446744073709551615", "18446744073709551616", "340282366920938463463374607431768211455", "1000000000000",
+        "2147483648",
+        "4294967295",
+        "4611686018427387903",
+        "4611686018427387904",
+        "9223372036854775807",
+        "9223372036854775808",
+        "18446744073709551615",
+        "18446744073709551616",
+        "340282366920938463463374607431768211455",
+        "1000000000000",
     ];
     choices.pick(&numbers)
 }
@@ -30,7 +38,8 @@ fn change(choices: &mut Choices, braces: usize) -> String {
 }
 
 fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
-    let inner = |choices: &mut Choices, braces| if depth == 0 { String::new() } else { block(choices, 5, depth - 1, braces) };
+    let inner =
+        |choices: &mut Choices, braces| if depth == 0 { String::new() } else { block(choices, 5, depth - 1, braces) };
     let changes = |choices: &mut Choices| {
         choices.several(3, |choices| {
             let code = change(choices, braces);
@@ -39,17 +48,32 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
     };
     match choices.below(20) {
         0..=2 => change(choices, braces),
-        3 => choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned(),
+        3 => {
+            choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned()
+        }
         4 => choices.pick(&["#_", "#n", "2_", ",", ";+", "65=.", ".", " ", "\n", "* no\n", "5 "]).to_owned(),
-        5 | 6 => format!("{}[{}{}]", choices.pick(&["", "6=", ","]), choices.pick(&["-", "-", "-", "2-"]), changes(choices)),
+        5 | 6 => {
+            format!("{}[{}{}]", choices.pick(&["", "6=", ","]), choices.pick(&["-", "-", "-", "2-"]), changes(choices))
+        }
         7 => format!("({})", inner(choices, braces)),
-        8 | 9 => format!("{}{{{}}}", choices.pick(&["", "!", "!", "&", "4", "18446744073709551616"]), inner(choices, braces + 1)),
+        8 | 9 => format!(
+            "{}{{{}}}",
+            choices.pick(&["", "!", "!", "&", "4", "18446744073709551616"]),
+            inner(choices, braces + 1)
+        ),
         10 => format!("@{}{{{}}}", choices.pick(&["a", "b", "λ"]), inner(choices, 1)),
         11 | 12 => format!("{}{}", parameter(choices), choices.pick(&["a", "b", "λ"])),
         13 => choices.pick(&["(q)", "(q)", "[q]", "{2$+}", "{!$}", "{q}"]).to_owned(),
         14 => format!("3=[->{}<]", inner(choices, braces)),
         15 => {
-            let idioms = ["[->-(3=>+<)<]", "!{9=>$=<[->-($=>+<)<]}", "{[->(q)-<]}", "[->>+<(>-<+)-<]", "5=[-!{>$+<}]", "4=[->[->2+<]>[-<+>]2<]"];
+            let idioms = [
+                "[->-(3=>+<)<]",
+                "!{9=>$=<[->-($=>+<)<]}",
+                "{[->(q)-<]}",
+                "[->>+<(>-<+)-<]",
+                "5=[-!{>$+<}]",
+                "4=[->[->2+<]>[-<+>]2<]",
+            ];
             choices.pick(&idioms).to_owned()
         }
         16 => format!("@r{{$=(q)-{}!r}}4r", changes(choices)).replace('r', "d"),

@@ -33,7 +33,9 @@ fn additions(choices: &mut Choices) -> String {
 fn chain(choices: &mut Choices, innermost: &str) -> String {
     let (step, shared, is_uniform) = (choices.pick(&["-", "-", "+"]), additions(choices), choices.one_in(2));
     let levels = choices.below(6) + 2;
-    let opened: String = (0..levels).map(|_| format!("[{step}{}", if is_uniform { shared.clone() } else { additions(choices) })).collect();
+    let opened: String = (0..levels)
+        .map(|_| format!("[{step}{}", if is_uniform { shared.clone() } else { additions(choices) }))
+        .collect();
     format!("{opened}[{innermost}[-]]{}", "]".repeat(levels))
 }
 
@@ -85,7 +87,14 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
         17 => {
             // A run of cells that is long enough for a vector search.
             let (step, count) = (choices.pick(&[1, 2, 4, 8, 3]), choices.below(40));
-            format!("{}{}[{}]{}[{}]", format!("[-]+{}", go(step)).repeat(count), go(-step), go(-step), go(step), go(step))
+            format!(
+                "{}{}[{}]{}[{}]",
+                format!("[-]+{}", go(step)).repeat(count),
+                go(-step),
+                go(-step),
+                go(step),
+                go(step)
+            )
         }
         _ => extra(choices),
     }
@@ -98,7 +107,8 @@ pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> 
 /// Fills some cells, runs the body, and shows the cells around the pointer.
 pub fn framed(choices: &mut Choices, extra: Extra) -> String {
     let fill = |choices: &mut Choices| format!("{}>", choices.pick(&[",", ",", "+++", "", "+"]));
-    let start = ">".repeat(choices.pick(&[4, 4, 0, 1, 8])) + &(0..4).map(|_| fill(choices)).collect::<String>() + "<<<<";
+    let start =
+        ">".repeat(choices.pick(&[4, 4, 0, 1, 8])) + &(0..4).map(|_| fill(choices)).collect::<String>() + "<<<<";
     // Many copies make a program large enough to be split into functions.
     let body = block(choices, 14, 2, extra).repeat(choices.pick(&[1, 1, 1, 1, 1, 1, 2, 25]));
     format!("{start}{body}{}", choices.pick(&[".>.>.>.>.>.>.<<<<<<<.<.", "", ".>.>[.>]"]))
@@ -109,8 +119,35 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
         Family::Bfpp if case.has_natives => &["?", "!", "!", "$>>>>", "; [\n"],
         Family::Bfpp => &["?", "?", "?", "$>>>>", "$", "; ]\n", "[!]"],
         Family::Bflx => &[
-            "^", "v", "T", "_", "(", ")", "~", "#", "%", "3", "0#", "#@+", "@~", "@>", "@<", "@'a'", "@[-]", "#@@-", "n", "N", "x", "X", "w", "?",
-            "'\\x3\\X02'", "'a long one'(", "#@[->+<]", "^>+v", "@%",
+            "^",
+            "v",
+            "T",
+            "_",
+            "(",
+            ")",
+            "~",
+            "#",
+            "%",
+            "3",
+            "0#",
+            "#@+",
+            "@~",
+            "@>",
+            "@<",
+            "@'a'",
+            "@[-]",
+            "#@@-",
+            "n",
+            "N",
+            "x",
+            "X",
+            "w",
+            "?",
+            "'\\x3\\X02'",
+            "'a long one'(",
+            "#@[->+<]",
+            "^>+v",
+            "@%",
         ],
         _ => &["+", ">", "<", "-", "."],
     };

@@ -38,7 +38,8 @@ fn cells(values: impl IntoIterator<Item = u8>) -> Vec<Cell> {
 pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let mut text = case.source.as_bytes().to_vec();
     let hashes = |range: &[u8]| range.iter().filter(|&&byte| byte == b'#').count();
-    let marker = (0..text.len()).find(|&at| text[at] == b'@' && (hashes(&text[..at]) % 2 == 0 || hashes(&text[at..]) == 0));
+    let marker =
+        (0..text.len()).find(|&at| text[at] == b'@' && (hashes(&text[..at]) % 2 == 0 || hashes(&text[at..]) == 0));
     let code_end = marker.unwrap_or(text.len()) + 2;
     text.extend(marker.is_none().then_some(b'@'));
     let frame = Frame { pointer: (0, code_end), saved: (0, code_end), next: 1, ..Frame::default() };
@@ -69,11 +70,14 @@ impl Machine<'_> {
         if !(1..self.code_end).contains(&start) {
             return start;
         }
-        (start + 1..self.code_end).find(|&at| self.memories[0][at].value == b'#').unwrap_or(start.max(self.code_end - 2))
+        (start + 1..self.code_end)
+            .find(|&at| self.memories[0][at].value == b'#')
+            .unwrap_or(start.max(self.code_end - 2))
     }
 
     fn partner(&mut self, bracket: usize) -> Result<Option<usize>, End> {
-        let pair = [b"[]", b"()", b"{}"].into_iter().find(|pair| pair.contains(&self.memories[0][bracket].value)).unwrap();
+        let pair =
+            [b"[]", b"()", b"{}"].into_iter().find(|pair| pair.contains(&self.memories[0][bracket].value)).unwrap();
         (0..self.memories[0].len() / 200).try_for_each(|_| self.world.tick())?;
         let (mut open, mut at) = (Vec::new(), 1);
         while let Some(Cell { value, .. }) = self.memories[0].get(at) {
@@ -107,7 +111,9 @@ impl Machine<'_> {
             }
         };
         for frame in &mut self.frames {
-            [&mut frame.pointer, &mut frame.saved, &mut frame.storage].into_iter().for_each(|place| follow(place.0, &mut place.1));
+            [&mut frame.pointer, &mut frame.saved, &mut frame.storage]
+                .into_iter()
+                .for_each(|place| follow(place.0, &mut place.1));
             follow(0, &mut frame.next);
         }
         self.functions.iter_mut().for_each(|start| follow(0, start));
@@ -174,7 +180,10 @@ impl Machine<'_> {
     fn emit(&mut self, value: u8) -> Result<(), End> {
         let is_in_call = self.frames.len() > 1;
         let frame = self.frame();
-        let Some(list) = frame.calls.last_mut().map(|call| &mut call.1).or(is_in_call.then_some(&mut frame.results)) else { return Ok(()) };
+        let Some(list) = frame.calls.last_mut().map(|call| &mut call.1).or(is_in_call.then_some(&mut frame.results))
+        else {
+            return Ok(());
+        };
         list.push(value);
         if list.len() > 255 { Err(End::Failed) } else { Ok(()) }
     }
@@ -205,7 +214,9 @@ impl Machine<'_> {
                 let results = self.frames.pop().unwrap().results;
                 self.memories.pop();
                 let (memory, first) = self.frame().pointer;
-                (first..).zip([results.len() as u8].into_iter().chain(results)).for_each(|(index, value)| self.write((memory, index), value));
+                (first..)
+                    .zip([results.len() as u8].into_iter().chain(results))
+                    .for_each(|(index, value)| self.write((memory, index), value));
             }
             _ => {}
         }

@@ -17,7 +17,8 @@ struct Machine<'a> {
 
 pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let text = case.source.chars().collect();
-    Machine { text, world, cells: HashMap::new(), at: [0; 2], parameters: Vec::new(), definitions: HashMap::new() }.run_from(0)
+    Machine { text, world, cells: HashMap::new(), at: [0; 2], parameters: Vec::new(), definitions: HashMap::new() }
+        .run_from(0)
 }
 
 impl Machine<'_> {
@@ -46,7 +47,9 @@ impl Machine<'_> {
     fn read_character(&mut self) -> BigInt {
         let input = self.world.input.make_contiguous();
         let valid = input.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-        let (code, length) = valid.map_or((input.first().map_or(0, |&byte| byte.into()), input.len().min(1)), |c| (u32::from(c), c.len_utf8()));
+        let (code, length) = valid.map_or((input.first().map_or(0, |&byte| byte.into()), input.len().min(1)), |c| {
+            (u32::from(c), c.len_utf8())
+        });
         self.world.input.drain(..length);
         code.into()
     }
@@ -93,7 +96,9 @@ impl Machine<'_> {
                 '+' => self.set(cell + n)?,
                 '-' => self.set(cell - n)?,
                 '=' => self.set(n)?,
-                '_' | 'n' => self.world.print(if command == '_' { " " } else { "\n" }.repeat(n.to_u8().ok_or(End::TooLong)?.into())),
+                '_' | 'n' => self
+                    .world
+                    .print(if command == '_' { " " } else { "\n" }.repeat(n.to_u8().ok_or(End::TooLong)?.into())),
                 '.' => self.world.print(cell.to_u32().and_then(char::from_u32).ok_or(End::Failed)?),
                 '#' => self.world.print(cell),
                 ',' => {

@@ -13,18 +13,20 @@ enum Node {
 fn parse_one(text: &mut &[u8], case: &Case) -> Option<Node> {
     let is_first_revision = case.option("--dialect") == Some("bflx1");
     let (is_bflx, quote) = (case.family == Family::Bflx, if is_first_revision { b'$' } else { b'\'' });
-    let take_until = |text: &mut &[u8], end| std::iter::from_fn(|| text.split_off_first().copied().filter(|&byte| byte != end)).collect::<Vec<_>>();
+    let take_until = |text: &mut &[u8], end| {
+        std::iter::from_fn(|| text.split_off_first().copied().filter(|&byte| byte != end)).collect::<Vec<_>>()
+    };
     Some(match *text.split_off_first()? {
         b']' => return None,
         b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect()),
         b';' if case.family == Family::Bfpp => {
- take_until(text, b'\n');
- Node::Command(b' ')
- }
-        b'@' if is_bflx => Node::Repeat(Box::new(parse_one(text, case)?)),
-        byte if is_bflx && byte == quote => {
-            Node::Literal(String::from_utf8(take_until(text, quote)).unwrap().replace("\\x3", "\x03").replace("\\X02", "\x02").into())
+            take_until(text, b'\n');
+            Node::Command(b' ')
         }
+        b'@' if is_bflx => Node::Repeat(Box::new(parse_one(text, case)?)),
+        byte if is_bflx && byte == quote => Node::Literal(
+            String::from_utf8(take_until(text, quote)).unwrap().replace("\\x3", "\x03").replace("\\X02", "\x02").into(),
+        ),
         b'!' if is_first_revision => Node::Command(b'w'),
         b'^' if is_first_revision => Node::Command(b'v'),
         b'v' if is_first_revision => Node::Command(b'^'),
@@ -57,7 +59,8 @@ pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let mask = u64::MAX >> (64 - case.option("--cell-bits").map_or(8, |bits| bits.parse().unwrap()));
     let bfpp_size = (case.family == Family::Bfpp).then(|| if case.has_flag("--compat") { 30_000 } else { i64::MAX });
     let size = case.option("--tape-size").map(|size| size.parse().unwrap()).or(bfpp_size);
-    let mut machine = Machine { case, world, levels: vec![Level::default()], level: 0, registers: [0; 10], register: 0, mask, size };
+    let mut machine =
+        Machine { case, world, levels: vec![Level::default()], level: 0, registers: [0; 10], register: 0, mask, size };
     machine.set(if case.has_natives { 2 } else { 0 });
     nodes.iter().try_for_each(|node| machine.run(node))
 }
@@ -122,7 +125,9 @@ impl Machine<'_> {
             }
             (b'$', Family::Bfpp) if compat => self.here().pointer = 0,
             (b'$', Family::Bfpp) => *self.here() = Level::default(),
-            (b'!', Family::Bfpp) if !self.case.has_natives || value == 7 || Some(self.levels[0].pointer + 1) == self.size => {
+            (b'!', Family::Bfpp)
+                if !self.case.has_natives || value == 7 || Some(self.levels[0].pointer + 1) == self.size =>
+            {
                 return Err(End::Failed);
             }
             (b'!', Family::Bfpp) => {

@@ -1,0 +1,106 @@
+//! Every message that a user can get, as a snapshot. `cargo insta review` updates them.
+
+mod support;
+
+use support::Folder;
+
+/// Each entry is a file `p.ENDING`, its text, and the rest of a command line.
+fn transcript(entries: &[(&str, &str, &str)]) -> String {
+    let entry = |&(file, text, rest): &(&str, &str, &str)| {
+        let folder = Folder::with(&[(file, text), ("out", "old")]);
+        let (settings, rest) =
+            rest.split_once(" ; ").map_or((String::new(), rest), |(settings, rest)| (format!("{settings} "), rest));
+        let done = folder.sh(&format!("{settings}\"$BFXC\" {file} {rest}"));
+        assert!(done.stdout.is_empty());
+        assert_eq!(folder.read("out"), b"old");
+        assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2, "{file} {rest} left a file");
+        format!("$ {settings}bfxc {file} {rest}\n{}[status {}]\n\n", done.stderr, done.status)
+    };
+    entries.iter().map(entry).collect()
+}
+
+#[test]
+fn source_errors() {
+    let (long_line, deep) = ("é+".repeat(5000) + "]" + &"-".repeat(5000), "[".repeat(10_001));
+    insta::assert_snapshot!(transcript(&[
+        ("p.b", "+\n\t[.", "-o out"),
+        ("p.b", "#!/usr/bin/env bfxc\r\n+]", "-o out"),
+        ("p.b", &long_line, "-o out"),
+        ("p.b", &deep, "-o out"),
+        ("p.bflx", "", "-o out"),
+        ("p.bflx", "'abc", "-o out"),
+        ("p.bflx", "'\\XG1'", "-o out"),
+        ("p.bflx", "[@]", "-o out"),
+        ("p.sful", "[(])", "-o out"),
+        ("p.sful", "@a +", "-o out"),
+        ("p.sful", "'\n", "-o out"),
+        ("p.sful", "'nowhere.sful", "-o out"),
+        ("p.txt", "+", "-o out"),
+    ]));
+}
+
+#[test]
+fn warnings() {
+    insta::assert_snapshot!(transcript(&[
+        ("p.bflx", "'a'(w!", "--check"),
+        ("p.bflx", "+^n", "--check"),
+        ("p.bfpp", "+!!", "--check"),
+        ("p.sful", "5 +z@+{}", "--check"),
+        ("p.sful", &"1 ".repeat(1_000_000), "--check"),
+        ("p.bpp", "+#.", "--check"),
+    ]));
+}
+
+#[test]
+fn usage_errors() {
+    insta::assert_snapshot!(transcript(&[
+        ("p.sful", "", "--cell-bits 16"),
+        ("p.b", "", "natives.c"),
+        ("p.b", "", "--max-memory lots"),
+        ("p.b", "", "--tape-size 0"),
+        ("p.b", "", "-o ./p.b"),
+        ("p.b", "", "-o -"),
+        ("p.b", "", "--run --emit c"),
+        ("p.b", "", "--target arch64-linux-gnu"),
+        ("p.b", "", "--target aarch64-linux --target-cpu cortex-a533"),
+        ("p.b", "", "--target wasm32-wasi --target-cpu native"),
+        ("p.bfpp", "", "--native '256=void f()'"),
+        ("p.bfpp", "", "--native '1=void f(float)'"),
+        ("p.bfpp", "", "--native '1=void f(u8,u8,u8,u8,u8,u8,u8,u8,u8)'"),
+        ("p.bfpp", "", "--native '1=void f()' --native '1=int g()'"),
+    ]));
+}
+
+#[test]
+fn missing_files_and_tools() {
+    insta::assert_snapshot!(transcript(&[
+        ("p.bfpp", "", "missing.c"),
+        ("p.b", "", "-o missing/out"),
+        ("p.b", "", "PATH= ; -o out"),
+        ("p.b", "", "CC=no-such-cc ; -o out"),
+        ("p.b", "", "TMPDIR=/missing ; -o out"),
+        ("p.bfpp", "", "PATH= ; --target riscv64-linux -lm"),
+        ("p.b", "", "--target x86_64-apple-darwin --run"),
+    ]));
+}
+
+#[test]
+fn run_time_errors() {
+    insta::assert_snapshot!(transcript(&[
+        ("p.b", "+[>+]", "--run --max-memory 1M"),
+        ("p.b", "\n>>", "--run --tape-size 2"),
+        ("p.bfpp", "<", "--run"),
+        ("p.bfpp", "+++!", "--run -lm --native '1=int abs(int)'"),
+        ("p.sful", "+2-", "--run"),
+        ("p.sful", "^", "--run"),
+        ("p.sful", "9223372036854775808c", "--run"),
+        ("p.sful", "55296=.", "--run"),
+        ("p.sful", "{2$}", "--run"),
+        ("p.sful", "@a{a}a", "--run"),
+        ("p.bpp", "/", "--run"),
+        ("p.bpp", "é+()", "--run"),
+        ("p.bpp", "{?}()", "--run"),
+        ("p.bpp", "?@x<<<<", "--run"),
+        ("p.bpp", "X+x\n+[-]", "--run --trace-interpreter"),
+    ]));
+}

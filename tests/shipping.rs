@@ -1,0 +1,150 @@
+//! What users do with the output: ship it, link it, debug it and inspect it.
+
+mod support;
+
+use support::{BACKENDS, Folder, SAMPLES, project};
+
+const NATIVES: &str = "#include <bfx.h>
+static uint8_t answer(bfx_machine *m, const uint8_t args[8]) { return (uint8_t)(42 + args[0] + bfx_pointer(m)); }
+void bfx_setup(bfx_machine *m) { bfx_bind(m, 0, answer); }
+";
+
+#[test]
+fn a_hello_world_is_small_and_static() {
+    let folder = Folder::with(&[]);
+    let script = format!("bfxc '{}'; llvm-readelf-19 -lS hello", project("examples/hello.bflx").display());
+    let headers = folder.sh(&script).text();
+    assert!(
+        headers.contains("LOAD") && ["INTERP", "DYNAMIC", ".symtab"].iter().all(|word| !headers.contains(word)),
+        "{headers}"
+    );
+    assert!(folder.read("hello").len() <= 16 * 1024);
+}
+
+#[test]
+fn every_target_links_the_same_bytes_anywhere() {
+    let targets = Folder::with(&[]).sh("bfxc --list-targets").text();
+    let formats = [
+        "elf64-x86-64",
+        "elf64-littleaarch64",
+        "elf64-littleriscv",
+        "elf32-littlearm",
+        "wasm",
+        "coff-x86-64",
+        "mach-o arm64",
+        "mach-o 64-bit x86-64",
+    ];
+    assert_eq!(targets.lines().count(), formats.len());
+    for (index, (line, format)) in targets.lines().zip(formats).enumerate() {
+        for (backend, debug) in BACKENDS.iter().zip(if index % 2 == 0 { ["-g", ""] } else { ["", "-g"] }) {
+            let (target, file) = (line.split(' ').next().unwrap(), SAMPLES[index % SAMPLES.len()].0);
+            let build = format!(
+                "bfxc --target {target} --backend {backend} {debug} --eval-steps 0 -o out {file}; llvm-objdump-19 -f out"
+            );
+            let (here, there) = (Folder::with(&SAMPLES), Folder::with(&SAMPLES));
+            assert!(here.sh(&build).text().contains(&format!("file format {format}")), "{build}");
+            there.sh(&format!("export XDG_CACHE_HOME=$PWD/cache; {build}")).text();
+            assert!(here.read("out") == there.read("out"), "{build}");
+        }
+    }
+}
+
+#[test]
+fn every_dialect_links_for_macos() {
+    for ((file, _), target) in
+        SAMPLES.iter().flat_map(|sample| [(sample, "arm64-apple-macos"), (sample, "x86_64-apple-darwin")])
+    {
+        let script = format!(
+            "bfxc --target {target} --eval-steps 0 -o out {file}; llvm-objdump-19 --macho --private-headers out"
+        );
+        let headers = Folder::with(&SAMPLES).sh(&script).text();
+        assert!(
+            headers.contains("LC_MAIN")
+                && headers.contains("libSystem")
+                && (headers.contains("LC_CODE_SIGNATURE") || target.starts_with("x86"))
+        );
+    }
+}
+
+#[test]
+fn the_number_of_cores_does_not_change_the_bytes() {
+    let source: String = (1..400).map(|n| format!(",[{}{}.]", ">".repeat(n % 37 + 1), "+".repeat(n % 41))).collect();
+    for backend in BACKENDS {
+        let script = format!(
+            "for n in 1 5; do RAYON_NUM_THREADS=$n bfxc -v --backend {backend} -o p$n a.b 2> log; done; cmp p1 p5; cat log"
+        );
+        assert!(Folder::with(&[("a.b", &source)]).sh(&script).text().contains("program-1.o"));
+    }
+}
+
+#[test]
+fn a_host_with_only_gcc_compiles_for_itself() {
+    let script = "mkdir bin; for tool in gcc as ld; do ln -s $(command -v $tool) bin; done
+                  for file in a.*; do PATH=$PWD/bin $BFXC --run --eval-steps 0 $file; done
+                  PATH=$PWD/bin $BFXC --run --backend c --target-cpu native a.sful";
+    assert_eq!(Folder::with(&SAMPLES).sh(script).text(), "AAAAAA");
+}
+
+#[test]
+fn a_named_cpu_is_used() {
+    for backend in BACKENDS {
+        let script = format!(
+            "bfxc --backend {backend} --target riscv64-linux --target-cpu sifive-u74 --run a.b
+                              bfxc --backend {backend} --target armv7-linux --target-cpu cortex-a7 --emit asm -o - a.b"
+        );
+        let output = Folder::with(&SAMPLES).sh(&script).text();
+        assert!(output.starts_with('A') && output.contains("cortex-a7"), "{output}");
+    }
+}
+
+#[test]
+fn gdb_steps_through_the_source() {
+    let folder = Folder::with(&[("a.b", ",\n+\n.\n,\n.\n")]);
+    for backend in BACKENDS {
+        let script = format!(
+            "bfxc -g -O0 --backend {backend} a.b; gdb -nx -batch -ex 'break a.b:3' -ex run -ex next -ex next ./a"
+        );
+        let log = folder.sh(&script).text();
+        assert!(log.contains("3\t.\n4\t,\n") && log.contains("5\t.\n"), "{log}");
+    }
+}
+
+#[test]
+fn natives_come_from_objects_archives_and_cpp() {
+    let folder = Folder::with(&[("a.bfpp", "!?"), ("n.c", NATIVES), ("n.cpp", NATIVES)]);
+    let script = "bfxc --print-header > bfx.h; cc -I. -fPIC -c n.c; ar rc libn.a n.o; rm bfx.h
+                  for natives in n.o libn.a '-L. -ln' n.cpp \"libn.a --native=1=int\\tabs(int)\"; do
+                      IFS=' '; bfxc --run a.bfpp $(printf %b \"$natives\")
+                  done
+                  bfxc --run --target aarch64-linux-gnu a.bfpp n.c
+                  bfxc --emit obj a.bfpp; cc a.o n.o; ./a.out";
+    assert_eq!(folder.sh(script).text(), "[dp=0] 42\n".repeat(7));
+}
+
+#[test]
+fn the_users_c_errors_are_the_tools_own() {
+    let folder = Folder::with(&[("a.bfpp", "!"), ("bad.c", "int x = ;")]);
+    folder.sh("bfxc a.bfpp bad.c").fails(1, "bad.c:1:9");
+    folder.sh("bfxc a.bfpp --native '0=void nowhere()'").fails(1, "nowhere");
+    assert!(!folder.path("a").exists());
+}
+
+#[test]
+fn the_command_describes_itself() {
+    let folder = Folder::with(&[]);
+    for command in ["--help", "--completions bash", "--completions zsh", "--man | tr -d '\\\\'"] {
+        assert!(folder.sh(&format!("bfxc {command}")).text().contains("--target-cpu"), "{command}");
+    }
+}
+
+#[test]
+fn brainfuck_plus_plus_stays_native_until_its_code_changes() {
+    let folder =
+        Folder::with(&[("native.bpp", "X.x M4$m L+l \\; 0+: {^}(>)#a#X<<+x"), ("back.bpp", "X+x++[-X<<<<<<<<.x]X-")]);
+    let traced = |file: &str| folder.run(&["bfxc", "--run", "--trace-interpreter", file], b"\x0c");
+    let calls = traced(project("benchmarks/calls.bf++").to_str().unwrap());
+    assert_eq!((calls.stdout, calls.stderr), (vec![144], String::new()));
+    assert_eq!(traced("native.bpp").stderr, "");
+    // Only native code can switch, so the second report shows that it had taken over again.
+    assert_eq!(traced("back.bpp").stderr.matches("switched to the interpreter").count(), 2);
+}

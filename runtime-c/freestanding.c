@@ -1,6 +1,8 @@
 /* What C compilers and LLVM call on their own, for builds that link no library at all. */
 #include "runtime.h"
 
+#if !defined(BFX_LINKED_BY_USER)
+
 typedef struct __attribute__((packed, may_alias)) {
     uint64_t words[2];
 } chunk_16;
@@ -82,4 +84,6 @@ HELPER uint32_t __aeabi_uidiv(uint32_t dividend, uint32_t divisor) {
 MEMORY_HELPERS()
 MEMORY_HELPERS(4)
 MEMORY_HELPERS(8)
+#endif
+
 #endif

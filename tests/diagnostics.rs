@@ -4,7 +4,7 @@ mod support;
 
 use support::Folder;
 
-/// Each entry is a file `p.ENDING`, its text, and the rest of a command line.
+/// Each entry is a file, its text, and the rest of a command line. Variables go before a ` ; `.
 fn transcript(entries: &[(&str, &str, &str)]) -> String {
     let entry = |&(file, text, rest): &(&str, &str, &str)| {
         let folder = Folder::with(&[(file, text), ("out", "old")]);
@@ -22,7 +22,7 @@ fn transcript(entries: &[(&str, &str, &str)]) -> String {
 #[test]
 fn source_errors() {
     let (long_line, deep) = ("é+".repeat(5000) + "]" + &"-".repeat(5000), "[".repeat(10_001));
-    insta::assert_snapshot!(transcript(&[
+    let text = transcript(&[
         ("p.b", "+\n\t[.", "-o out"),
         ("p.b", "#!/usr/bin/env bfxc\r\n+]", "-o out"),
         ("p.b", &long_line, "-o out"),
@@ -36,24 +36,26 @@ fn source_errors() {
         ("p.sful", "'\n", "-o out"),
         ("p.sful", "'nowhere.sful", "-o out"),
         ("p.txt", "+", "-o out"),
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }
 
 #[test]
 fn warnings() {
-    insta::assert_snapshot!(transcript(&[
+    let text = transcript(&[
         ("p.bflx", "'a'(w!", "--check"),
         ("p.bflx", "+^n", "--check"),
         ("p.bfpp", "+!!", "--check"),
         ("p.sful", "5 +z@+{}", "--check"),
         ("p.sful", &"1 ".repeat(1_000_000), "--check"),
         ("p.bpp", "+#.", "--check"),
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }
 
 #[test]
 fn usage_errors() {
-    insta::assert_snapshot!(transcript(&[
+    let text = transcript(&[
         ("p.sful", "", "--cell-bits 16"),
         ("p.b", "", "natives.c"),
         ("p.b", "", "--max-memory lots"),
@@ -68,12 +70,13 @@ fn usage_errors() {
         ("p.bfpp", "", "--native '1=void f(float)'"),
         ("p.bfpp", "", "--native '1=void f(u8,u8,u8,u8,u8,u8,u8,u8,u8)'"),
         ("p.bfpp", "", "--native '1=void f()' --native '1=int g()'"),
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }
 
 #[test]
 fn missing_files_and_tools() {
-    insta::assert_snapshot!(transcript(&[
+    let text = transcript(&[
         ("p.bfpp", "", "missing.c"),
         ("p.b", "", "-o missing/out"),
         ("p.b", "", "PATH= ; -o out"),
@@ -81,12 +84,13 @@ fn missing_files_and_tools() {
         ("p.b", "", "TMPDIR=/missing ; -o out"),
         ("p.bfpp", "", "PATH= ; --target riscv64-linux -lm"),
         ("p.b", "", "--target x86_64-apple-darwin --run"),
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }
 
 #[test]
 fn run_time_errors() {
-    insta::assert_snapshot!(transcript(&[
+    let text = transcript(&[
         ("p.b", "+[>+]", "--run --max-memory 1M"),
         ("p.b", "\n>>", "--run --tape-size 2"),
         ("p.bfpp", "<", "--run"),
@@ -102,5 +106,6 @@ fn run_time_errors() {
         ("p.bpp", "{?}()", "--run"),
         ("p.bpp", "?@x<<<<", "--run"),
         ("p.bpp", "X+x\n+[-]", "--run --trace-interpreter"),
-    ]));
+    ]);
+    insta::assert_snapshot!(text);
 }

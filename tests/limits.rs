@@ -68,7 +68,7 @@ fn a_million_errors_print_a_screenful() {
 #[test]
 fn evaluation_gives_up_on_huge_numbers() {
     let folder = Folder::with(&[("a.sful", "'./lib/math.sful\n3s[²]")]);
-    assert!(folder.sh(&format!("{CAPPED}; bfxc --emit ir -o - a.sful")).text().starts_with("[0] = 1"));
+    assert!(folder.sh(&format!("{CAPPED}; bfxc --emit ir -o - a.sful")).text().contains("while [0]"));
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn a_failed_write_is_an_error_and_a_closed_pipe_is_not() {
 #[test]
 fn a_prompt_appears_before_the_program_waits() {
     on_both_platforms("+++++++[->+++++++++<]>.,.", |folder| {
-        let script = "mkfifo in out; ./a < in > out & exec 3> in 4< out; read -N1 prompt <&4; printf %s $prompt; printf y >&3; cat <&4";
+        let script = "mkfifo in out; ./a < in > out & exec 3> in 4< out; read -N1 prompt <&4; printf %s \"$prompt\"; printf y >&3; cat <&4";
         assert_eq!(folder.sh(script).text(), "?y");
     });
 }

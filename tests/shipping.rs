@@ -39,7 +39,7 @@ fn every_target_links_the_same_bytes_anywhere() {
         for (backend, debug) in BACKENDS.iter().zip(if index % 2 == 0 { ["-g", ""] } else { ["", "-g"] }) {
             let (target, file) = (line.split(' ').next().unwrap(), SAMPLES[index % SAMPLES.len()].0);
             let build = format!(
-                "bfxc --target {target} --backend {backend} {debug} --eval-steps 0 -o out {file}; llvm-objdump-19 -f out"
+                "bfxc --target {target} --backend {backend} {debug} --eval-steps 0 -o out {file}; llvm-objdump-19 -h out"
             );
             let (here, there) = (Folder::with(&SAMPLES), Folder::with(&SAMPLES));
             assert!(here.sh(&build).text().contains(&format!("file format {format}")), "{build}");
@@ -82,6 +82,13 @@ fn a_host_with_only_gcc_compiles_for_itself() {
     let script = "mkdir bin; for tool in gcc as ld; do ln -s $(command -v $tool) bin; done
                   for file in a.*; do PATH=$PWD/bin $BFXC --run --eval-steps 0 $file; done
                   PATH=$PWD/bin $BFXC --run --backend c --target-cpu native a.sful";
+    assert_eq!(Folder::with(&SAMPLES).sh(script).text(), "AAAAAA");
+}
+
+#[test]
+fn an_object_links_with_the_users_compiler() {
+    let script = "for file in a.*; do bfxc --emit obj --eval-steps 0 -o host.o $file; cc -o host host.o; ./host; done
+                  bfxc --emit obj --target aarch64-linux a.sful; aarch64-linux-gnu-gcc -static a.o; qemu-aarch64 a.out";
     assert_eq!(Folder::with(&SAMPLES).sh(script).text(), "AAAAAA");
 }
 

@@ -70,10 +70,9 @@ impl Job {
         self.output.is_none() && !self.runs
     }
 
-    /// Code that the user links, or links with, shares the C library.
+    /// Natives share the C library with the program.
     pub fn platform(&self) -> Platform {
-        let is_linked_by_user = self.emit == Emit::C || (self.emit == Emit::Obj && self.target.system == System::Linux);
-        if is_linked_by_user || self.language.has_natives {
+        if self.emit == Emit::C || self.language.has_natives {
             Platform::Portable
         } else {
             Platform::Freestanding(self.target.system)
@@ -132,7 +131,8 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
             .hint(format!("it is only for {}", titles.join(", "))));
     }
     // Whoever links the output later may bring natives of their own.
-    let is_linked_later = dialect == Dialect::Bfpp && matches!(options.emit, Emit::C | Emit::Obj);
+    let is_linked_later = dialect == Dialect::Bfpp
+        && (options.emit == Emit::C || (options.emit == Emit::Obj && options.target.is_none()));
     Ok(Language {
         dialect,
         cell_bits: options.cell_bits.unwrap_or(8),

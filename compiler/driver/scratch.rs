@@ -51,7 +51,7 @@ impl Scratch {
     pub fn new() -> Result<Self> {
         let mut folders = lock();
         let folder = tempfile::Builder::new().prefix("bfxc-").tempdir().map_err(|error| {
-            Diagnostic::io("create a folder in", &std::env::temp_dir(), &error.kind().into())
+            Diagnostic::io("create a folder in", &std::env::temp_dir(), &error)
                 .hint("set TMPDIR to a folder that can be written")
         })?;
         folders.push(folder.path().to_owned());

@@ -172,7 +172,8 @@ impl Run {
             ops = vec![Kind::when(count, ops).at(span)];
         }
         for (index, condition) in self.fixed.iter().enumerate().rev() {
-            if !self.fixed[..index].contains(condition) {
+            let always_holds = condition.test == Test::Zero && condition.value == Expr::ZERO;
+            if !always_holds && !self.fixed[..index].contains(condition) {
                 ops = vec![only_if(condition, ops.into(), cells)?.at(span)];
             }
         }

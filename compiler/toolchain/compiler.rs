@@ -170,6 +170,7 @@ impl<'a> Compiler<'a> {
         if role != Role::User && job.platform() != Platform::Portable {
             add("-DBFX_FREESTANDING -ffreestanding -fno-asynchronous-unwind-tables -fno-unwind-tables");
             add(if job.is_paged() { "-DBFX_PAGED" } else { "-UBFX_PAGED" });
+            add(if job.emit == Emit::Obj { "-DBFX_LINKED_BY_USER" } else { "-UBFX_LINKED_BY_USER" });
         }
         flags
     }

@@ -116,9 +116,14 @@ void bfx_system_release(void *memory, size_t size) {
     system_call(MUNMAP, (long)memory, (long)size, 0, 0, 0);
 }
 
+#if defined(BFX_LINKED_BY_USER)
+int main(void) {
+    bfx_program();
+    return 0;
+}
+#else
 #if defined(__x86_64__)
 __attribute__((force_align_arg_pointer))
 #endif
-void _start(void) {
-    bfx_program();
-}
+void _start(void) { bfx_program(); }
+#endif

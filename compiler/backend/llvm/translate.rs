@@ -11,6 +11,8 @@ use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, In
 use inkwell::{AddressSpace, GlobalVisibility, IntPredicate};
 use std::ops::Range;
 
+const MOST_POLISHED_FUNCTIONS: usize = 1000;
+
 type Result<T> = std::result::Result<T, BuilderError>;
 
 struct Translator<'a, 'c> {
@@ -96,6 +98,11 @@ impl<'c> Translator<'_, 'c> {
     fn define(&mut self, index: usize) -> Result<()> {
         let (function, defined) = (&self.module.functions[index], self.own_function(index));
         let blocks: Vec<_> = function.blocks.iter().map(|_| self.context.append_basic_block(defined, "")).collect();
+        // Such a function mostly calls the runtime, and there can be thousands of them.
+        if function.is_cold && !function.has_loops() && self.module.functions.len() > MOST_POLISHED_FUNCTIONS {
+            self.add_attribute(defined, "noinline");
+            self.add_attribute(defined, "optnone");
+        }
         self.builder.position_at_end(blocks[0]);
         self.builder.unset_current_debug_location();
         self.slots =

@@ -40,8 +40,9 @@ pub struct Binding {
     parameters: Vec<Type>,
 }
 
-pub const FORM: &str = "the form is 'SLOT=RESULT NAME(TYPES)', as in '5=void init_window(u8, u8)': a slot from 0 to 255, \
-                        a result of void, u8 or int, and up to eight parameters of u8, int or str";
+pub const FORM: &str = "the form is 'SLOT=RESULT NAME(TYPES)', as in '5=void init_window(u8, u8)',\n\
+    with a slot from 0 to 255, a result of void, u8 or int,\n\
+    and up to eight parameters of u8, int or str";
 
 impl Binding {
     /// The error is the cause alone.
@@ -91,7 +92,8 @@ impl Binding {
         format!(
             "#ifndef BFX_HAS_SYMBOL_NAMES\n#define bfx_function_{slot} {name}\n#endif\n\
              {} bfx_function_{slot}({types}) BFX_SYMBOL(\"{name}\");\n\
-             static uint8_t bfx_slot_{slot}(bfx_machine *m, const uint8_t args[8]) {{\n    (void)m, (void)args;\n    {body}\n}}\n",
+             static uint8_t bfx_slot_{slot}(bfx_machine *m, const uint8_t args[8]) {{\n    \
+             (void)m, (void)args;\n    {body}\n}}\n",
             result.in_c()
         )
     }

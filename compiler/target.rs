@@ -161,10 +161,6 @@ impl Target {
         Self::host() == Some(self)
     }
 
-    pub fn is_wasm(&self) -> bool {
-        self.system == System::Wasi
-    }
-
     pub fn executable_ending(&self) -> &'static str {
         match self.system {
             System::Wasi => "wasm",

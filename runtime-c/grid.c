@@ -85,7 +85,8 @@ static bfx_natural *show(const segment *s, uint64_t column) {
 }
 
 static bfx_natural *find_cell(uint64_t column, segment *near[2]) {
-    if (column - bfx_current_window.first < bfx_current_window.length) return bfx_current_window.at.cells + (column - bfx_current_window.first);
+    uint64_t index = column - bfx_current_window.first;
+    if (index < bfx_current_window.length) return bfx_current_window.at.cells + index;
     find_near(column, near);
     return near[0] && column < end_of(near[0]) ? show(near[0], column) : NULL;
 }

@@ -72,6 +72,13 @@ fn evaluation_gives_up_on_huge_numbers() {
 }
 
 #[test]
+fn endless_output_does_not_bloat_the_executable() {
+    let folder = Folder::with(&[("a.b", "+[.]")]);
+    assert_eq!(folder.sh("bfxc a.b; ./a | head -c 200000 | tr -cd '\\1' | wc -c").text(), "200000\n");
+    assert!(folder.read("a").len() < 80_000);
+}
+
+#[test]
 fn programs_start_and_run_out_under_an_address_space_limit() {
     let hungry = [("h.b", "+[<+]"), ("h.bflx", "+[>+]"), ("h.sful", "+[>+]"), ("h.bfpp", "+[>+]"), ("h.bpp", "+[>+]")];
     let folder = Folder::with(&[SAMPLES, hungry].concat());
@@ -114,7 +121,8 @@ fn a_failed_write_is_an_error_and_a_closed_pipe_is_not() {
 #[test]
 fn a_prompt_appears_before_the_program_waits() {
     on_both_platforms("+++++++[->+++++++++<]>.,.", |folder| {
-        let script = "mkfifo in out; ./a < in > out & exec 3> in 4< out; read -N1 prompt <&4; printf %s \"$prompt\"; printf y >&3; cat <&4";
+        let script = "mkfifo in out; ./a < in > out & exec 3> in 4< out
+                      read -N1 prompt <&4; printf %s \"$prompt\"; printf y >&3; cat <&4";
         assert_eq!(folder.sh(script).text(), "?y");
     });
 }

@@ -39,7 +39,8 @@ fn every_target_links_the_same_bytes_anywhere() {
         for (backend, debug) in BACKENDS.iter().zip(if index % 2 == 0 { ["-g", ""] } else { ["", "-g"] }) {
             let (target, file) = (line.split(' ').next().unwrap(), SAMPLES[index % SAMPLES.len()].0);
             let build = format!(
-                "bfxc --target {target} --backend {backend} {debug} --eval-steps 0 -o out {file}; llvm-objdump-19 -h out"
+                "bfxc --target {target} --backend {backend} {debug} --eval-steps 0 -o out {file}
+                 llvm-objdump-19 -h out"
             );
             let (here, there) = (Folder::with(&SAMPLES), Folder::with(&SAMPLES));
             assert!(here.sh(&build).text().contains(&format!("file format {format}")), "{build}");
@@ -71,7 +72,8 @@ fn the_number_of_cores_does_not_change_the_bytes() {
     let source: String = (1..400).map(|n| format!(",[{}{}.]", ">".repeat(n % 37 + 1), "+".repeat(n % 41))).collect();
     for backend in BACKENDS {
         let script = format!(
-            "for n in 1 5; do RAYON_NUM_THREADS=$n bfxc -v --backend {backend} -o p$n a.b 2> log; done; cmp p1 p5; cat log"
+            "for n in 1 5; do RAYON_NUM_THREADS=$n bfxc -v --backend {backend} -o p$n a.b 2> log; done
+             cmp p1 p5; cat log"
         );
         assert!(Folder::with(&[("a.b", &source)]).sh(&script).text().contains("program-1.o"));
     }

@@ -51,7 +51,8 @@ pub enum Underscore {
 
 /// Compile Brainfuck, BFLX, SFUL, BFPP and Brainfuck++ into fast standalone executables
 #[derive(Debug, Parser)]
-#[command(name = "bfxc", version, after_help = EXAMPLES, arg_required_else_help = true, args_override_self = true, max_term_width = 100)]
+#[command(name = "bfxc", version, after_help = EXAMPLES)]
+#[command(arg_required_else_help = true, args_override_self = true, max_term_width = 100)]
 pub struct Options {
     /// The program, or `-` for standard input
     #[arg(required_unless_present = "information", value_hint = ValueHint::FilePath)]
@@ -105,7 +106,8 @@ pub struct Options {
     pub(super) no_prelude: bool,
 
     /// How much to optimise, from 0 to 3
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3), help_heading = CODE)]
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3), help_heading = CODE)]
     pub(super) level: u8,
     /// The budget for running the input-free start at compile time; 0 turns that off
     #[arg(long, value_name = "STEPS", default_value_t = 5_000_000, help_heading = CODE)]
@@ -151,7 +153,7 @@ pub struct Options {
 }
 
 fn parse_binding(text: &str) -> Result<Binding, String> {
-    Binding::parse(text).map_err(|cause| format!("{cause}\n  {}", natives::FORM))
+    Binding::parse(text).map_err(|cause| format!("{cause}\n\n{}", natives::FORM))
 }
 
 fn parse_tape_size(text: &str) -> Result<u64, &'static str> {

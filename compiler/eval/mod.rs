@@ -19,6 +19,7 @@ pub struct Limits {
     /// One for each op, and for each word of work on a big number or byte of output.
     pub steps: u64,
     pub memory: u64,
+    pub output: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,7 @@ pub enum Stop {
 pub struct Machine<'a, V> {
     program: &'a Program,
     steps_left: u64,
+    most_output: usize,
     depth: usize,
     input: Option<&'a [u8]>,
     pub output: Vec<u8>,
@@ -56,6 +58,7 @@ impl<'a, V: Value> Machine<'a, V> {
         Self {
             program,
             steps_left: limits.steps,
+            most_output: limits.output,
             depth: 0,
             input,
             output: Vec::new(),
@@ -230,7 +233,7 @@ impl<'a, V: Value> Machine<'a, V> {
     fn write(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         self.spend(bytes.len() as u64)?;
         self.output.extend(bytes);
-        Ok(())
+        if self.output.len() > self.most_output { Err(Stop::Unknown) } else { Ok(()) }
     }
 
     fn read(&mut self, to: Place, eof: Eof) -> Result<(), Stop> {

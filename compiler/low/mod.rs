@@ -129,10 +129,6 @@ impl Function {
         })
     }
 
-    pub fn has_loops(&self) -> bool {
-        self.blocks.iter().enumerate().any(|(index, block)| block.exit.targets().any(|to| to.0 <= index))
-    }
-
     pub fn first_line(&self) -> Option<Position> {
         self.statements().find_map(|statement| match statement {
             Statement::Line(position) => Some(*position),

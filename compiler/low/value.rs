@@ -149,17 +149,17 @@ impl Value {
         Self::Compare(relation, Box::new([self, other.into()]))
     }
 
-    pub fn is_zero(self) -> Self {
+    pub fn equals_zero(self) -> Self {
         let zero = Self::Int(self.bits(), 0);
         self.compare(Compare::Equal, zero)
     }
 
-    pub fn is_non_zero(self) -> Self {
+    pub fn differs_from_zero(self) -> Self {
         let zero = Self::Int(self.bits(), 0);
         self.compare(Compare::NotEqual, zero)
     }
 
-    pub fn is_not_negative(self) -> Self {
+    pub fn at_least_zero(self) -> Self {
         self.compare(Compare::AtLeast, 0)
     }
 

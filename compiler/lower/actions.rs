@@ -59,7 +59,7 @@ impl Lowerer<'_, '_> {
             }
             Action::CheckDivisor => {
                 let divisor = self.word(operand);
-                self.code.fail_unless(divisor.is_non_zero(), "bfx_self_divided_by_zero", [self.command_cell()]);
+                self.code.fail_unless(divisor.differs_from_zero(), "bfx_self_divided_by_zero", [self.command_cell()]);
             }
             Action::OpenCall => {
                 let id = self.word(operand);
@@ -97,7 +97,7 @@ impl Lowerer<'_, '_> {
     fn set_storage(&mut self) {
         let fast = |lowerer: &mut Self, special| {
             let storage = lowerer.code.keep(Value::Global("bfx_plain_storage").load(Type::Pointer));
-            lowerer.code.expect(storage.clone().long().is_non_zero(), special);
+            lowerer.code.expect(storage.clone().long().differs_from_zero(), special);
             lowerer.code.store(storage, lowerer.read(Place::Cell(0)));
         };
         self.fast_or_rare(fast, |lowerer| lowerer.act(Action::Command { length: 1 }, &Expr::ZERO));

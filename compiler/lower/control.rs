@@ -27,7 +27,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn while_loop(&mut self, at: i64, body: &Block) {
         let (top, done) = (self.code.label(), self.code.label());
         let first = self.plain_value(&Expr::cell(at));
-        self.code.continue_if(first.is_non_zero(), done);
+        self.code.continue_if(first.differs_from_zero(), done);
         let promoted = self.cells_to_promote(at, body);
         for &(offset, _) in &promoted {
             let var = self.code.temporary(Type::Int(self.shared.cell_bits()));
@@ -38,11 +38,11 @@ impl Lowerer<'_, '_> {
         for _ in 1..self.copies_of(body) {
             self.loop_body(body);
             let next = self.plain_value(&Expr::cell(at));
-            self.code.continue_if(next.is_non_zero(), done);
+            self.code.continue_if(next.differs_from_zero(), done);
         }
         self.loop_body(body);
         let next = self.plain_value(&Expr::cell(at));
-        self.code.continue_if(next.is_zero(), top);
+        self.code.continue_if(next.equals_zero(), top);
         for (offset, is_written) in promoted {
             if let Some(var) = self.promoted.remove(&offset).filter(|_| is_written) {
                 self.put(Place::Cell(offset), var.get());
@@ -97,7 +97,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {
         let (if_zero, done) = (self.code.label(), self.code.label());
         let value = self.plain_value(test);
-        self.code.continue_if(value.is_non_zero(), if otherwise.is_empty() { done } else { if_zero });
+        self.code.continue_if(value.differs_from_zero(), if otherwise.is_empty() { done } else { if_zero });
         self.block(then);
         self.code.exit(Exit::Jump(done), if_zero);
         self.block(otherwise);
@@ -110,7 +110,7 @@ impl Lowerer<'_, '_> {
         let count = self.plain_value(count);
         self.code.set(left, count.long());
         self.code.enter(top);
-        self.code.continue_if(left.get().is_non_zero(), done);
+        self.code.continue_if(left.get().differs_from_zero(), done);
         self.code.set(left, left.get().minus(1));
         self.loop_body(body);
         self.code.exit(Exit::Jump(top), done);

@@ -37,7 +37,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn edge_test(&self, offset: i64, is_left: bool) -> Option<Value> {
         match (&self.shared.program.memory, is_left) {
             (Memory::Endless, _) | (Memory::Edged { size: None }, false) => None,
-            (Memory::Grid, _) => Some(self.pointer.get().plus(offset).is_not_negative()),
+            (Memory::Grid, _) => Some(self.pointer.get().plus(offset).at_least_zero()),
             (_, true) => Some(self.number_of(offset).compare(Compare::AtLeast, self.low_edge())),
             (_, false) => Some(self.high_edge().compare(Compare::AtLeast, self.number_of(offset + 1))),
         }
@@ -157,7 +157,7 @@ impl Lowerer<'_, '_> {
             [self.pointer.get(), reach.low.into(), reach.high.into()],
         );
         let refused = self.code.label();
-        self.code.continue_if(widened.clone().long().is_non_zero(), refused);
+        self.code.continue_if(widened.clone().long().differs_from_zero(), refused);
         self.code.set(self.pointer, widened);
         self.reload();
         self.code.exit(Exit::Jump(admitted), refused);

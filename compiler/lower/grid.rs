@@ -92,7 +92,7 @@ impl Lowerer<'_, '_> {
         let signs =
             if matches!(amount, Value::Int(..)) { target.clone() } else { target.clone().binary(Binary::Or, amount) };
         if !matches!(signs, Value::Int(..)) {
-            self.fail_off_the_grid(signs.is_not_negative(), axis == Axis::Row, direction == Direction::Back);
+            self.fail_off_the_grid(signs.at_least_zero(), axis == Axis::Row, direction == Direction::Back);
         }
         if axis == Axis::Column {
             return self.code.set(self.pointer, target);
@@ -111,7 +111,7 @@ impl Lowerer<'_, '_> {
     /// The count makes the limit the same at every level.
     fn expect_depth(&mut self) -> Value {
         let site = self.site();
-        self.code.fail_unless(self.depth.clone().is_non_zero(), "bfx_too_deep", [site]);
+        self.code.fail_unless(self.depth.clone().differs_from_zero(), "bfx_too_deep", [site]);
         self.depth.clone().minus(1)
     }
 

@@ -51,7 +51,7 @@ impl Lowerer<'_, '_> {
                 };
                 for required in &values[..requirements] {
                     let value = lowerer.polynomial(required, &mut evaluated);
-                    lowerer.code.expect(value.is_not_negative(), otherwise);
+                    lowerer.code.expect(value.at_least_zero(), otherwise);
                 }
                 for (place, value) in assigned {
                     let value = lowerer.polynomial(value, &mut evaluated);
@@ -170,7 +170,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn drop_natural(&mut self, value: Value) {
         if !matches!(value, Value::Int(..)) {
-            self.code.call_unless(value.clone().is_not_negative(), "bfx_drop", [value]);
+            self.code.call_unless(value.clone().at_least_zero(), "bfx_drop", [value]);
         }
     }
 
@@ -181,7 +181,7 @@ impl Lowerer<'_, '_> {
         }
         if let Some(place) = expr.as_place() {
             let value = self.borrow(place);
-            self.code.call_unless(value.clone().is_not_negative(), "bfx_hold", [value.clone()]);
+            self.code.call_unless(value.clone().at_least_zero(), "bfx_hold", [value.clone()]);
             return value;
         }
         let value = self.code.temporary(Type::LONG);

@@ -170,7 +170,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn leave_if_asked(&mut self) {
         let is_grid = self.shared.is_grid();
         self.fast_or_rare(
-            |lowerer, leaving| lowerer.code.expect(LEAVING.load(Type::BYTE).is_zero(), leaving),
+            |lowerer, leaving| lowerer.code.expect(LEAVING.load(Type::BYTE).equals_zero(), leaving),
             |lowerer| {
                 // Brainfuck++ leaves all the way to the runtime, which reads the flag too.
                 if is_grid {

@@ -57,7 +57,7 @@ impl Lowerer<'_, '_> {
 
     fn probe(&mut self, at: i64, step: i64, count: i64, found: Label) {
         for _ in 0..count {
-            self.code.continue_if(self.read(Place::Cell(at)).is_non_zero(), found);
+            self.code.continue_if(self.read(Place::Cell(at)).differs_from_zero(), found);
             self.code.set(self.pointer, self.address(step));
         }
     }

@@ -109,16 +109,16 @@ impl Lowerer<'_, '_> {
         let divided = |operator, by_zero| match argument(1) {
             Value::Int(_, 1..) => argument(0).binary(operator, argument(1)),
             divisor => {
-                let safe_divisor = divisor.clone().is_zero().select(Value::int(bits, 1), divisor.clone());
-                divisor.is_zero().select(by_zero, argument(0).binary(operator, safe_divisor))
+                let safe_divisor = divisor.clone().equals_zero().select(Value::int(bits, 1), divisor.clone());
+                divisor.equals_zero().select(by_zero, argument(0).binary(operator, safe_divisor))
             }
         };
         match function {
             Function::Minimum => argument(0).compare(Compare::Below, argument(1)).select(argument(0), argument(1)),
             Function::Divide => divided(Binary::Divide, zero),
             Function::Remainder => divided(Binary::Remainder, argument(0)),
-            Function::Select => argument(0).is_non_zero().select(argument(1), argument(2)),
-            Function::Clamp => argument(0).is_not_negative().select(argument(0), zero),
+            Function::Select => argument(0).differs_from_zero().select(argument(1), argument(2)),
+            Function::Clamp => argument(0).at_least_zero().select(argument(0), zero),
             Function::Table(entries) => {
                 let cells = self.shared.program.cells;
                 let table = self.shared.data(bits, entries.iter().map(|&entry| cells.unsigned(entry)));

@@ -15,7 +15,8 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     replace_each(ops, |op| match &op.kind {
         Kind::Loop { at, body } => {
             // Inside the loop, a natural counter is at least 1.
-            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value) if *value == Expr { constant: -1, ..Expr::cell(*at) });
+            let one_less = Expr { constant: -1, ..Expr::cell(*at) };
+            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value) if *value == one_less);
             let [Op { kind: Kind::Assign(assigned), .. }] = &body[body.iter().take_while(is_implied).count()..] else {
                 return None;
             };

@@ -11,10 +11,13 @@ use num_bigint::BigInt;
 /// What the evaluator may hold, and how much of that an executable may have to set up again.
 const MOST_MEMORY: u64 = 1 << 26;
 const MOST_RESTORED: u64 = 1 << 20;
+/// Keeps the executable of a program that prints for ever small.
+const MOST_OUTPUT: usize = 1 << 16;
 
 pub fn run(program: &mut Program, settings: &Settings, tally: &Tally) {
     // A run that comes near its memory limit is left to find that out by itself.
-    let limits = Limits { steps: settings.eval_steps, memory: MOST_MEMORY.min(settings.max_memory / 4) };
+    let limits =
+        Limits { steps: settings.eval_steps, memory: MOST_MEMORY.min(settings.max_memory / 4), output: MOST_OUTPUT };
     let rest = if program.cells == Cells::Naturals {
         evaluated::<BigInt>(program, limits, tally)
     } else {

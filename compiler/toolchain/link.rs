@@ -54,7 +54,8 @@ impl Linker {
                 stub("kernel32.def")?;
                 self.run(["/def:kernel32.def", "/machine:x64", "/out:kernel32.lib"], &[], toolchain)?;
                 // The stack's size is also in the platform file.
-                let flags = "/lldmingw /entry:bfx_entry /subsystem:console /stack:0x20000000 /opt:ref /Brepro /out:program kernel32.lib";
+                let flags = "/lldmingw /entry:bfx_entry /subsystem:console /stack:0x20000000 \
+                             /opt:ref /Brepro /out:program kernel32.lib";
                 (flags, "", "/debug:dwarf")
             }
             System::Darwin => {

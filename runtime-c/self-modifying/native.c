@@ -52,7 +52,8 @@ bfx_byte *bfx_self_step(bfx_byte *p, int64_t by, uint64_t cell) {
 
 void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
     self_frame *frame = self_take_over(p, cell, commands);
-    uint64_t epoch = self.epoch;
+    const uint64_t epoch = self.epoch;
+    const int kinds = self_kinds[*p] | self_kinds[(bfx_byte)value];
     if (frame->pointer.area == &self.main && frame->pointer.index - self.command - 1 < commands - 1 &&
         !self_is_locked(frame->pointer)) {
         /* A run of `+` or `-` that rewrites its own later commands must go one at a time. */
@@ -62,7 +63,11 @@ void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t command
         return;
     }
     self_write(frame->pointer, (bfx_byte)value);
-    if (epoch != self.epoch) check_running_unit((size_t)cell, (size_t)commands, "changed the code");
+    if (epoch == self.epoch) return;
+    /* Only a bracket, `#` or `@` matters to a unit from outside its own cells. */
+    if (kinds & SELF_STRUCTURE ||
+        frame->pointer.index - frame->shift - frame->unit->first < frame->unit->end - frame->unit->first)
+        check_running_unit((size_t)cell, (size_t)commands, "changed the code");
 }
 
 bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length) {

@@ -32,7 +32,8 @@ def draw(ratios: dict[str, dict[str, float]]) -> str:
     line = f'<path d="M{LEFT + UNIT} {TOP - 6}V{y - GAP + 4}" stroke="#555" stroke-dasharray="2 3"/>'
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="740" height="{y}" font-family="sans-serif" font-size="11">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="740" height="{y}"',
+            'font-family="sans-serif" font-size="11">',
             '<rect width="100%" height="100%" fill="#fff"/>',
             line,
             *parts,

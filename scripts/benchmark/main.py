@@ -73,7 +73,8 @@ class Summary:
                 fastest = min(peers.values())
                 self.chart[name] = {name: seconds / fastest for name, seconds in {BFXC: run[BFXC], **peers}.items()}
         if BFXC_DEFAULT in good and TRITIUM_GCC in good:
-            compare("Compile time over tritium + gcc's", good[BFXC_DEFAULT].build.seconds, good[TRITIUM_GCC].build.seconds)
+            mine, other = good[BFXC_DEFAULT].build, good[TRITIUM_GCC].build
+            compare("Compile time over tritium + gcc's", mine.seconds, other.seconds)
 
     def show(self) -> None:
         for title, ratios in sorted(self.ratios.items()):
@@ -102,8 +103,8 @@ def time_scaling(compiler: Path, timer: Timer, summary: Summary) -> None:
         summary.add(program, results)
         builds.append(results[BFXC].build)
     small, large = builds
-    growth = f"{large.seconds / small.seconds:.1f} times the time, {large.kibibytes / max(small.kibibytes, 1):.1f} times the memory"
-    print(f"\nTen times the source: {growth}")
+    time, memory = large.seconds / small.seconds, large.kibibytes / max(small.kibibytes, 1)
+    print(f"\nTen times the source: {time:.1f} times the time, {memory:.1f} times the memory")
 
 
 def main() -> None:

@@ -66,7 +66,8 @@ def generate(size: int, folder: Path) -> Program:
         if depth < 3 and rng.random() < 0.25:
             body = "".join(piece(depth + 1) for _ in range(rng.randint(1, 4)))
             return f"{there * distance}[{body}{rng.choice(['-', '[-]', '>'])}]{back * distance}"
-        action = rng.choice([amount, amount, ".", ",", f"[-{back * distance}{amount}{there * distance}]", f"[{there * 2}]"])
+        multiply = f"[-{back * distance}{amount}{there * distance}]"
+        action = rng.choice([amount, amount, ".", ",", multiply, f"[{there * 2}]"])
         return there * distance + action + back * rng.randint(0, distance)
 
     pieces, length = [], 0

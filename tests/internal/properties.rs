@@ -56,7 +56,8 @@ fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut
 }
 
 fn evaluate<V: Value>(program: &Program, input: &[u8]) -> Result<Option<Outcome>, String> {
-    let mut machine = Machine::<V>::new(program, Limits { steps: 20_000_000, memory: 1 << 26 }, Some(input));
+    let mut machine =
+        Machine::<V>::new(program, Limits { steps: 20_000_000, memory: 1 << 26, output: usize::MAX }, Some(input));
     let status = match machine.run(&program.main) {
         Ok(()) | Err(Stop::Left) => 0,
         Err(Stop::Failed) => 70,

@@ -5,7 +5,7 @@ mod translate;
 
 use crate::diagnostics::{Diagnostic, Result};
 use crate::low::Module;
-use crate::target::Target;
+use crate::target::{System, Target};
 use inkwell::OptimizationLevel;
 use inkwell::context::Context;
 use inkwell::passes::PassBuilderOptions;
@@ -60,7 +60,7 @@ fn target_machine(settings: &Settings) -> Result<TargetMachine> {
         1 => OptimizationLevel::Less,
         _ => OptimizationLevel::Default,
     };
-    let relocations = if target.is_wasm() { RelocMode::Static } else { RelocMode::PIC };
+    let relocations = if target.system == System::Wasi { RelocMode::Static } else { RelocMode::PIC };
     let options = TargetMachineOptions::new().set_cpu(&cpu).set_features(&features).set_abi(target.llvm_abi);
     targets::Target::from_triple(&triple)
         .map_err(failed)?

@@ -33,6 +33,10 @@ pub fn translate<'c>(module: &low::Module, part: Range<usize>, context: &'c Cont
     Ok(())
 }
 
+fn has_loops(function: &low::Function) -> bool {
+    function.blocks.iter().enumerate().any(|(index, block)| block.exit.targets().any(|to| to.0 <= index))
+}
+
 /// Everything is linked into one file, so no access needs to go through a table.
 fn hide(global: GlobalValue) -> GlobalValue {
     global.set_visibility(GlobalVisibility::Hidden);
@@ -99,7 +103,7 @@ impl<'c> Translator<'_, 'c> {
         let (function, defined) = (&self.module.functions[index], self.own_function(index));
         let blocks: Vec<_> = function.blocks.iter().map(|_| self.context.append_basic_block(defined, "")).collect();
         // Such a function mostly calls the runtime, and there can be thousands of them.
-        if function.is_cold && !function.has_loops() && self.module.functions.len() > MOST_POLISHED_FUNCTIONS {
+        if function.is_cold && !has_loops(function) && self.module.functions.len() > MOST_POLISHED_FUNCTIONS {
             self.add_attribute(defined, "noinline");
             self.add_attribute(defined, "optnone");
         }

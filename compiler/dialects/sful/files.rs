@@ -100,11 +100,12 @@ impl Loader<'_> {
             let index = LIBRARY.iter().position(|(path, _)| Path::new(path) == without_dots(name))?;
             Some((Identity::Bundled(index), without_dots(name)))
         };
-        paths.find_map(|path| Some((Identity::OnDisk(self.files.identify(&path)?), path))).or_else(bundled).ok_or_else(|| {
+        let on_disk = paths.find_map(|path| Some((Identity::OnDisk(self.files.identify(&path)?), path)));
+        on_disk.or_else(bundled).ok_or_else(|| {
             let shown: String = include.name.chars().take(200).collect();
             Diagnostic::error(format!("cannot find the file `{shown}`"))
                 .at(include.span)
-                .hint("it is not beside this file, in the working directory or in the bundled library; add its folder with -I")
+                .hint("it is not beside this file, in the working directory or bundled; add its folder with -I")
         })
     }
 

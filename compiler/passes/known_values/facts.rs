@@ -79,8 +79,8 @@ impl Facts {
     pub fn forget_changes_of(&mut self, block: &Block) {
         let Some(accesses) = block.accesses().filter(|_| block.is_balanced()) else { return self.forget_memory() };
         for (&place, written) in &accesses.writes {
-            if !matches!(self.get(place), Fact::Is(value) if value.as_constant().is_some_and(|value| written.keeps(value)))
-            {
+            let is_kept = |value: &Expr| value.as_constant().is_some_and(|value| written.keeps(value));
+            if !matches!(self.get(place), Fact::Is(value) if is_kept(value)) {
                 self.set(place, Fact::Unknown);
             }
         }

@@ -1,9 +1,9 @@
-//! SFUL's grid and calls. Code reaches the cells in the row's window itself, and asks the runtime
+//! SFUL's grid. Code reaches the cells in the row's window itself, and asks the runtime
 //! for any other.
 
 use super::Lowerer;
 use crate::ir::{Axis, Direction, Expr, Place, Reach};
-use crate::low::{Binary, Callee, Compare, Exit, Label, Statement, Type, Value};
+use crate::low::{Binary, Compare, Label, Type, Value};
 
 /// The fields of the runtime's `bfx_window`, which take 8 bytes each. They are what is cached.
 const WINDOW_FIELDS: [Type; 4] = [Type::LONG, Type::LONG, Type::LONG, Type::Pointer];
@@ -106,38 +106,5 @@ impl Lowerer<'_, '_> {
         for (field, var) in (0..).zip(&self.cached) {
             self.code.store(CURRENT_WINDOW.offset(8 * field), var.get());
         }
-    }
-
-    /// The count makes the limit the same at every level.
-    fn expect_depth(&mut self) -> Value {
-        let site = self.site();
-        self.code.fail_unless(self.depth.clone().differs_from_zero(), "bfx_too_deep", [site]);
-        self.depth.clone().minus(1)
-    }
-
-    /// The stack has a test of its own, for where memory is short.
-    pub(super) fn call_procedure(&mut self, procedure: u32, parameter: &Expr) {
-        let (depth, site) = (self.expect_depth(), self.site());
-        let limit = Value::Global("bfx_stack_limit").load(Type::LONG);
-        self.code.fail_unless(Value::StackPointer.compare(Compare::AtLeast, limit), "bfx_too_deep", [site]);
-        let arguments = vec![self.pointer.get(), self.own(parameter), depth];
-        self.code.push(Statement::Call {
-            result: Some(self.pointer),
-            callee: Callee::Own(procedure as usize),
-            arguments,
-        });
-        self.reload();
-    }
-
-    /// A procedure's last op, which calls the procedure itself.
-    pub(super) fn call_again(&mut self, parameter: &Expr, top: Label) {
-        let (depth, new) = (self.expect_depth(), self.own(parameter));
-        let (&Value::Var(depth_var), &Value::Var(parameter_var)) = (&self.depth, &self.locals[&0]) else {
-            unreachable!("a procedure's parameters are variables")
-        };
-        self.drop_natural(parameter_var.get());
-        self.code.set(parameter_var, new);
-        self.code.set(depth_var, depth);
-        self.code.leave_by(Exit::Jump(top));
     }
 }

@@ -9,6 +9,7 @@ mod grid;
 mod io;
 mod naturals;
 mod outline;
+mod procedures;
 mod scans;
 mod words;
 
@@ -134,6 +135,7 @@ struct Lowerer<'a, 'b> {
     is_rare: bool,
     /// Only a short innermost loop gains enough from an inline write to pay for its size.
     writes_inline: bool,
+    is_in_copied_procedure: bool,
     /// The size of the ops that the function has so far.
     size: usize,
     outline_depth: usize,

@@ -2,7 +2,7 @@
 //! Slow paths become functions too, and identical functions are shared.
 
 use super::{Lowerer, Shared};
-use crate::ir::{Action, Block, Kind, Op, Place};
+use crate::ir::{Block, Op, Place};
 use crate::low::{Builder, Callee, Exit, Function, Statement, Type, Value};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,6 +37,7 @@ fn lowerer<'a, 'b>(shared: &'b mut Shared<'a>, locals: &[u32], is_rare: bool, sp
         scope_end: code.label(),
         is_rare,
         writes_inline: false,
+        is_in_copied_procedure: false,
         size: 0,
         outline_depth: 0,
         span,
@@ -51,25 +52,9 @@ fn first_span(ops: &[Op]) -> Span {
     ops.first().map(|op| op.span).unwrap_or_default()
 }
 
-/// An SFUL procedure owns its parameter. If it ends by calling itself, it jumps back instead.
 pub fn procedure(shared: &mut Shared, body: &Block, number: Option<u32>) -> Function {
     let mut lowerer = lowerer(shared, &[0], false, first_span(body));
-    let top = lowerer.code.label();
-    lowerer.code.enter(top);
-    match body.split_last() {
-        Some((last @ Op { kind: Kind::Act { action: Action::Call { procedure }, operand }, .. }, before))
-            if Some(*procedure) == number && lowerer.shared.settings.optimises =>
-        {
-            lowerer.block(before);
-            lowerer.begin_op(last);
-            lowerer.call_again(operand, top);
-        }
-        _ => lowerer.block(body),
-    }
-    lowerer.code.enter(lowerer.scope_end);
-    if let Some(parameter) = lowerer.locals.get(&0) {
-        lowerer.drop_natural(parameter.clone());
-    }
+    lowerer.procedure_body(body, number);
     lowerer.code.leave_by(Exit::Return(Some(lowerer.pointer.get())));
     lowerer.code.finish()
 }
@@ -89,6 +74,10 @@ impl Shared<'_> {
 }
 
 impl Lowerer<'_, '_> {
+    pub(super) fn has_room(&self) -> bool {
+        self.size < LARGEST_FUNCTION
+    }
+
     /// Lowers the ops here if they fit, and otherwise as calls.
     pub(super) fn block(&mut self, ops: &[Op]) {
         let total = size_of(ops);

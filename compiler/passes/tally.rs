@@ -37,6 +37,7 @@ rewrites!(
     TableChain,
     KnownValue,
     SunkAssignment,
+    RejoinedWays,
     KnownTest,
     KnownRequirement,
     RedundantStore,

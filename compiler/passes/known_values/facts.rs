@@ -59,6 +59,12 @@ impl Facts {
         self.set(place, if is_stable { Fact::Is(value.clone()) } else { Fact::Unknown });
     }
 
+    pub fn assume(&mut self, test: &Expr, is_non_zero: bool) {
+        if let Some(place) = test.as_place() {
+            self.set(place, if is_non_zero { Fact::NonZero } else { ZERO.clone() });
+        }
+    }
+
     pub fn move_by(&mut self, by: i64) {
         self.pointer += by;
     }

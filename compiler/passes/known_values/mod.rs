@@ -4,6 +4,7 @@
 //! and a loop's body sees only what no iteration can change.
 
 mod facts;
+mod rejoin;
 
 use super::{Context, Rewrite};
 use crate::ir::{Atom, Block, Expr, Footprint, Kind, Op, Place};
@@ -47,12 +48,20 @@ fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
 }
 
 fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<Op>) {
-    let mut ops = block.into_ops().into_iter().peekable();
-    while let Some(Op { mut kind, span }) = ops.next() {
+    let mut ops = block.into_ops().into_iter();
+    loop {
+        if let Some((plain, count)) = rejoin::rejoined(ops.as_slice(), facts, context) {
+            context.tally.count(Rewrite::RejoinedWays);
+            ops.nth(count - 1);
+            append(plain.into(), facts, context, result);
+            continue;
+        }
+        let Some(Op { mut kind, span }) = ops.next() else { break };
         if let Kind::If { test, then, otherwise } = &mut kind
             && otherwise.is_empty()
             && !then.is_balanced()
-            && let Some(next) = ops.next_if(|next| gains_from_facts(next, test, facts))
+            && ops.as_slice().first().is_some_and(|next| gains_from_facts(next, test, facts))
+            && let Some(next) = ops.next()
         {
             // The branch would lose what the way around it knows, so each gets its own copy.
             context.tally.count(Rewrite::SunkAssignment);
@@ -142,10 +151,8 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
         }
         Kind::If { test, then, otherwise } => {
             let mut if_zero = facts.clone();
-            if let Some(place) = test.as_place() {
-                facts.set(place, Fact::NonZero);
-                if_zero.assign(place, &Expr::ZERO);
-            }
+            facts.assume(test, true);
+            if_zero.assume(test, false);
             inside(then, facts);
             inside(otherwise, &mut if_zero);
             if !matches!(otherwise.last(), Some(Op { kind: Kind::Leave, .. })) {

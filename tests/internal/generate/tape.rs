@@ -56,7 +56,7 @@ fn arithmetic(choices: &mut Choices) -> String {
 
 fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
     let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1, extra) };
-    match choices.below(22) {
+    match choices.below(23) {
         0 | 1 => add(choices),
         2 | 3 => go(offset(choices)),
         4 => ",".to_owned(),
@@ -96,7 +96,20 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
                 go(step)
             )
         }
+        18 => choice_in_pointer(choices, extra),
         _ => extra(choices),
+    }
+}
+
+/// The two ways of a test, which meet again if the cells beside it were set up for that.
+fn choice_in_pointer(choices: &mut Choices, extra: Extra) -> String {
+    let way = |choices: &mut Choices| at(choices.pick(&[-1, -2, 3, 4, 1, 2]), &piece(choices, 0, extra));
+    let flags = choices.pick(&[">[-]+>[-]<<", ">[-]+>[-]<<", ">[-]+>[-]<<", ">[-]+<", ">[-]++>[-]<<"]);
+    let (then, otherwise) = (way(choices), way(choices));
+    match choices.below(3) {
+        0 => format!("{flags}[{then}>-]>[<{otherwise}>->]<<"),
+        1 => format!("{flags}+[>-]>[-<{otherwise}>>]<<"),
+        _ => format!("{flags}[>-]>[->+>[-]<[<-]<[<]{then}>]<<"),
     }
 }
 

@@ -9,7 +9,7 @@ mod verify;
 
 pub use action::{Action, Axis, Direction, Footprint, LevelMove};
 pub use algebra::{Bindings, Cells};
-pub use block::{Block, Reach};
+pub use block::{Accesses, Block, Reach};
 pub use expr::{Atom, Expr, Function, Place, Term};
 pub use verify::verify;
 
@@ -215,6 +215,17 @@ impl Kind {
             Self::Store { value, .. } | Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
             Self::Require(one) | Self::If { test: one, .. } | Self::Repeat { count: one, .. } => change(one),
             Self::Act { operand, .. } => change(operand),
+            _ => {}
+        }
+    }
+
+    /// Adds to the offsets in the op, but not to those in its blocks.
+    pub fn shift(&mut self, by: i64) {
+        self.for_each_operand(|operand| operand.shift(by));
+        match self {
+            Self::Assign(assigned) => assigned.iter_mut().for_each(|(place, _)| *place = place.shifted(by)),
+            Self::Fill { at, .. } | Self::Loop { at, .. } | Self::Scan { at, .. } => *at += by,
+            Self::Input { to, .. } => *to = to.shifted(by),
             _ => {}
         }
     }

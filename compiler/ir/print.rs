@@ -3,6 +3,8 @@
 use super::{Atom, Block, Expr, Function, Kind, Place, Program};
 use std::fmt::{Display, Formatter, Result};
 
+const MOST_ENTRIES_SHOWN: usize = 16;
+
 /// Deeper blocks are not indented further, so that the text stays linear in the program's size.
 const DEEPEST_INDENT: usize = 40;
 
@@ -30,7 +32,16 @@ impl Display for Atom {
             Self::Read(place) => place.fmt(f),
             Self::Big(number) => number.fmt(f),
             Self::Apply(call) => match &call.0 {
-                Function::Table(entries) => write!(f, "table({}; {})", call.1[0], joined(entries, " ")),
+                Function::Table(entries) => {
+                    let (shown, rest) = entries.split_at(entries.len().min(MOST_ENTRIES_SHOWN));
+                    write!(
+                        f,
+                        "table({}; {}{})",
+                        call.1[0],
+                        joined(shown, " "),
+                        if rest.is_empty() { "" } else { " ..." }
+                    )
+                }
                 function => write!(f, "{}({})", lower_case(function), joined(&call.1, ", ")),
             },
         }

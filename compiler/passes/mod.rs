@@ -16,6 +16,7 @@ mod paths;
 mod scans;
 mod scopes;
 mod select;
+mod tables;
 mod tally;
 
 pub use tally::{Rewrite, Tally};
@@ -48,7 +49,7 @@ pub enum Pass {
     Evaluate,
 }
 
-pub const PASSES: [(&str, Pass); 14] = [
+pub const PASSES: [(&str, Pass); 15] = [
     ("merge", Pass::Rules(&[merge::run])),
     ("scans", Pass::Rules(&[scans::run])),
     ("guards", Pass::Body(guards::run)),
@@ -59,6 +60,7 @@ pub const PASSES: [(&str, Pass); 14] = [
     ("chains", Pass::Body(chains::run)),
     ("known-values", Pass::Body(known_values::run)),
     ("select", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::run, merge::run])),
+    ("tables", Pass::Rules(&[tables::run])),
     ("dead-stores", Pass::Body(dead_stores::run)),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),
@@ -68,7 +70,7 @@ pub const PASSES: [(&str, Pass); 14] = [
 /// The names of the passes of an optimisation level, in order.
 pub fn pipeline(level: u8) -> Vec<&'static str> {
     const START: [&str; 8] = ["merge", "scans", "guards", "offsets", "loops", "chains", "known-values", "loops"];
-    const ROUND: [&str; 4] = ["offsets", "known-values", "dead-stores", "select"];
+    const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
     const END: [&str; 5] = ["known-values", "dead-stores", "accelerate", "output", "evaluate"];
     if level == 0 { Vec::new() } else { [&START[..], &ROUND.repeat(level.into()), &END].concat() }
 }

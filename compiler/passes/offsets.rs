@@ -38,13 +38,7 @@ fn rebase(block: Block, mut offset: i64, is_balanced: bool, context: &Context) -
         if may_meet_an_edge || is_far {
             push_move(&mut result, std::mem::take(&mut offset), span);
         }
-        kind.for_each_operand(|operand| operand.shift(offset));
-        match &mut kind {
-            Kind::Assign(assigned) => assigned.iter_mut().for_each(|(place, _)| *place = place.shifted(offset)),
-            Kind::Fill { at, .. } | Kind::Loop { at, .. } | Kind::Scan { at, .. } => *at += offset,
-            Kind::Input { to, .. } => *to = to.shifted(offset),
-            _ => {}
-        }
+        kind.shift(offset);
         let kind = kind.map_blocks(|inner| {
             let is_balanced = inner.is_balanced();
             if !runs_through {

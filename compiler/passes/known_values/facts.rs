@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 
 /// Every branch copies the facts, so they are kept few.
 const MOST_FACTS: usize = 96;
+/// How many zeros are sought at the end of a block that moves the pointer.
+const MOST_RESTORED: usize = 4;
 
 #[derive(Clone, PartialEq)]
 pub enum Fact {
@@ -32,6 +34,10 @@ impl Facts {
     pub fn get(&self, place: Place) -> &Fact {
         let is_zero = self.others_are_zero && !matches!(place, Place::Local(_));
         self.known.get(&place.shifted(self.pointer)).unwrap_or(if is_zero { &ZERO } else { &Fact::Unknown })
+    }
+
+    pub fn is_zero(&self, place: Place) -> bool {
+        *self.get(place) == ZERO
     }
 
     pub fn set(&mut self, place: Place, fact: Fact) {
@@ -83,7 +89,13 @@ impl Facts {
 
     /// Keeps what holds after any number of runs of the block.
     pub fn forget_changes_of(&mut self, block: &Block) {
-        let Some(accesses) = block.accesses().filter(|_| block.is_balanced()) else { return self.forget_memory() };
+        let Some(accesses) = block.accesses().filter(|_| block.is_balanced()) else {
+            let offsets = self.known.keys().filter_map(|key| key.shifted(-self.pointer).offset());
+            let zeros = offsets.filter(|&at| self.is_zero(Place::Cell(at))).take(MOST_RESTORED);
+            let restored: Vec<_> = zeros.filter(|&at| block.ends_with_zero_at(at)).collect();
+            self.forget_memory();
+            return restored.into_iter().for_each(|at| self.assign(Place::Cell(at), &Expr::ZERO));
+        };
         for (&place, written) in &accesses.writes {
             let is_kept = |value: &Expr| value.as_constant().is_some_and(|value| written.keeps(value));
             if !matches!(self.get(place), Fact::Is(value) if is_kept(value)) {

@@ -5,6 +5,7 @@
 
 mod facts;
 mod rejoin;
+mod walks;
 
 use super::{Context, Rewrite};
 use crate::ir::{Atom, Block, Expr, Footprint, Kind, Op, Place};
@@ -50,10 +51,11 @@ fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
 fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<Op>) {
     let mut ops = block.into_ops().into_iter();
     loop {
-        if let Some((plain, count)) = rejoin::rejoined(ops.as_slice(), facts, context) {
-            context.tally.count(Rewrite::RejoinedWays);
+        if let Some((replacement, count)) =
+            rejoin::rejoined(ops.as_slice(), facts, context).or_else(|| walks::fused(ops.as_slice(), facts, context))
+        {
             ops.nth(count - 1);
-            append(plain.into(), facts, context, result);
+            append(replacement.into(), facts, context, result);
             continue;
         }
         let Some(Op { mut kind, span }) = ops.next() else { break };
@@ -102,9 +104,7 @@ fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
             assigned.retain(|(place, value)| !holds(*place, value) && value.as_place() != Some(*place));
             assigned.is_empty().then_some(Rewrite::RedundantStore)
         }
-        Kind::Loop { at, .. } | Kind::Scan { at, .. } => {
-            holds(Place::Cell(*at), &Expr::ZERO).then_some(Rewrite::DeadLoop)
-        }
+        Kind::Loop { at, .. } | Kind::Scan { at, .. } => facts.is_zero(Place::Cell(*at)).then_some(Rewrite::DeadLoop),
         Kind::Require(value) => {
             let takes_one_from_some =
                 value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);

@@ -7,7 +7,7 @@
 use super::facts::Facts;
 use super::{append, is_non_zero};
 use crate::ir::{Expr, Kind, Op};
-use crate::passes::{Context, Tally};
+use crate::passes::{Context, Rewrite, Tally};
 use crate::source::Span;
 
 /// How far ahead the ways may meet, and how much their copies may add.
@@ -48,6 +48,7 @@ pub fn rejoined(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>
         let mut unfolder = Unfolder { context: Context { tally, ..*context }, size_left: size + MOST_GROWTH, span };
         match unfolder.unfold(tasks_for(&ops[..=index]).collect(), facts.clone()) {
             Ok((mut balanced, shift)) => {
+                context.tally.count(Rewrite::RejoinedWays);
                 balanced.extend(unfolder.move_by(shift));
                 return Some((balanced, index + 1));
             }

@@ -56,7 +56,7 @@ fn arithmetic(choices: &mut Choices) -> String {
 
 fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
     let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1, extra) };
-    match choices.below(23) {
+    match choices.below(24) {
         0 | 1 => add(choices),
         2 | 3 => go(offset(choices)),
         4 => ",".to_owned(),
@@ -97,6 +97,7 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
             )
         }
         18 => choice_in_pointer(choices, extra),
+        19 => walks(choices),
         _ => extra(choices),
     }
 }
@@ -111,6 +112,35 @@ fn choice_in_pointer(choices: &mut Choices, extra: Extra) -> String {
         1 => format!("{flags}+[>-]>[-<{otherwise}>>]<<"),
         _ => format!("{flags}[>-]>[->+>[-]<[<-]<[<]{then}>]<<"),
     }
+}
+
+/// Lays out marked records, walks to and fro over them, and shows them.
+fn walks(choices: &mut Choices) -> String {
+    let (width, count) = (choices.between(3, 5), choices.between(0, 4));
+    let record = |choices: &mut Choices| format!("[-]+,>,>{}{}", add(choices), go(width - 2));
+    let records: String = (0..count).map(|_| record(choices)).collect();
+    let field =
+        |choices: &mut Choices| choices.pick(&[1, 2, 1, 2, 1, 2, 1 + width, 2 - width, 2 + width, width - 1, 0]);
+    let work = |choices: &mut Choices| {
+        let from = field(choices);
+        let add_there = |choices: &mut Choices| at(field(choices) - from, &add(choices));
+        let code = match choices.below(4) {
+            0 => add(choices),
+            1 => {
+                let (digit, carry) = (add_there(choices), add_there(choices));
+                format!("[-{digit}[-{digit}[-{digit}[-{carry}[-{digit}]]]]]")
+            }
+            _ => format!("[-{}]", add_there(choices)),
+        };
+        at(from, &code)
+    };
+    let mut source = format!("[-]{}{records}[-]{}", go(width), choices.pick(&["", "", "", ","]));
+    let turns = choices.between(3, 6);
+    for step in [-width, width].into_iter().cycle().take(turns as usize) {
+        source += &format!("{}[{}{}]", go(step), choices.several(2, work), go(step));
+    }
+    let cells = (count + 1) * width;
+    source + &go(if turns % 2 == 0 { -cells } else { 0 }) + &".>".repeat(cells as usize + 2)
 }
 
 pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> String {
@@ -164,6 +194,9 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
         ],
         _ => &["+", ">", "<", "-", "."],
     };
+    if case.family == Family::Brainfuck && choices.one_in(5) {
+        return walks(choices);
+    }
     let source = framed(choices, &|choices| choices.pick(extras).to_owned());
     match case.option("--dialect") {
         None => source,

@@ -3,14 +3,14 @@
 use super::Lowerer;
 use super::io::SHORTEST_RUN;
 use crate::ir::{Block, Expr, Kind, Op, Place, SPECULATION_RADIUS};
-use crate::low::{Exit, Type, Value};
+use crate::low::{Exit, Label, Type, Value};
 
 /// A loop up to this size keeps up to this many cells in variables.
 const LARGEST_PROMOTING_LOOP: usize = 120;
 const MOST_PROMOTED: usize = 10;
 
 const LARGEST_UNROLLED_LOOP: usize = 12;
-const COPIES: usize = 4;
+const COPIES: i64 = 4;
 
 fn count_outputs(block: &Block) -> usize {
     let mut count = 0;
@@ -35,11 +35,7 @@ impl Lowerer<'_, '_> {
             self.promoted.insert(offset, var);
         }
         self.code.enter(top);
-        for _ in 1..self.copies_of(body) {
-            self.loop_body(body);
-            let next = self.plain_value(&Expr::cell(at));
-            self.code.continue_if(next.differs_from_zero(), done);
-        }
+        self.unroll(at, body, top, done);
         self.loop_body(body);
         let next = self.plain_value(&Expr::cell(at));
         self.code.continue_if(next.equals_zero(), top);
@@ -52,16 +48,29 @@ impl Lowerer<'_, '_> {
     }
 
     /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
-    fn copies_of(&self, body: &Block) -> usize {
-        let fast = match &**body {
-            [Op { kind: Kind::Guard { fast, .. }, .. }] => fast,
-            _ => body,
+    /// The copies share one test of the edges, and near an edge the loop goes on without them.
+    fn unroll(&mut self, at: i64, body: &Block, top: Label, done: Label) {
+        let (reach, fast) = match &**body {
+            [Op { kind: Kind::Guard { reach, fast, .. }, .. }] => (Some(*reach), fast),
+            _ => (None, body),
         };
-        let walks = fast.shift().is_some_and(|shift| shift != 0) && !fast.has_loops() && count_outputs(fast) == 0;
-        if walks && self.may_unroll() && !self.shared.is_grid() && fast.size() <= LARGEST_UNROLLED_LOOP {
-            COPIES
-        } else {
-            1
+        let Some(step) = fast.shift().filter(|&step| step != 0) else { return };
+        let is_short = fast.size() <= LARGEST_UNROLLED_LOOP && !fast.has_loops() && count_outputs(fast) == 0;
+        if !is_short || !self.may_unroll() || self.shared.is_grid() {
+            return;
+        }
+        let near_edge = reach.map(|reach| {
+            let near_edge = self.code.label();
+            self.expect_within(reach.union(reach.shifted(step * (COPIES - 1))), near_edge);
+            near_edge
+        });
+        for _ in i64::from(near_edge.is_none())..COPIES {
+            self.loop_body(fast);
+            let next = self.plain_value(&Expr::cell(at));
+            self.code.continue_if(next.differs_from_zero(), done);
+        }
+        if let Some(near_edge) = near_edge {
+            self.code.exit(Exit::Jump(top), near_edge);
         }
     }
 

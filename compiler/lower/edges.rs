@@ -43,11 +43,12 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn expect_within(&mut self, reach: Reach, otherwise: Label) {
-        // Only Brainfuck++ lets the pointer itself be outside.
-        let tests_both = matches!(self.shared.program.memory, Memory::SelfModifying(_));
-        for (offset, is_left, is_needed) in [(reach.low, true, reach.low < 0), (reach.high, false, reach.high > 0)] {
-            if let Some(test) = self.edge_test(offset, is_left).filter(|_| is_needed || tests_both) {
+    pub(super) fn expect_within(&mut self, reach: Reach, otherwise: Label) {
+        // Only Brainfuck++ lets the pointer itself be outside, and then a test of either edge fails.
+        let tests_right =
+            reach.high > 0 || (reach.low >= 0 && matches!(self.shared.program.memory, Memory::SelfModifying(_)));
+        for (offset, is_left, is_needed) in [(reach.low, true, reach.low < 0), (reach.high, false, tests_right)] {
+            if let Some(test) = self.edge_test(offset, is_left).filter(|_| is_needed) {
                 self.code.expect(test, otherwise);
             }
         }

@@ -14,6 +14,8 @@ const LARGEST_REGION: usize = 200;
 const SHRINK_PER_COPY: usize = 8;
 /// A larger loop is a region of its own. Any innermost loop of this size is guarded again.
 const SMALL_LOOP: usize = 48;
+/// A loop that runs at most once has no later iteration to gain from a guard of its own.
+const SMALL_TEST: usize = 100;
 
 #[derive(Clone, Copy, Default)]
 struct Extent {
@@ -63,7 +65,11 @@ pub fn run(block: Block, context: &Context) -> Block {
     let (mut region, mut region_extent, mut region_size) = (Vec::new(), Extent::default(), 0);
     for op in block.into_ops() {
         let (extent, size) = (Extent::of(&op.kind), op.kind.size());
-        let is_large_loop = matches!(op.kind, Kind::Loop { .. }) && size > SMALL_LOOP;
+        let is_large_loop = match &op.kind {
+            Kind::Loop { at, body } if body.ends_with_zero_at(*at) => size > SMALL_TEST,
+            Kind::Loop { .. } => size > SMALL_LOOP,
+            _ => false,
+        };
         if extent.is_none() || is_large_loop || region_size + size > LARGEST_REGION {
             guard_region(std::mem::take(&mut region), std::mem::take(&mut region_extent), context, &mut result);
             region_size = 0;

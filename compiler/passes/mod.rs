@@ -60,7 +60,7 @@ pub const PASSES: [(&str, Pass); 15] = [
     ("chains", Pass::Body(chains::run)),
     ("known-values", Pass::Body(known_values::run)),
     ("select", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::run, merge::run])),
-    ("tables", Pass::Rules(&[tables::run])),
+    ("tables", Pass::Body(tables::run)),
     ("dead-stores", Pass::Body(dead_stores::run)),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),

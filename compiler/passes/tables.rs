@@ -1,30 +1,29 @@
-//! Looks up, in an innermost loop, what takes several steps to compute from one 8-bit cell.
+//! Looks up, in a loop, what takes several steps to compute from one 8-bit cell.
 //!
 //! Sound because the table holds the value of those terms for each of the cell's 256 values.
 
 use super::{Context, Rewrite};
-use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place};
+use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Op, Place};
 
 /// Fewer functions than this are as fast as a load.
 const FEWEST_FUNCTIONS: usize = 3;
 
-pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
-    let tabulate_values = |mut op: Op| {
-        op.kind.for_each_operand(|value| {
-            if let Some(shorter) = tabulated(value) {
+pub fn run(block: Block, context: &Context) -> Block {
+    if context.cells == Cells::BYTES { tabulate_block(block, false, context) } else { block }
+}
+
+fn tabulate_block(block: Block, is_repeated: bool, context: &Context) -> Block {
+    let convert = |Op { mut kind, span }| {
+        kind.for_each_operand(|value| {
+            if is_repeated && let Some(shorter) = tabulated(value) {
                 context.tally.count(Rewrite::Table);
                 *value = shorter;
             }
         });
-        op
+        let repeats = is_repeated || matches!(kind, Kind::Loop { .. } | Kind::Repeat { .. });
+        kind.map_blocks(|inner| tabulate_block(inner, repeats, context)).at(span)
     };
-    let convert = |Op { kind, span }| match kind {
-        Kind::Loop { at, body } if context.cells == Cells::BYTES && !body.has_loops() => {
-            Kind::Loop { at, body: body.into_ops().into_iter().map(tabulate_values).collect() }.at(span)
-        }
-        other => other.at(span),
-    };
-    ops.into_iter().map(convert).collect()
+    block.into_ops().into_iter().map(convert).collect()
 }
 
 fn count_functions(value: &Expr) -> usize {

@@ -28,17 +28,17 @@ static void open_window(size_t horizon) {
     self_place pointer = self.frame->pointer;
     self_area *area = pointer.area;
     size_t low = area == &self.main ? self.code_end : 0, high = area->length;
+    int is_inside;
     if (area->locks && pointer.index >= low) {
         size_t first = pointer.index, end = pointer.index;
         while (end < high && end - pointer.index <= horizon && !area->locks[end]) end++;
         while (first > low && pointer.index - first < horizon && !area->locks[first - 1]) first--;
         low = first;
         high = end;
-    } else if (area->locks) {
-        high = low;
     }
-    bfx_low = BFX_ADDRESS(area->strip.cells + low);
-    bfx_high = BFX_ADDRESS(area->strip.cells + high);
+    is_inside = low <= pointer.index && pointer.index < high;
+    bfx_low = is_inside ? BFX_ADDRESS(area->strip.cells + low) : INT64_MAX;
+    bfx_high = is_inside ? BFX_ADDRESS(area->strip.cells + high) : INT64_MIN;
     bfx_storage = self_address(self.frame->storage);
     bfx_plain_storage = self_is_locked(self.frame->storage) || self_is_code(self.frame->storage) ? NULL : bfx_storage;
     self.detours++;

@@ -114,7 +114,8 @@ void self_write(self_place place, bfx_byte value);
 void self_set_lock(int is_locked);
 void self_insert(void);
 void self_remove(void);
-/* Sets bfx_low and bfx_high to unlocked data around the pointer, and gives the pointer. */
+/* Sets bfx_low and bfx_high to unlocked data around the pointer, and gives the pointer. If that is
+ * on other cells, they are set so that every test of either fails. */
 bfx_byte *self_publish(void);
 
 /* brackets.c */

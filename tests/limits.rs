@@ -15,7 +15,7 @@ fn nested(open: &str, middle: &str, close: &str, depth: usize) -> String {
 fn ten_thousand_levels_compile_and_run() {
     let programs = [
         ("a.b", format!("+{}", nested("[>+", "[-]++++++++[>++++++++<-]>+.[-]<", "<-]", 9_999))),
-        ("a.bfpp", format!("+{}", nested("[>+", "[-]++++++++[>++++++++<-]>+.[-]<", "<-]", 9_999))),
+        ("a.bfpp", format!("+{}", nested("[", "[-]++++++++[>++++++++<-]>+.<", "]", 9_999))),
         ("a.bflx", format!("+#{}(w", nested("@", "'A'", "", 10_000))),
         ("a.sful", format!("65={}", nested("!{", ".", "}", 10_000))),
         ("a.bpp", format!("+{}", nested("[", "4+.0", "]", 10_000))),

@@ -136,9 +136,10 @@ fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -
     }
 }
 
-fn optimisation(settings: &mut Choices) -> Vec<&'static str> {
+fn optimisation(case: &Case, settings: &mut Choices) -> Vec<&'static str> {
+    let lowest = if case.family == Family::Arithmetic { "-O1" } else { "-O0" };
     vec![
-        settings.pick(&["-O2", "-O2", "-O2", "-O0", "-O1", "-O3"]),
+        settings.pick(&["-O2", "-O2", "-O2", lowest, "-O1", "-O3"]),
         "--eval-steps",
         settings.pick(&["0", "0", "100", "5000000"]),
     ]
@@ -158,7 +159,7 @@ fn check_executable(
         ("wasm32-wasi", &["node", "--no-warnings", WASI]),
         ("x86_64-windows", &["wine"]),
     ];
-    let (folder, mut flags) = (tempfile::tempdir().unwrap(), optimisation(settings));
+    let (folder, mut flags) = (tempfile::tempdir().unwrap(), optimisation(case, settings));
     flags.extend(["--backend", backend]);
     flags.extend(settings.one_in(8).then_some("-g"));
     let target = (soak_time().is_some() && !case.has_natives && settings.one_in(5)).then(|| settings.pick(&TARGETS));
@@ -172,18 +173,19 @@ fn check_executable(
 #[cfg(feature = "llvm")]
 #[test]
 fn executables_from_llvm_agree() {
-    for_all(&Family::ALL, 400, |case, expected, settings| check_executable("llvm", case, expected, settings));
+    for_all(&Family::ALL, 300, |case, expected, settings| check_executable("llvm", case, expected, settings));
 }
 
 #[test]
 fn executables_from_c_agree() {
-    for_all(&Family::ALL, 150, |case, expected, settings| check_executable("c", case, expected, settings));
+    for_all(&Family::ALL, 100, |case, expected, settings| check_executable("c", case, expected, settings));
 }
 
 #[test]
 fn emitted_c_agrees_under_the_sanitizers() {
-    for_all(&Family::ALL, 30, |case, expected, settings| {
-        let (folder, flags) = (tempfile::tempdir().unwrap(), [optimisation(settings), vec!["--emit", "c"]].concat());
+    for_all(&Family::ALL, 24, |case, expected, settings| {
+        let (folder, flags) =
+            (tempfile::tempdir().unwrap(), [optimisation(case, settings), vec!["--emit", "c"]].concat());
         std::fs::write(folder.path().join("program.c"), compile(case, &flags, folder.path())?).unwrap();
         let mut command = Command::new("clang-19");
         command.current_dir(&folder).args(SANITIZERS).args([

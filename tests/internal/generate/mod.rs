@@ -1,5 +1,6 @@
 //! Makes a program of each dialect from a list of choices.
 
+mod arithmetic;
 mod self_modifying;
 mod sful;
 mod tape;
@@ -49,6 +50,7 @@ pub enum Family {
     Bfpp,
     Sful,
     SelfModifying,
+    Arithmetic,
 }
 
 #[derive(Debug)]
@@ -71,11 +73,18 @@ impl Case {
 }
 
 impl Family {
-    pub const ALL: [Self; 6] =
-        [Self::Brainfuck, Self::Bflx, Self::Bfpp, Self::Sful, Self::SelfModifying, Self::SelfModifying];
+    pub const ALL: [Self; 7] = [
+        Self::Brainfuck,
+        Self::Bflx,
+        Self::Bfpp,
+        Self::Sful,
+        Self::SelfModifying,
+        Self::SelfModifying,
+        Self::Arithmetic,
+    ];
 
     pub fn file(self) -> &'static str {
-        ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp"][self as usize]
+        ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp", "program.sful"][self as usize]
     }
 
     pub fn generate(self, choices: &mut Choices) -> Case {
@@ -87,9 +96,11 @@ impl Family {
             Self::Bflx => &[&["--dialect=bflx2", "--dialect=bflx1"], &["", "", "--compat"]],
             Self::Bfpp => &[&["", "", "--compat"], &["", "", "--tape-size=16"]],
             Self::Sful => &[&["--no-prelude"]],
-            Self::SelfModifying => &[&["", "", "--underscore=insert"]],
+            Self::SelfModifying => &[&["", "", "--underscore=insert"], &["", "--trace-interpreter"]],
+            Self::Arithmetic => &[],
         };
-        let eof: &[&str] = if self == Self::Sful { &[""] } else { &["", "", "--eof=keep", "--eof=zero", "--eof=max"] };
+        let eof: &[&str] =
+            if self.file().ends_with(".sful") { &[""] } else { &["", "", "--eof=keep", "--eof=zero", "--eof=max"] };
         let flags = options
             .iter()
             .chain([&eof])
@@ -99,12 +110,16 @@ impl Family {
             .collect();
         let has_natives = self == Self::Bfpp && choices.one_in(6);
         let input = (0..choices.below(12))
-            .map(|_| choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255]))
+            .flat_map(|_| match choices.below(12) {
+                11 => choices.pick(&["×", "€", "😀"]).into(),
+                _ => vec![choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])],
+            })
             .collect();
         let mut case = Case { family: self, flags, has_natives, source: String::new(), input };
         case.source = match self {
             Self::Sful => sful::program(choices),
             Self::SelfModifying => self_modifying::program(choices),
+            Self::Arithmetic => arithmetic::program(choices),
             _ => tape::program(&case, choices),
         };
         case

@@ -12,7 +12,12 @@ fn edit(choices: &mut Choices) -> String {
         "+", "-", "++", "--", "0", "4", ";", "\\", "\\3-----", "\\6-----", "!", ".", "M", "L", ",", "?", "2+++", "=",
         "+++++",
     ]);
-    format!("X{go}{action}x")
+    // Each `>` is a command itself, so only a scan for a zero byte gets far ahead of the `X`.
+    match choices.below(4) {
+        2 => format!("X[>]{go}\0{action}x"),
+        3 => format!("X[>]{go}{action}x{}\0", choices.pick(&["", "+++", "[-]", "#.#", "(^)"])),
+        _ => format!("X{go}{action}x"),
+    }
 }
 
 fn call(choices: &mut Choices) -> String {
@@ -20,20 +25,28 @@ fn call(choices: &mut Choices) -> String {
     let list = choices.several(4, |choices| {
         choices.pick(&["^", ">", ">^", ">^", "<", " ", "+^", "^^^^", ">0+(>)", "[^-]"]).to_owned()
     });
+    let list = if choices.one_in(40) { "0-[^-]^" } else { &list };
     format!("{id}({list}>)")
 }
 
 fn extra(choices: &mut Choices, edits: bool, calls: bool) -> String {
-    match choices.below(8) {
+    match choices.below(9) {
         0 | 1 if edits => edit(choices),
         2 | 3 if calls => call(choices),
-        4 if edits => choices
-            .pick(&["[", "]", "(", ")", "{", "}", "#", "[{]}", "{[}]", "[(])", "0+{}", "4>3-->3----->6--->4<<<<?"])
-            .to_owned(),
+        4 if edits => {
+            let loose = ["[", "]", "(", ")", "{", "}", "#", "[{]}", "{[}]", "[(])", "0+{}", "0+++(>)"];
+            let jumps = ["4>3-->3----->6--->4<<<<?", "4>3------->4<<?"];
+            let edits_ahead = ["X[>]>>>\0+++++x", "X[>]>>\0---x", "X[>]\\3-x\0"];
+            choices.pick(&[&loose[..], &jumps, &edits_ahead].concat()).to_owned()
+        }
+        5 => {
+            let (stored, cell) = (choices.pick(&["3", "0+++", ","]), choices.pick(&["A", "", ","]));
+            format!("{stored}$>{cell}{}.", choices.pick(&["!", "*", "=", "_", "/", "%"]))
+        }
         _ => {
             let commands = [
                 "$", "!", "*", "=", "_", "\\", ";", "M", "m", "L", "l", "3", "A", "^", "x", "0++:", "$/", "+$>%",
-                "#+[#", "X.x", "L+l", "M>$<",
+                "#+[#", "X.x", "L+l", "M>$<", "/", "%",
             ];
             let command = choices.pick(&commands);
             if choices.one_in(3) { at(choices.between(-1, 2), command) } else { command.to_owned() }
@@ -47,13 +60,18 @@ pub fn program(choices: &mut Choices) -> String {
         let body = block(choices, 5, 1, &|choices| extra(choices, edits, calls));
         format!(
             "{{{}{body}{}}}",
-            choices.pick(&[">", ">>>", "", ">.>."]),
+            choices.pick(&[">", ">>>", "", ">.>.", "X\\x>"]),
             choices.pick(&["^", "^", "", "^>^", "[^>]", "(^"])
         )
     };
     let functions = function(false) + &function(true);
-    let body = framed(choices, &|choices| extra(choices, edits, true));
+    let crossed = choices.pick(&["", "", "", "", "", "+[{]}", "[{]}"]);
+    let own_commands = |choices: &mut Choices| extra(choices, edits, true);
+    let body =
+        if choices.one_in(2) { choices.several(16, own_commands) + ".>.>." } else { framed(choices, &own_commands) };
+    // A loop that has changed itself stays in the interpreter to its end.
+    let body = if edits && choices.one_in(3) { format!("+[X+x{body}0]") } else { body };
     let looped =
         if choices.one_in(3) { format!(">0+++[>>>{}{}x-]", call(choices), call(choices)) } else { String::new() };
-    format!("{functions}{body}{looped}{}", choices.pick(&["", "@", "@a.[-]b", "@\x01\x02+.@"]))
+    format!("{functions}{crossed}{body}{looped}{}", choices.pick(&["", "@", "@a.[-]b", "@\x01\x02+.@"]))
 }

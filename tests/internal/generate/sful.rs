@@ -46,7 +46,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
             at(choices, &code)
         })
     };
-    match choices.below(20) {
+    match choices.below(22) {
         0..=2 => change(choices, braces),
         3 => {
             choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned()
@@ -63,7 +63,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
         ),
         10 => format!("@{}{{{}}}", choices.pick(&["a", "b", "λ"]), inner(choices, 1)),
         11 | 12 => format!("{}{}", parameter(choices), choices.pick(&["a", "b", "λ"])),
-        13 => choices.pick(&["(q)", "(q)", "[q]", "{2$+}", "{!$}", "{q}"]).to_owned(),
+        13 => choices.pick(&["(q)", "(q)", "[q]", "{2$+}", "{!$}", "{q}", "@b{2$+}5{b}"]).to_owned(),
         14 => format!("3=[->{}<]", inner(choices, braces)),
         15 => {
             let idioms = [
@@ -79,6 +79,13 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
         16 => format!("@r{{$=(q)-{}!r}}4r", changes(choices)).replace('r', "d"),
         17 => format!("&{{{}c{}#$c}}", huge(choices), changes(choices)),
         18 => format!("{}=[-!{{{}>$=}}]", choices.pick(&["40", "150"]), choices.pick(&["", "3", "20"])),
+        19 => format!("{}={}+{}-#_0=", huge(choices), huge(choices), huge(choices)),
+        // Cells that are far apart and then joined, in rows that share a slot of the cache.
+        20 => format!(
+            "&{{9=[-!{{700>$=}}]{}$c60=[-!{{{}>$=}}]6300c#$c}}",
+            choices.pick(&["", "256v+256^"]),
+            choices.pick(&["25", "60"])
+        ),
         _ => format!("&{{90c40=[-!{{{}<$=}}]$c}}", choices.pick(&["", "2"])),
     }
 }

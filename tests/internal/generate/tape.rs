@@ -84,22 +84,18 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
         }
         15 => format!("[{}[-]]", inner(choices)),
         16 => format!("[-{}]", at(offset(choices), &inner(choices))),
-        17 => {
-            // A run of cells that is long enough for a vector search.
-            let (step, count) = (choices.pick(&[1, 2, 4, 8, 3]), choices.below(40));
-            format!(
-                "{}{}[{}]{}[{}]",
-                format!("[-]+{}", go(step)).repeat(count),
-                go(-step),
-                go(-step),
-                go(step),
-                go(step)
-            )
-        }
+        17 => long_scans(choices),
         18 => choice_in_pointer(choices, extra),
         19 => walks(choices),
         _ => extra(choices),
     }
+}
+
+/// A run of cells that is long enough for a vector search, and a scan over it in each direction.
+fn long_scans(choices: &mut Choices) -> String {
+    let (step, count) = (choices.pick(&[1, 2, 1, 4, 8, 3]), choices.below(40));
+    let (on, back) = (go(step), go(-step));
+    format!("{}{back}[{back}]{on}+[{on}]", format!("[-]+{on}").repeat(count))
 }
 
 /// The two ways of a test, which meet again if the cells beside it were set up for that.
@@ -194,8 +190,8 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
         ],
         _ => &["+", ">", "<", "-", "."],
     };
-    if case.family == Family::Brainfuck && choices.one_in(5) {
-        return walks(choices);
+    if case.family == Family::Brainfuck && choices.one_in(3) {
+        return if choices.one_in(2) { format!(">>>>>>>>,{}<.<.+[<]>.", long_scans(choices)) } else { walks(choices) };
     }
     let source = framed(choices, &|choices| choices.pick(extras).to_owned());
     match case.option("--dialect") {

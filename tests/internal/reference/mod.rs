@@ -1,5 +1,6 @@
 //! Plain interpreters of the source text, which share nothing with the compiler.
 
+mod arithmetic;
 mod self_modifying;
 mod sful;
 mod tape;
@@ -51,6 +52,7 @@ pub fn run(case: &Case) -> Option<Outcome> {
     let result = match case.family {
         Family::Sful => sful::run(case, &mut world),
         Family::SelfModifying => self_modifying::run(case, &mut world),
+        Family::Arithmetic => arithmetic::run(case, &mut world),
         _ => tape::run(case, &mut world),
     };
     let status = match result {

@@ -25,6 +25,8 @@ pub struct SourceFile {
     /// The offset of the first byte after a `#!/` line.
     pub start: usize,
     pub is_utf8: bool,
+    /// Whether it was read as Windows-1252, for want of a sign of its real encoding.
+    pub is_guessed: bool,
     first_span: u32,
     checkpoints: OnceCell<Vec<(u32, u32)>>,
 }
@@ -78,12 +80,13 @@ pub struct Sources {
 impl Sources {
     /// Gives the new file's index.
     pub fn add(&mut self, name: String, bytes: &[u8], legacy: Legacy) -> usize {
-        let text = decode(bytes, legacy);
+        let (text, is_guessed) = decode(bytes, legacy);
         let first_line_end = || text.iter().position(|&byte| byte == b'\n').map_or(text.len(), |end| end + 1);
         self.files.push(SourceFile {
             name,
             start: if text.starts_with(b"#!/") { first_line_end() } else { 0 },
             is_utf8: std::str::from_utf8(&text).is_ok(),
+            is_guessed,
             // One past the end has a span too, so that an empty file can be pointed at.
             first_span: self.files.last().map_or(0, |last| last.span(last.text.len() + 1).0),
             checkpoints: OnceCell::new(),
@@ -105,7 +108,7 @@ impl Sources {
     }
 }
 
-fn decode(bytes: &[u8], legacy: Legacy) -> Vec<u8> {
+fn decode(bytes: &[u8], legacy: Legacy) -> (Vec<u8>, bool) {
     let (encoding, mark_length) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
     let bytes = &bytes[mark_length..];
     let encoding = if encoding != encoding_rs::UTF_8 {
@@ -113,9 +116,9 @@ fn decode(bytes: &[u8], legacy: Legacy) -> Vec<u8> {
     } else if legacy == Legacy::Windows1252 && std::str::from_utf8(bytes).is_err() {
         encoding_rs::WINDOWS_1252
     } else {
-        return with_lf_line_ends(bytes);
+        return (with_lf_line_ends(bytes), false);
     };
-    with_lf_line_ends(encoding.decode_without_bom_handling(bytes).0.as_bytes())
+    (with_lf_line_ends(encoding.decode_without_bom_handling(bytes).0.as_bytes()), encoding == encoding_rs::WINDOWS_1252)
 }
 
 fn with_lf_line_ends(bytes: &[u8]) -> Vec<u8> {

@@ -48,6 +48,7 @@ fn warnings() {
         ("p.bfpp", "+!!", "--check"),
         ("p.sful", "5 +z@+{}", "--check"),
         ("p.sful", &"1 ".repeat(1_000_000), "--check"),
+        ("p.sful", "", r"printf '\xc3\x97 * \xff' > p.sful; ; --check"),
         ("p.bpp", "+#.", "--check"),
     ]);
     insta::assert_snapshot!(text);

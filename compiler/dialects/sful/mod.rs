@@ -21,6 +21,6 @@ pub fn parse(
     warnings: &mut Warnings,
 ) -> Result<Program> {
     let module = files::load(path, language, files, sources, warnings)?;
-    let names = names::resolve(&module, warnings);
+    let names = names::resolve(&module, sources, warnings);
     Ok(translate::translate(&module, &names))
 }

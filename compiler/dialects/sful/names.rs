@@ -6,6 +6,7 @@
 
 use super::syntax::{Event, Module};
 use crate::diagnostics::{Diagnostic, Warnings};
+use crate::source::Sources;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Bounds the timeline's length and the recursion that builds it.
@@ -82,12 +83,12 @@ fn all_definitions(module: &Module) -> HashMap<char, Vec<usize>> {
     definitions
 }
 
-pub fn resolve(module: &Module, warnings: &mut Warnings) -> Names {
+pub fn resolve(module: &Module, sources: &Sources, warnings: &mut Warnings) -> Names {
     let mut is_reached = vec![false; module.procedures.len()];
     let mut timeline = Timeline { module, events: Vec::new(), expansions: 0 };
     timeline.expand(0, &mut Vec::new(), &mut is_reached);
     let (unsettled, definitions) = (timeline.unsettled_names(), all_definitions(module));
-    warn_of_unknown_names(module, &definitions, warnings);
+    warn_of_unknown_names(module, &definitions, sources, warnings);
 
     let mut targets = vec![None; module.calls.len()];
     let mut current = HashMap::new();
@@ -137,15 +138,25 @@ pub fn resolve(module: &Module, warnings: &mut Warnings) -> Names {
     Names { targets, slots, is_reached }
 }
 
-fn warn_of_unknown_names(module: &Module, definitions: &HashMap<char, Vec<usize>>, warnings: &mut Warnings) {
+fn warn_of_unknown_names(
+    module: &Module,
+    definitions: &HashMap<char, Vec<usize>>,
+    sources: &Sources,
+    warnings: &mut Warnings,
+) {
     let mut reported = HashSet::new();
     for call in &module.calls {
         if !call.name.is_whitespace() && !definitions.contains_key(&call.name) && reported.insert(call.name) {
             warnings.add(|| {
                 let name = call.name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"");
+                let hint = if !call.name.is_ascii() && sources.files[sources.locate(call.span).0].is_guessed {
+                    "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8".to_owned()
+                } else {
+                    format!("define it with `@{name}{{...}}`, or start a comment with `*`")
+                };
                 Diagnostic::warning(format!("`{name}` is never defined, so calling it does nothing"))
                     .at(call.span)
-                    .hint(format!("define it with `@{name}{{...}}`, or start a comment with `*`"))
+                    .hint(hint)
             });
         }
     }

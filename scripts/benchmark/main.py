@@ -27,7 +27,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "benchmarks")
     parser.add_argument("--bfxc", type=Path, help="the compiler to time (default: a fresh release build)")
     parser.add_argument("--only", nargs="+", default=[""], metavar="NAME", help="programs whose names start like this")
-    parser.add_argument("--runs", type=int, default=5, help="interleaved runs, of which the best counts")
+    parser.add_argument("--runs", type=int, default=5, help="interleaved turns, of which the best run counts")
     parser.add_argument("--limit", type=int, default=60, metavar="SECONDS", help="for one build or run")
     parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
@@ -99,9 +99,9 @@ def time_scaling(compiler: Path, timer: Timer, summary: Summary) -> None:
     builds = []
     for size in SCALING_SIZES:
         program = programs.generate(size, timer.folder)
-        results = timer.race(program, [contenders.bfxc(BFXC, compiler, program)])
+        results = timer.race(program, [contenders.bfxc(BFXC_DEFAULT, compiler, program)])
         summary.add(program, results)
-        builds.append(results[BFXC].build)
+        builds.append(results[BFXC_DEFAULT].build)
     small, large = builds
     time, memory = large.seconds / small.seconds, large.kibibytes / max(small.kibibytes, 1)
     print(f"\nTen times the source: {time:.1f} times the time, {memory:.1f} times the memory")

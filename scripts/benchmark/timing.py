@@ -2,15 +2,20 @@
 
 import subprocess
 import tempfile
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from .contenders import EXECUTABLE, Contender
+from .contenders import BFXC, BFXC_DEFAULT, EXECUTABLE, TRITIUM_GCC, Contender
 from .programs import Program
 
 # A build or a run that takes longer than this is not repeated.
 LONG_SECONDS = 5.0
+SHORTEST_TURN_SECONDS = 0.2
+# For builds, and for runs that take over twice as long as the fastest peer's.
+FEW_TURNS = 3
 
 
 @dataclass
@@ -50,26 +55,37 @@ class Timer:
         results = [Result(c, Path(tempfile.mkdtemp(dir=self.folder)), Cost(), Cost()) for c in contenders]
         for result in results:
             (result.folder / "program.c").write_text(result.contender.c_source)
-        for _ in range(self.runs):
+        for turn in range(min(self.runs, FEW_TURNS)):
             for result in results:
-                self.take_turn(program, result)
+                # Only the builds that are compared are worth repeating.
+                if not turn or result.contender.name in (BFXC_DEFAULT, TRITIUM_GCC):
+                    self.build(result)
+        for turn in range(self.runs):
+            fastest_peer = min((r.run.seconds for r in results if r.contender.is_peer and not r.failure), default=inf)
+            for result in results:
+                is_far_behind = result.run.seconds > 2 * fastest_peer and not result.contender.name.startswith(BFXC)
+                if turn < FEW_TURNS or not is_far_behind:
+                    self.run(program, result)
         return {result.contender.name: result for result in results}
 
-    def take_turn(self, program: Program, result: Result) -> None:
-        def is_due(cost: Cost) -> bool:
-            return not result.failure and not LONG_SECONDS < cost.seconds < inf
-
-        contender = result.contender
-        # Only the builds that are compared are worth repeating.
-        repeats_build = contender.name.startswith(("bfxc", "tritium + gcc")) or result.build.seconds == inf
-        if contender.build and repeats_build and is_due(result.build):
-            if self.once(contender.build, result.folder, b"", result.build) is None:
+    def build(self, result: Result) -> None:
+        for _ in turn_of(result, result.build) if result.contender.build else ():
+            if self.once(result.contender.build, result.folder, b"", result.build) is None:
                 result.failure = f"the build failed, or took over {self.limit} s"
-                return
-            result.size = (result.folder / EXECUTABLE).stat().st_size
-        if is_due(result.run):
-            output = self.once(contender.run, result.folder, program.stdin, result.run)
+            else:
+                result.size = (result.folder / EXECUTABLE).stat().st_size
+
+    def run(self, program: Program, result: Result) -> None:
+        for _ in turn_of(result, result.run):
+            output = self.once(result.contender.run, result.folder, program.stdin, result.run)
             if output is None:
                 result.failure = f"the run failed, or took over {self.limit} s"
             elif output != program.stdout:
                 result.failure = "wrong output"
+
+
+def turn_of(result: Result, cost: Cost) -> Iterator[None]:
+    """Yields once for each repeat that one turn has time for."""
+    end = time.monotonic() + SHORTEST_TURN_SECONDS
+    while not result.failure and not LONG_SECONDS < cost.seconds < inf and time.monotonic() < end:
+        yield

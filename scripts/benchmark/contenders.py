@@ -35,8 +35,12 @@ class Contender:
     c_source: str = ""
 
     @property
+    def is_bfxc(self) -> bool:
+        return self.name.startswith(BFXC)
+
+    @property
     def is_peer(self) -> bool:
-        return not self.name.startswith(BFXC) and self.name != BASELINE
+        return not self.is_bfxc and self.name != BASELINE
 
 
 def find_clang() -> str | None:

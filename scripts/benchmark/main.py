@@ -53,7 +53,7 @@ class Summary:
 
     def add(self, program: Program, results: dict[str, Result]) -> None:
         show(program, results)
-        self.has_failed |= any(result.failure for name, result in results.items() if name.startswith(BFXC))
+        self.has_failed |= any(result.failure for result in results.values() if result.contender.is_bfxc)
         good = {name: result for name, result in results.items() if not result.failure}
         run = {name: result.run.seconds for name, result in good.items()}
         group, name = f" ({program.measures})" if program.measures else "", program.path.name

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from .contenders import BFXC, BFXC_DEFAULT, EXECUTABLE, TRITIUM_GCC, Contender
+from .contenders import BFXC_DEFAULT, EXECUTABLE, TRITIUM_GCC, Contender
 from .programs import Program
 
 # A build or a run that takes longer than this is not repeated.
@@ -63,7 +63,7 @@ class Timer:
         for turn in range(self.runs):
             fastest_peer = min((r.run.seconds for r in results if r.contender.is_peer and not r.failure), default=inf)
             for result in results:
-                is_far_behind = result.run.seconds > 2 * fastest_peer and not result.contender.name.startswith(BFXC)
+                is_far_behind = result.run.seconds > 2 * fastest_peer and not result.contender.is_bfxc
                 if turn < FEW_TURNS or not is_far_behind:
                     self.run(program, result)
         return {result.contender.name: result for result in results}

@@ -49,9 +49,9 @@ pub fn compile_anything(bytes: &[u8]) {
     let mut diagnostics = Vec::new();
     match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
         Ok(mut program) => {
-            passes::optimise(&mut program, &job.pass_settings());
+            passes::optimise(&mut program, &job.passes);
             assert_eq!(ir::verify(&program), Ok(()));
-            assert!(lower::lower(&program, &sources, job.lowering_settings()).runtime_calls().contains("bfx_start"));
+            assert!(lower::lower(&program, &sources, job.lowering).runtime_calls().contains("bfx_start"));
         }
         Err(error) => diagnostics.push(error),
     }

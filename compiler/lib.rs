@@ -11,6 +11,7 @@ mod ir;
 mod low;
 mod lower;
 mod natives;
+mod observer;
 mod passes;
 mod source;
 mod target;
@@ -25,10 +26,11 @@ mod tests;
 pub use driver::Options;
 
 use diagnostics::{Diagnostic, Result, Severity, Warnings};
-use driver::{Emit, Files, Job, Reporter, Scratch};
+use driver::{Files, Job, Reporter};
+use observer::Observer;
 use source::Sources;
 use std::process::ExitCode;
-use toolchain::Toolchain;
+use toolchain::Emit;
 
 /// Every stage recurses as deep as the source nests, which the front ends limit.
 const STACK_SIZE: usize = 256 << 20;
@@ -53,38 +55,42 @@ pub fn run(options: Options) -> ExitCode {
 }
 
 fn execute(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<ExitCode> {
+    driver::watch_signals();
     let Some(product) = compile(job, sources, reporter)? else { return Ok(ExitCode::SUCCESS) };
     reporter.end_progress();
     if let Some(path) = &job.output {
-        driver::deliver(&product, path, job.emit == Emit::Exe)?;
+        driver::deliver(&product, path, job.toolchain.emit == Emit::Exe)?;
     }
-    if job.runs { driver::run_program(&product, job, reporter) } else { Ok(ExitCode::SUCCESS) }
+    if job.runs { driver::run_program(&product, job.toolchain.target, reporter) } else { Ok(ExitCode::SUCCESS) }
 }
 
 /// The pipeline. It gives the output's bytes, unless the job is only to check the source.
 fn compile(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Option<Vec<u8>>> {
     let files = Files::new(job)?;
     let (path, bytes) = files.read_source(&job.source)?;
+    driver::protect_existing_file(job)?;
     reporter.start_progress();
+    let observer: &dyn Observer = reporter;
+    [driver::misleading_name(job), job.files_left_out()].into_iter().flatten().for_each(|slip| observer.warn(slip));
 
     let mut warnings = Warnings::default();
     let parsed =
-        reporter.phase("parse", || dialects::parse(path, &bytes, &job.language, &files, sources, &mut warnings));
+        observer.phase("parse", || dialects::parse(path, &bytes, &job.language, &files, sources, &mut warnings));
     warnings.take().iter().for_each(|warning| reporter.diagnostic(warning, sources));
     let mut program = parsed?;
     if job.only_checks() {
         return Ok(None);
     }
 
-    let tally = reporter.phase("optimise", || passes::optimise(&mut program, &job.pass_settings()));
-    reporter.rewrites(&tally);
-    if job.emit == Emit::Ir {
-        return Ok(Some(program.to_string().into_bytes()));
+    let tally = observer.phase("optimise", || passes::optimise(&mut program, &job.passes));
+    tally.counts().iter().for_each(|(rewrite, count)| observer.detail(&|| format!("rewrite {rewrite:?}: {count}")));
+    if job.toolchain.emit == Emit::Ir {
+        return Ok(Some(format!("{}\n{program}", ir::HEADING).into_bytes()));
     }
 
-    let module = reporter.phase("lower", || lower::lower(&program, sources, job.lowering_settings()));
+    let module = observer.phase("lower", || lower::lower(&program, sources, job.lowering));
     drop(program);
-    Toolchain::new(job, &Scratch::new()?, reporter)?.build(&module).map(Some)
+    toolchain::build(&module, &job.toolchain, observer).map(Some)
 }
 
 fn on_large_stack(work: impl FnOnce() -> ExitCode + Send) -> ExitCode {

@@ -36,7 +36,7 @@ impl Type {
 pub struct Binding {
     pub slot: u8,
     result: Type,
-    name: String,
+    pub name: String,
     parameters: Vec<Type>,
 }
 
@@ -56,6 +56,9 @@ impl Binding {
             || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         {
             return Err(format!("`{name}` is not the name of a C function"));
+        }
+        if name == "main" {
+            return Err(format!("the name `{name}` belongs to bfxc's runtime"));
         }
         let listed = list.split(',').filter(|_| !matches!(list, "" | "void")).map(Type::parse);
         let binding = Self {

@@ -1,5 +1,6 @@
 //! Source files, decoded and normalised, and the positions in them that editors show.
 
+use encoding_rs::Encoding;
 use std::cell::OnceCell;
 
 pub const MAX_SOURCE_SIZE: usize = 64 << 20;
@@ -22,7 +23,7 @@ pub struct SourceFile {
     pub name: String,
     /// Without a byte-order mark, and with LF line ends.
     pub text: Vec<u8>,
-    /// The offset of the first byte after a `#!/` line.
+    /// The offset of the first byte after a `#!` line.
     pub start: usize,
     pub is_utf8: bool,
     /// Whether it was read as Windows-1252, for want of a sign of its real encoding.
@@ -84,7 +85,7 @@ impl Sources {
         let first_line_end = || text.iter().position(|&byte| byte == b'\n').map_or(text.len(), |end| end + 1);
         self.files.push(SourceFile {
             name,
-            start: if text.starts_with(b"#!/") { first_line_end() } else { 0 },
+            start: if starts_with_shebang(&text) { first_line_end() } else { 0 },
             is_utf8: std::str::from_utf8(&text).is_ok(),
             is_guessed,
             // One past the end has a span too, so that an empty file can be pointed at.
@@ -108,11 +109,28 @@ impl Sources {
     }
 }
 
+fn starts_with_shebang(text: &[u8]) -> bool {
+    text.strip_prefix(b"#!").is_some_and(|rest| rest.iter().find(|byte| !b" \t".contains(byte)) == Some(&b'/'))
+}
+
+/// UTF-16 has a mark, or zero bytes in over half of the even or the odd places and few of the others.
+pub fn utf16_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        return (marked != encoding_rs::UTF_8).then_some(marked);
+    }
+    let pairs = bytes.len() / 2;
+    let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = if bytes.contains(&0) { (zeros_from(0), zeros_from(1)) } else { (0, 0) };
+    let shows_utf16 = |many: usize, few: usize| pairs > 1 && 2 * many > pairs && 8 * few <= many;
+    let little_endian = || shows_utf16(odd, even).then_some(encoding_rs::UTF_16LE);
+    shows_utf16(even, odd).then_some(encoding_rs::UTF_16BE).or_else(little_endian)
+}
+
 fn decode(bytes: &[u8], legacy: Legacy) -> (Vec<u8>, bool) {
-    let (encoding, mark_length) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
-    let bytes = &bytes[mark_length..];
-    let encoding = if encoding != encoding_rs::UTF_8 {
-        encoding
+    let utf16 = utf16_encoding(bytes);
+    let bytes = &bytes[Encoding::for_bom(bytes).map_or(0, |(_, mark_length)| mark_length)..];
+    let encoding = if let Some(utf16) = utf16 {
+        utf16
     } else if legacy == Legacy::Windows1252 && std::str::from_utf8(bytes).is_err() {
         encoding_rs::WINDOWS_1252
     } else {

@@ -10,6 +10,36 @@ pub enum System {
     Darwin,
 }
 
+impl System {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Linux => "Linux",
+            Self::Wasi => "WebAssembly",
+            Self::Windows => "Windows",
+            Self::Darwin => "macOS",
+        }
+    }
+
+    /// The words for it in a triple, without their version numbers.
+    fn spellings(self) -> &'static [&'static str] {
+        match self {
+            Self::Linux => &["linux"],
+            Self::Wasi => &["wasi", "wasip"],
+            Self::Windows => &["windows", "mingw"],
+            Self::Darwin => &["darwin", "macos", "macosx"],
+        }
+    }
+}
+
+/// The architecture, and the other words without their version numbers.
+fn words_of(triple: &str) -> (&str, Vec<&str>) {
+    let (architecture, rest) = triple.split_once('-').unwrap_or((triple, ""));
+    (
+        architecture,
+        rest.split('-').map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')).collect(),
+    )
+}
+
 /// A program, and the Debian package that has it.
 pub type Package = (&'static str, &'static str);
 
@@ -38,7 +68,8 @@ const X86_64: Target = Target {
     architectures: &["x86_64", "amd64", "x64"],
     llvm_triple: "x86_64-unknown-linux-gnu",
     llvm_cpu: "x86-64",
-    llvm_features: "",
+    // With these, LLVM survives the name of a CPU that it does not know.
+    llvm_features: "+64bit,+sse2",
     llvm_abi: "",
     c_flags: &[],
     cpu_option: "-march",
@@ -68,7 +99,7 @@ pub static TARGETS: [Target; 8] = [
         architectures: &["riscv64", "riscv64gc"],
         llvm_triple: "riscv64-unknown-linux-gnu",
         llvm_cpu: "generic-rv64",
-        llvm_features: "+m,+a,+f,+d,+c",
+        llvm_features: "+64bit,+m,+a,+f,+d,+c",
         llvm_abi: "lp64d",
         c_flags: &["-march=rv64gc", "-mabi=lp64d"],
         cross_compiler: ("riscv64-linux-gnu-gcc", "gcc-riscv64-linux-gnu"),
@@ -134,27 +165,23 @@ impl Target {
         })
     }
 
+    /// Whether a compiler's triple has this architecture and system, whatever its vendor is.
+    pub fn is_meant_by(&self, triple: &str) -> bool {
+        let (architecture, words) = words_of(triple);
+        self.architectures.contains(&architecture) && words.iter().any(|word| self.system.spellings().contains(word))
+    }
+
     fn is_spelt(&self, name: &str) -> bool {
-        let (systems, others): (&[&str], &[&str]) = match self.system {
-            System::Linux if self.architectures[0] == "arm" => (&["linux"], &["gnueabihf", "musleabihf"]),
-            System::Linux => (&["linux"], &["gnu", "musl"]),
-            System::Wasi => (&["wasi", "wasip"], &[]),
-            System::Windows => (&["windows", "mingw"], &["gnu", "gnullvm", "w"]),
-            System::Darwin => (&["darwin", "macos", "macosx"], &["apple"]),
+        let others: &[&str] = match self.system {
+            System::Linux if self.architectures[0] == "arm" => &["gnueabihf", "musleabihf"],
+            System::Linux => &["gnu", "musl"],
+            System::Wasi => &[],
+            System::Windows => &["gnu", "gnullvm", "w"],
+            System::Darwin => &["apple"],
         };
-        let Some((architecture, rest)) = name.split_once('-') else { return false };
-        let parts: Vec<_> =
-            rest.split('-').map(|part| part.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')).collect();
-        let is_known = |part: &&str| {
-            systems.contains(part)
-                || others.contains(part)
-                || ["unknown", "pc", "redhat", "suse", "alpine"].contains(part)
-        };
-        let is_later_wasi = rest.contains("wasip") && !rest.ends_with("wasip1");
-        self.architectures.contains(&architecture)
-            && parts.iter().any(|part| systems.contains(part))
-            && parts.iter().all(is_known)
-            && !is_later_wasi
+        let known = [self.system.spellings(), others, &["unknown", "pc", "redhat", "suse", "alpine"]].concat();
+        let is_later_wasi = name.contains("wasip") && !name.ends_with("wasip1");
+        self.is_meant_by(name) && words_of(name).1.iter().all(|word| known.contains(word)) && !is_later_wasi
     }
 
     pub fn is_host(&self) -> bool {

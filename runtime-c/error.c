@@ -7,7 +7,7 @@ const uint32_t *bfx_sites;
 void bfx_say(const char *text) {
     size_t length = 0;
     while (text[length]) length++;
-    bfx_system_write(BFX_STDERR, (const bfx_byte *)text, length, 1);
+    bfx_system_write(BFX_STDERR, (const bfx_byte *)text, length);
 }
 
 void bfx_say_number(uint64_t number) {
@@ -29,6 +29,7 @@ void bfx_say_position(uint32_t name_offset, uint64_t line, uint64_t column) {
 
 void bfx_begin_error(bfx_site site) {
     const uint32_t *entry = bfx_sites + 3 * site;
+    bfx_native_site = 0;
     bfx_try_flush();
     bfx_say_position(entry[0], entry[1], entry[2]);
     bfx_say("error: ");
@@ -36,7 +37,7 @@ void bfx_begin_error(bfx_site site) {
 
 void bfx_end_error(void) {
     bfx_say("\n");
-    bfx_system_exit(70);
+    bfx_exit(70);
 }
 
 void bfx_fail(bfx_site site, const char *cause) {

@@ -2,12 +2,12 @@
 #include "runtime.h"
 
 /* Blocks up to this size are rounded to a power of two and reused. */
-#if defined(BFX_PAGED)
-#define LARGEST_POOLED ((size_t)1 << 18)
-#elif defined(BFX_FREESTANDING)
+#if defined(BFX_SANITIZED)
+#define LARGEST_POOLED ((size_t)0)
+#elif defined(BFX_ON_WASI)
 #define LARGEST_POOLED ((size_t)1 << 30) /* WebAssembly can't give memory back. */
 #else
-#define LARGEST_POOLED ((size_t)0) /* The C library has a pool of its own. */
+#define LARGEST_POOLED ((size_t)1 << 18)
 #endif
 #define CHUNK_SIZE ((size_t)1 << 20)
 
@@ -72,7 +72,7 @@ void bfx_release(void *memory, size_t size) {
 void *bfx_resize(void *memory, size_t size, size_t new_size) {
     void *moved;
     charge(new_size - size);
-#if defined(BFX_FREESTANDING) && defined(__linux__)
+#if defined(BFX_ON_LINUX)
     if (!is_pooled(size) && (moved = bfx_system_resize(memory, size, new_size))) return moved;
 #endif
     moved = is_pooled(new_size) ? from_pool(new_size) : from_system(new_size);

@@ -6,19 +6,36 @@ int64_t bfx_low, bfx_high;
 int64_t bfx_stack_limit;
 bfx_byte bfx_leaving;
 bfx_byte bfx_register;
+volatile bfx_site bfx_native_site;
 
-void bfx_start(uint64_t memory_limit, const bfx_byte *file_names, const void *sites) {
+void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites) {
     /* The cap keeps sums of a few sizes from overflowing. */
     const uint64_t cap = sizeof(size_t) > 4 ? (uint64_t)1 << 44 : (uint64_t)1 << 30;
     bfx_memory_limit = (size_t)(memory_limit < cap ? memory_limit : cap);
     bfx_file_names = file_names;
     bfx_sites = (const uint32_t *)sites;
-    bfx_output_limit = bfx_system_wants_lines() ? 1 : BFX_BUFFER_SIZE;
+    bfx_system_start();
+    bfx_output_open(flush_rule);
 }
+
+#if !defined(BFX_HAS_OWN_ENTRY)
+int main(void) {
+    bfx_program();
+    return 0;
+}
+#endif
+
+#if defined(BFX_FREESTANDING)
+void bfx_exit(int status) { bfx_system_exit(status); }
+#else
+/* Natives may have left work for the C library to do at the end. */
+BFX_NORETURN void exit(int status);
+void bfx_exit(int status) { exit(status); }
+#endif
 
 void bfx_finish(void) {
     bfx_flush();
-    bfx_system_exit(0);
+    bfx_exit(0);
 }
 
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count) { memcpy(to, from, (size_t)count); }

@@ -4,6 +4,8 @@
 #ifndef BFX_RUNTIME_H
 #define BFX_RUNTIME_H
 
+#include "platform/choice.h"
+
 #include <stddef.h>
 #include <stdint.h>
 
@@ -24,13 +26,6 @@
 #define BFX_ADDRESS(pointer) ((int64_t)(uintptr_t)(pointer))
 
 /* AddressSanitizer moves locals off the stack, so it needs the frame's own address. */
-#if defined(__SANITIZE_ADDRESS__)
-#define BFX_SANITIZED
-#elif defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define BFX_SANITIZED
-#endif
-#endif
 #if defined(BFX_SANITIZED)
 #define BFX_STACK_POINTER(local) ((void)&(local), BFX_ADDRESS(__builtin_frame_address(0)))
 #else
@@ -47,27 +42,36 @@ void bfx_program(void);
 
 /* ---- The platform file ---- */
 
-enum { BFX_STDOUT = 1, BFX_STDERR = 2 };
+enum { BFX_STDIN, BFX_STDOUT, BFX_STDERR };
 enum bfx_outcome { BFX_DONE, BFX_FAILED, BFX_PIPE_CLOSED };
+typedef void bfx_action(void);
 
+/* Sees to it that the output is flushed when a signal ends the program. */
+void bfx_system_start(void);
 /* Gives the number of bytes read: 0 at the end of input, and -1 on failure. */
 long bfx_system_read(bfx_byte *bytes, size_t count);
-/* Writes every byte. Unless `push` is set, a C library may hold them back. */
-enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count, int push);
-int bfx_system_wants_lines(void);
+/* Writes every byte. */
+enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count);
+/* Waits for a stream that someone has made non-blocking. */
+void bfx_system_wait(int stream);
+int bfx_system_is_terminal(int stream);
+/* Starts or stops calling bfx_flush_behind many times a second. Gives whether that is possible. */
+int bfx_system_tick(int is_on);
 BFX_NORETURN void bfx_system_exit(int status);
-/* New memory is zero, and NULL is failure. Only freestanding Linux can resize. */
+/* New memory is zero, and NULL is failure. Only BFX_ON_LINUX can resize. */
 void *bfx_system_allocate(size_t size);
 void *bfx_system_resize(void *memory, size_t size, size_t new_size);
 void bfx_system_release(void *memory, size_t size);
 /* Runs `body`, which never returns, on a stack for deep recursion. It sets bfx_stack_limit,
  * below which there is still room for the frames between one test of it and the next. */
 #define BFX_STACK_SPARE (256 * 1024)
-void bfx_system_run_deep(void (*body)(void));
-/* Only where BFX_PAGED is defined. A watcher answers whether it has mended the fault. */
+void bfx_system_run_deep(bfx_action *body);
+/* Only for BFX_PAGED. A watcher answers whether it has mended the fault. */
+typedef int bfx_watcher(void *address);
 void *bfx_system_reserve(size_t size);
+void bfx_system_unreserve(void *memory, size_t size);
 int bfx_system_commit(void *memory, size_t size);
-void bfx_system_watch(int (*watcher)(void *address));
+void bfx_system_watch(bfx_watcher *watcher);
 
 /* Freestanding builds get these from freestanding.c. */
 void *memcpy(void *to, const void *from, size_t count);
@@ -83,10 +87,13 @@ extern int64_t bfx_stack_limit;
 /* Set while the functions of one scope return early. */
 extern bfx_byte bfx_leaving;
 extern bfx_byte bfx_register;
+/* The `!` in progress, or 0. */
+extern volatile bfx_site bfx_native_site;
 
 /* `sites` holds three words a site: the offset of its file's name, its line and its column. */
-void bfx_start(uint64_t memory_limit, const bfx_byte *file_names, const void *sites);
+void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites);
 BFX_NORETURN void bfx_finish(void);
+BFX_NORETURN void bfx_exit(int status);
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count);
 /* How deep calls may nest, if each takes at most `frame_size` bytes of an engine's stack. */
 uint64_t bfx_depth_limit(uint64_t frame_size);
@@ -106,18 +113,23 @@ BFX_NORETURN void bfx_fail(bfx_site site, const char *cause);
 BFX_NORETURN void bfx_out_of_memory(void);
 BFX_NORETURN void bfx_too_deep(bfx_site site);
 
-/* ---- io.c ---- */
+/* ---- output.c ---- */
 
 #define BFX_BUFFER_SIZE 16384
-#define BFX_END_OF_INPUT 256
+enum { BFX_FLUSH_AUTO, BFX_FLUSH_LINE, BFX_FLUSH_BYTE };
 
-/* A write stores one byte, and calls bfx_spill if the length has then reached the limit. */
-extern bfx_byte bfx_output[BFX_BUFFER_SIZE];
-extern uint64_t bfx_output_length, bfx_output_limit;
+/* A write stores one byte, then the length, and calls bfx_spill if that has reached the limit. */
+extern volatile bfx_byte bfx_output[BFX_BUFFER_SIZE];
+extern volatile uint64_t bfx_output_length;
+extern uint64_t bfx_output_limit;
 
+void bfx_output_open(uint64_t flush_rule);
 void bfx_spill(void);
 void bfx_flush(void);
+void bfx_flush_for_input(void);
 enum bfx_outcome bfx_try_flush(void);
+/* For a signal handler or another thread. `then`, if given, runs as soon as all is written. */
+void bfx_flush_behind(bfx_action *then);
 void bfx_put(uint64_t byte);
 void bfx_put_bytes(const bfx_byte *bytes, uint64_t count);
 /* Each 32-bit item is what to add in its low byte, and a cell's signed 16-bit offset above that. */
@@ -127,6 +139,11 @@ void bfx_put_decimal(uint64_t number, uint64_t least_digits);
 void bfx_put_hex(uint64_t byte, uint64_t letter_a);
 /* Fills a buffer backwards from `end`, and gives the first digit. */
 bfx_byte *bfx_format_decimal(bfx_byte *end, uint64_t number, uint64_t least_digits);
+
+/* ---- input.c ---- */
+
+#define BFX_END_OF_INPUT 256
+
 /* The next byte, or `at_end`. */
 uint64_t bfx_get(uint64_t at_end);
 /* The byte that lies `ahead` of the next one, or BFX_END_OF_INPUT. It stays unread. */
@@ -161,8 +178,8 @@ extern bfx_byte *bfx_origin;
  * from one access to the next. A `size` of 0 is a tape without edges. */
 bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size);
 bfx_byte *bfx_tape_cover(int64_t address);
-/* Keeps the tape from ever moving again, and gives its cell 0. */
-bfx_byte *bfx_tape_pin(void);
+/* Keeps the tape from ever moving again. */
+void bfx_tape_pin(void);
 void bfx_tape_clear(void);
 void bfx_tape_dump(const bfx_byte *p);
 BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
@@ -190,7 +207,9 @@ void bfx_select_register(uint64_t number);
 /* ---- natives.c ---- */
 
 void bfx_bind_all(void);
-void bfx_call_native(bfx_byte *p, bfx_site site);
+/* Both give the pointer, as the tape may move when a native first asks for cells. */
+bfx_byte *bfx_set_up_natives(bfx_site site);
+bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site);
 
 /* ---- natural.c ---- */
 

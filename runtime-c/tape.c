@@ -47,6 +47,16 @@ static int mend_fault(void *address) {
     return 1;
 }
 
+/* Natives keep as much address space as the tape takes. */
+static int has_room_for(int64_t size) {
+#if defined(BFX_SHARES_STDIO)
+    void *both = fits_size_t(size) ? bfx_system_reserve(2 * (size_t)size) : NULL;
+    if (!both) return 0;
+    bfx_system_unreserve(both, 2 * (size_t)size);
+#endif
+    return fits_size_t(size);
+}
+
 /* Under an address-space limit, the tape settles for less room. */
 static void make_tape(int64_t reach, int64_t jump) {
     int64_t side;
@@ -54,7 +64,7 @@ static void make_tape(int64_t reach, int64_t jump) {
     for (side = most_in_use(); side >= GRANULE; side = round_down(side - side / 8 - 1)) {
         int64_t left = tape_size ? GRANULE : side;
         int64_t size = left + side + 2 * tape_margin;
-        bfx_byte *block = fits_size_t(size) ? (bfx_byte *)bfx_system_reserve((size_t)size) : NULL;
+        bfx_byte *block = has_room_for(size) ? (bfx_byte *)bfx_system_reserve((size_t)size) : NULL;
         if (!block) continue;
         bfx_origin = block + tape_margin + left;
         room_first = -left;
@@ -64,6 +74,8 @@ static void make_tape(int64_t reach, int64_t jump) {
     }
     bfx_out_of_memory();
 }
+
+void bfx_tape_pin(void) {}
 
 static size_t dirty_size(void) { return (size_t)used_end; }
 
@@ -108,14 +120,14 @@ static void make_tape(int64_t reach, int64_t jump) {
 }
 
 /* Untouched memory costs nothing. Where even so there is too little, natives keep half of it. */
-bfx_byte *bfx_tape_pin(void) {
+void bfx_tape_pin(void) {
     int64_t end = tape_size < most_in_use() ? round_up(tape_size) : most_in_use();
     int halved = 0;
+    if (tape_is_pinned) return;
     for (; end > room_end && !move_tape(room_first, end); end = round_down(end / 2)) halved = 1;
     if (halved && room_end / 2 >= used_end) move_tape(room_first, round_down(room_end / 2));
     tape_is_pinned = 1;
     publish_edges();
-    return bfx_origin;
 }
 
 static size_t dirty_size(void) { return (size_t)(used_end + tape_margin); }

@@ -146,8 +146,9 @@ impl Writer<'_> {
         let c = |value| C(self.module, value);
         match statement {
             Statement::Set(var, value) => self.text(f, format_args!("v{} = {}", var.index, c(value))),
-            Statement::Store { address, value } => {
-                self.text(f, format_args!("*({}*)(void *){} = {}", type_name(value.ty()), c(address), c(value)))
+            Statement::Store { address, value, is_volatile } => {
+                let (qualifier, ty) = (if *is_volatile { "volatile " } else { "" }, type_name(value.ty()));
+                self.text(f, format_args!("*({ty}{qualifier}*)(void *){} = {}", c(address), c(value)))
             }
             Statement::Call { result, callee, arguments } => {
                 let name = match *callee {

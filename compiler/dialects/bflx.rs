@@ -1,6 +1,7 @@
 //! BFLX, in both of its revisions.
 
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
+use super::slips::{BflxSlips, warn_of_long_hex_escape};
 use super::{Dialect, Language};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::ir::{Action, Cells, Eof, Expr, Format, Kind, LevelMove, Memory, Op, Place, Program, Term};
@@ -54,7 +55,7 @@ fn detect(file: &SourceFile, warnings: &mut Warnings) -> &'static Revision {
 }
 
 /// The bytes of the literal that starts at `start`, and the offset after it.
-fn literal(file: &SourceFile, start: usize) -> Result<(Vec<u64>, usize)> {
+fn literal(file: &SourceFile, start: usize, warnings: &mut Warnings) -> Result<(Vec<u64>, usize)> {
     let (text, quote) = (&file.text, file.text[start]);
     let (mut values, mut at) = (Vec::new(), start + 1);
     loop {
@@ -70,6 +71,9 @@ fn literal(file: &SourceFile, start: usize) -> Result<(Vec<u64>, usize)> {
                 let add_digit = |sum, &digit: &u8| Some(16 * sum + u64::from(char::from(digit).to_digit(16)?));
                 let value = text.get(at + 2..at + 2 + count).and_then(|digits| digits.iter().try_fold(0, add_digit));
                 let hint = r"`\x` takes one hex digit and `\X` two, as in `\xA` and `\X1B`";
+                if x == b'x' && value.is_some() {
+                    warn_of_long_hex_escape(file, at, warnings);
+                }
                 (value.ok_or_else(|| Diagnostic::error("bad hex escape").at(file.span(at)).hint(hint))?, 2 + count)
             }
             [byte, ..] => (byte.into(), 1),
@@ -140,7 +144,7 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
         Dialect::Bflx2 => &SECOND,
         _ => detect(file, warnings),
     };
-    let mut nest = Nest::default();
+    let (mut nest, mut slips) = (Nest::default(), BflxSlips::default());
     let mut next = file.start;
     while let Some(&command) = file.text.get(next) {
         let (offset, mut span) = (next, file.span(next));
@@ -159,18 +163,23 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             }
             _ if command == revision.quote => {
                 let values;
-                (values, next) = literal(file, offset)?;
+                (values, next) = literal(file, offset, warnings)?;
                 let count = values.len() as i64;
                 if count == 0 { Vec::new() } else { vec![Kind::Step(count), Kind::Fill { at: -count, values }] }
             }
             _ => match simple_command(command, length, revision, language) {
                 Some(kinds) => kinds,
-                None => continue,
+                None => {
+                    slips.note_comment(file, offset);
+                    continue;
+                }
             },
         };
+        slips.has_write |= matches!(kinds.first(), Some(Kind::Output { .. }));
         kinds.into_iter().for_each(|kind| nest.push(kind.at(span)));
         end_multipliers(&mut nest, span)?;
     }
+    slips.report(file, revision.quote.into(), revision.write.into(), warnings);
     refuse_waiting_multiplier(&nest)?;
     Ok(Program::new(Cells::BYTES, Memory::Levels, nest.finish()?.into()))
 }

@@ -1,7 +1,7 @@
 //! Brainfuck, and BFPP, which adds three commands, line comments and a left edge to it.
 
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
-use super::{Dialect, Language};
+use super::{Dialect, Language, slips};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::ir::{Action, Cells, Eof, Expr, Format, Kind, Memory, Place, Program};
 use crate::source::{SourceFile, Span};
@@ -36,6 +36,9 @@ fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>) -> Result<(
 
 pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Program> {
     let is_bfpp = language.dialect == Dialect::Bfpp;
+    if !is_bfpp && !language.is_named {
+        slips::warn_of_bfpp_in_brainfuck(file, warnings);
+    }
     check_brackets(commands(file, is_bfpp))?;
     let cells = Cells::Words(language.cell_bits);
     let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));

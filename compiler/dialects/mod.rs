@@ -6,6 +6,7 @@ mod brainfuck;
 mod nest;
 mod self_modifying;
 mod sful;
+mod slips;
 
 pub use sful::FileSystem;
 
@@ -60,6 +61,8 @@ impl Dialect {
 #[derive(Clone, Debug)]
 pub struct Language {
     pub dialect: Dialect,
+    /// Whether the user named the dialect, so that there is no doubt about it.
+    pub is_named: bool,
     pub cell_bits: u32,
     pub eof: Option<Eof>,
     pub tape_size: Option<u64>,

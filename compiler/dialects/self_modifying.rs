@@ -3,6 +3,7 @@
 
 use super::Language;
 use super::nest::{DEEPEST_NESTING, cell_plus, run_length, signed, too_deep};
+use super::slips::is_meant_as_line_comment;
 use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::ir::{Action, Block, Cells, Eof, Expr, Format, Function, Image, Kind, Memory, Op, Place, Program};
 use crate::source::{SourceFile, Span};
@@ -51,25 +52,46 @@ impl Parser<'_> {
 
     fn pair(&mut self, warnings: &mut Warnings) {
         let mut open: [Vec<u32>; 3] = Default::default();
-        let mut at = 0;
+        let (mut at, mut unpaired) = (0, Vec::new());
         while let Some(&byte) = self.code.get(at) {
             if byte == b'#' {
-                let end = comment_end(self.code, at).unwrap_or_else(|| {
-                    let warning = Diagnostic::warning("this comment is never closed, so it hides the rest of the code");
-                    warnings.add(|| warning.at(self.span(at)).hint("end it with another `#`"));
-                    self.code.len() - 1
-                });
+                let end = self.comment_end(at, warnings);
                 self.partners[at] = end as u32;
                 at = end;
             } else if let Some(kind) = b"[({".iter().position(|&opener| opener == byte) {
                 open[kind].push(at as u32);
-            } else if let Some(opener) =
-                b"])}".iter().position(|&closer| closer == byte).and_then(|kind| open[kind].pop())
-            {
-                self.partners.swap(at, opener as usize);
+            } else if let Some(kind) = b"])}".iter().position(|&closer| closer == byte) {
+                match open[kind].pop() {
+                    Some(opener) => self.partners.swap(at, opener as usize),
+                    None => unpaired.push(at as u32),
+                }
             }
             at += 1;
         }
+        unpaired.extend(open.concat());
+        unpaired.sort_unstable();
+        for at in unpaired.into_iter().map(|at| at as usize) {
+            warnings.add(|| {
+                Diagnostic::warning(format!("this `{}` has no partner, so it does nothing", char::from(self.code[at])))
+                    .at(self.span(at))
+                    .hint("add its partner before the `@`, or put it between two `#` if it is prose")
+            });
+        }
+    }
+
+    fn comment_end(&self, start: usize, warnings: &mut Warnings) -> usize {
+        let mut warn = |message| {
+            let hint = "a comment does not end with its line: end it with another `#`";
+            warnings.add(|| Diagnostic::warning(message).at(self.span(start)).hint(hint));
+        };
+        let Some(end) = comment_end(self.code, start) else {
+            warn("this comment is never closed, so it hides the rest of the code");
+            return self.code.len() - 1;
+        };
+        if is_meant_as_line_comment(&self.code[start..end], &self.code[end + 1..]) {
+            warn("this comment hides all up to the `#` of a later line, and the text after that runs as code");
+        }
+        end
     }
 
     fn check_nesting(&self) -> Result<()> {

@@ -15,9 +15,9 @@ pub struct Files {
 
 impl Files {
     pub fn new(job: &Job) -> Result<Self> {
-        let output = job.output.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM) && path.is_file());
+        let output = job.output_file().filter(|path| path.is_file());
         let files = Self { replaced: output.and_then(|path| Handle::from_path(path).ok()) };
-        for input in &job.inputs {
+        for input in job.toolchain.user_files() {
             if input.metadata().map_err(|error| Diagnostic::io("read", input, &error))?.is_file() {
                 files.refuse_as_output(Handle::from_path(input), input)?;
             }

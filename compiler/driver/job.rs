@@ -1,43 +1,26 @@
 //! One compilation, with its options checked against each other and their defaults settled.
 
-use super::options::{Emit, Options, Underscore};
+use super::options::{Options, Underscore};
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::{Dialect, Language};
-use crate::natives::{self, Binding};
-use crate::target::{System, TARGETS, Target};
-use crate::{lower, passes};
-use std::ffi::OsString;
+use crate::target::{TARGETS, Target};
+use crate::toolchain::{self, Emit, Natives};
+use crate::{lower, natives, passes};
 use std::path::{Path, PathBuf};
 
 pub const STANDARD_STREAM: &str = "-";
 
-/// How the runtime reaches the system.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Platform {
-    Freestanding(System),
-    /// Through the C library.
-    Portable,
-}
-
 pub struct Job {
     pub source: PathBuf,
-    pub language: Language,
-    pub inputs: Vec<PathBuf>,
-    pub bindings: Vec<Binding>,
-    pub libraries: Vec<OsString>,
-    pub library_folders: Vec<PathBuf>,
     /// `None` when the program is only checked or run.
     pub output: Option<PathBuf>,
-    pub emit: Emit,
+    pub has_default_output: bool,
     pub runs: bool,
-    pub level: u8,
-    pub eval_steps: u64,
-    pub max_memory: u64,
-    pub backend: Backend,
-    pub target: &'static Target,
-    pub cpu: Option<String>,
-    pub has_debug_info: bool,
+    pub language: Language,
+    pub passes: passes::Settings,
+    pub lowering: lower::Settings,
+    pub toolchain: toolchain::Settings,
 }
 
 impl Job {
@@ -45,24 +28,40 @@ impl Job {
         let source = options.source.clone().unwrap_or_default();
         let (language, target) = (language(&options, &source)?, target(&options)?);
         check_combinations(&options)?;
-        let default_output = || (!options.run).then(|| default_output(&source, options.emit, target));
-        Ok(Self {
-            output: options.output.or_else(default_output).filter(|_| !options.check),
-            source,
-            language,
-            inputs: options.inputs,
+        let Options { level, max_memory, emit, has_debug_info, .. } = options;
+        let natives = Natives {
+            files: options.inputs,
             bindings: options.bindings,
             libraries: options.libraries,
             library_folders: options.library_folders,
-            emit: options.emit,
-            runs: options.run,
-            level: options.level,
-            eval_steps: options.eval_steps,
-            max_memory: options.max_memory,
+            include_folders: options.include_folders,
+        };
+        let toolchain = toolchain::Settings {
+            emit,
             backend: options.backend.unwrap_or(Backend::DEFAULT),
+            level,
+            has_debug_info,
             target,
+            wants_musl: options.target.is_some_and(|name| name.to_ascii_lowercase().contains("musl")),
             cpu: options.target_cpu,
-            has_debug_info: options.has_debug_info,
+            natives: language.has_natives.then_some(natives),
+        };
+        let default_output = || (!options.run).then(|| default_output(&source, emit, target));
+        Ok(Self {
+            has_default_output: options.output.is_none(),
+            output: options.output.or_else(default_output).filter(|_| !options.check),
+            source,
+            runs: options.run,
+            language,
+            passes: passes::Settings { level, eval_steps: options.eval_steps, max_memory },
+            lowering: lower::Settings {
+                max_memory,
+                flush: options.flush,
+                is_paged: toolchain.is_paged(),
+                optimises: level > 0,
+                has_lines: has_debug_info,
+            },
+            toolchain,
         })
     }
 
@@ -70,30 +69,16 @@ impl Job {
         self.output.is_none() && !self.runs
     }
 
-    /// Natives share the C library with the program.
-    pub fn platform(&self) -> Platform {
-        if self.emit == Emit::C || self.language.has_natives {
-            Platform::Portable
-        } else {
-            Platform::Freestanding(self.target.system)
-        }
+    /// The output, unless that is the standard output.
+    pub fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM))
     }
 
-    pub fn is_paged(&self) -> bool {
-        !matches!(self.platform(), Platform::Portable | Platform::Freestanding(System::Wasi))
-    }
-
-    pub fn pass_settings(&self) -> passes::Settings {
-        passes::Settings { level: self.level, eval_steps: self.eval_steps, max_memory: self.max_memory }
-    }
-
-    pub fn lowering_settings(&self) -> lower::Settings {
-        lower::Settings {
-            max_memory: self.max_memory,
-            is_paged: self.is_paged(),
-            optimises: self.level > 0,
-            has_lines: self.has_debug_info,
-        }
+    /// Only an executable holds the user's C, and the manual says so, but silence would mislead.
+    pub fn files_left_out(&self) -> Option<Diagnostic> {
+        let file = self.toolchain.user_files().first().filter(|_| self.toolchain.emit != Emit::Exe)?;
+        let warning = Diagnostic::warning(format!("`{}` is not part of this output", file.display()));
+        Some(warning.hint("name it again when you link the program"))
     }
 }
 
@@ -131,10 +116,10 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
             .hint(format!("it is only for {}", titles.join(", "))));
     }
     // Whoever links the output later may bring natives of their own.
-    let is_linked_later = dialect == Dialect::Bfpp
-        && (options.emit == Emit::C || (options.emit == Emit::Obj && options.target.is_none()));
+    let is_linked_later = dialect == Dialect::Bfpp && matches!(options.emit, Emit::C | Emit::Obj);
     Ok(Language {
         dialect,
+        is_named: options.dialect.is_some(),
         cell_bits: options.cell_bits.unwrap_or(8),
         eof: options.eof,
         tape_size: options.tape_size,

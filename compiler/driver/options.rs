@@ -3,7 +3,9 @@
 use crate::backend::Backend;
 use crate::dialects::Dialect;
 use crate::ir::Eof;
+use crate::lower::Flush;
 use crate::natives::{self, Binding};
+use crate::toolchain::Emit;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
@@ -24,22 +26,6 @@ const LANGUAGE: &str = "Language";
 const CODE: &str = "Code generation";
 const NATIVES: &str = "Native functions (BFPP)";
 const INFORMATION: &str = "Information";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Emit {
-    /// An executable
-    Exe,
-    /// An object file
-    Obj,
-    /// Assembly
-    Asm,
-    /// LLVM IR as text
-    LlvmIr,
-    /// One C99 file, runtime included
-    C,
-    /// The optimised tape IR
-    Ir,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Underscore {
@@ -92,6 +78,9 @@ pub struct Options {
     /// The most memory that the program may use, in bytes or with K, M or G
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size, help_heading = LANGUAGE)]
     pub(super) max_memory: u64,
+    /// When the program writes its output
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = LANGUAGE)]
+    pub(super) flush: Flush,
     /// Follow the author's interpreter where it contradicts the specification (BFLX, BFPP)
     #[arg(long, help_heading = LANGUAGE)]
     pub(super) compat: bool,

@@ -1,8 +1,8 @@
 //! Writes the output, so that a file appears whole or not at all.
 
 use super::job::STANDARD_STREAM;
-use super::scratch::without_interruption;
 use crate::diagnostics::{Diagnostic, Result};
+use crate::toolchain::without_interruption;
 use std::io::{self, Write};
 use std::path::Path;
 

@@ -2,12 +2,11 @@
 
 use super::Options;
 use crate::diagnostics::Diagnostic;
-use crate::passes::Tally;
+use crate::observer::Observer;
 use crate::source::Sources;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{IsTerminal, Write};
-use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 
@@ -55,35 +54,28 @@ impl Reporter {
     pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) {
         self.print(&format!("{}{}\n", diagnostic.details, diagnostic.render(sources)));
     }
+}
 
-    pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        self.bar.set_prefix(name);
-        self.bar.set_message("");
-        let start = Instant::now();
-        let result = work();
-        self.detail(|| format!("{name}: {:.1} ms", start.elapsed().as_secs_f64() * 1000.0));
-        result
+impl Observer for Reporter {
+    fn warn(&self, warning: Diagnostic) {
+        self.diagnostic(&warning, &Sources::default());
     }
 
-    /// Counts one of the phase's pieces of work as done.
-    pub fn advance(&self, total: usize) {
+    fn tool_said(&self, messages: &str) {
+        self.print(messages);
+    }
+
+    fn begin_phase(&self, name: &'static str) {
+        self.bar.set_prefix(name);
+        self.bar.set_message("");
+    }
+
+    fn advance(&self, total: usize) {
         self.bar.inc(1);
         self.bar.set_message(format!("{}/{total}", self.bar.position()));
     }
 
-    pub fn command(&self, command: &Command) {
-        self.detail(|| {
-            let words =
-                std::iter::once(command.get_program()).chain(command.get_args()).map(|word| word.to_string_lossy());
-            shlex::try_join(words.collect::<Vec<_>>().iter().map(AsRef::as_ref)).unwrap_or_default()
-        });
-    }
-
-    pub fn rewrites(&self, tally: &Tally) {
-        tally.counts().iter().for_each(|(rewrite, count)| self.detail(|| format!("rewrite {rewrite:?}: {count}")));
-    }
-
-    fn detail(&self, text: impl FnOnce() -> String) {
+    fn detail(&self, text: &dyn Fn() -> String) {
         if self.is_verbose {
             self.print(&format!("bfxc: {}\n", text()));
         }

@@ -1,9 +1,10 @@
 //! `--run`: starts the program, in an emulator if need be, and passes on its status.
 
-use super::{Job, Reporter, Scratch, deliver};
+use super::{deliver, signals};
 use crate::diagnostics::{Diagnostic, Result};
+use crate::observer::Observer;
 use crate::target::{System, Target};
-use crate::toolchain::not_installed;
+use crate::toolchain::{Scratch, not_installed};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, ExitStatus};
 
@@ -17,27 +18,28 @@ pub fn emulator(target: &Target) -> Result<Option<PathBuf>> {
     }
 }
 
-pub fn run_program(executable: &[u8], job: &Job, reporter: &Reporter) -> Result<ExitCode> {
-    let (emulator, scratch) = (emulator(job.target)?, Scratch::new()?);
-    let path = scratch.path().join("program").with_extension(job.target.executable_ending());
+pub fn run_program(executable: &[u8], target: &Target, observer: &dyn Observer) -> Result<ExitCode> {
+    let (emulator, scratch) = (emulator(target)?, Scratch::new()?);
+    let path = scratch.path().join("program").with_extension(target.executable_ending());
     deliver(executable, &path, true)?;
     #[cfg(target_os = "linux")]
     if emulator.is_none() && Path::new("/proc/self/fd").exists() {
         return become_program(&path, scratch);
     }
     let mut command = Command::new(emulator.as_ref().unwrap_or(&path));
-    match job.target.system {
+    match target.system {
         System::Wasi => drop(command.args(["--no-warnings", "-e", include_str!("run-wasi.cjs")])),
         System::Windows if std::env::var_os("WINEDEBUG").is_none() => drop(command.env("WINEDEBUG", "-all")),
         // Natives need the target's C library, which Debian keeps under the cross compiler's name.
         System::Linux if emulator.is_some() && std::env::var_os("QEMU_LD_PREFIX").is_none() => {
-            command.env("QEMU_LD_PREFIX", Path::new("/usr").join(job.target.cross_compiler.0.trim_end_matches("-gcc")));
+            command.env("QEMU_LD_PREFIX", Path::new("/usr").join(target.cross_compiler.0.trim_end_matches("-gcc")));
         }
         _ => {}
     }
     command.args(emulator.is_some().then_some(&path));
-    reporter.command(&command);
-    let status = command.status().map_err(|error| Diagnostic::io("run", Path::new(command.get_program()), &error))?;
+    observer.command(&command);
+    let status = signals::run_in_our_place(&mut command)
+        .map_err(|error| Diagnostic::io("run", Path::new(command.get_program()), &error))?;
     Ok(ExitCode::from(as_shell_reports(status)))
 }
 

@@ -11,6 +11,7 @@ pub use action::{Action, Axis, Direction, Footprint, LevelMove};
 pub use algebra::{Bindings, Cells};
 pub use block::{Accesses, Block, Reach};
 pub use expr::{Atom, Expr, Function, Place, Term};
+pub use print::HEADING;
 pub use verify::verify;
 
 use crate::source::Span;

@@ -74,7 +74,12 @@ impl Builder {
     }
 
     pub fn store(&mut self, address: Value, value: Value) {
-        self.push(Statement::Store { address, value });
+        self.push(Statement::Store { address, value, is_volatile: false });
+    }
+
+    /// A store that a signal handler may look at.
+    pub fn publish(&mut self, address: Value, value: Value) {
+        self.push(Statement::Store { address, value, is_volatile: true });
     }
 
     pub fn call(&mut self, name: &'static str, arguments: impl Into<Vec<Value>>) {

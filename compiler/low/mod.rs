@@ -61,6 +61,8 @@ pub enum Statement {
     Store {
         address: Value,
         value: Value,
+        /// Whether a signal handler reads it, so that it must happen, and in order.
+        is_volatile: bool,
     },
     Call {
         result: Option<Var>,
@@ -103,7 +105,7 @@ impl Function {
             for statement in &block.statements {
                 match statement {
                     Statement::Set(_, value) => value.for_each_part(&mut visit),
-                    Statement::Store { address, value } => {
+                    Statement::Store { address, value, .. } => {
                         [address, value].iter().for_each(|value| value.for_each_part(&mut visit))
                     }
                     Statement::Call { arguments, .. } => {

@@ -19,13 +19,13 @@ impl Lowerer<'_, '_> {
                 self.move_to(self.low_edge());
             }
             Action::SetUpNatives => {
-                self.code.call_into(self.pointer, "bfx_tape_pin", []);
-                self.code.call("bfx_bind_all", []);
+                let site = self.site();
+                self.code.call_into(self.pointer, "bfx_set_up_natives", [site]);
                 self.reload();
             }
             Action::CallNative => {
                 let site = self.site();
-                self.code.call("bfx_call_native", [pointer, site]);
+                self.code.call_into(self.pointer, "bfx_call_native", [pointer, site]);
                 self.reload();
             }
 

@@ -21,7 +21,10 @@ pub fn add(shared: &mut Shared) {
 
     let (mut code, _) = Builder::new(&[], None, false);
     let [file_names, sites] = site_tables(shared);
-    code.call("bfx_start", [Value::Int(64, shared.settings.max_memory), file_names, sites]);
+    code.call(
+        "bfx_start",
+        [Value::Int(64, shared.settings.max_memory), (shared.settings.flush as i64).into(), file_names, sites],
+    );
     if program.procedures.is_empty() && !matches!(program.memory, Memory::SelfModifying(_)) {
         code.push(Statement::Call { result: None, callee: Callee::Own(run), arguments: Vec::new() });
     } else {

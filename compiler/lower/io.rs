@@ -42,8 +42,8 @@ impl Lowerer<'_, '_> {
             return self.code.call("bfx_put", [byte.long()]);
         }
         let length = self.code.keep(Value::Global("bfx_output_length").load(Type::LONG));
-        self.code.store(Value::Global("bfx_output").offset(length.clone()), byte.resize(8));
-        self.code.store(Value::Global("bfx_output_length"), length.clone().plus(1));
+        self.code.publish(Value::Global("bfx_output").offset(length.clone()), byte.resize(8));
+        self.code.publish(Value::Global("bfx_output_length"), length.clone().plus(1));
         let has_room = length.plus(1).compare(Compare::Below, Value::Global("bfx_output_limit").load(Type::LONG));
         self.code.call_unless(has_room, "bfx_spill", []);
     }

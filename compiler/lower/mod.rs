@@ -21,8 +21,20 @@ use std::collections::{BTreeMap, HashMap};
 /// In a larger program, unrolling costs more time in the back end than it can save.
 const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
 
+/// In the order of the runtime's `BFX_FLUSH_` constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Flush {
+    /// In blocks, but before any wait, and within a moment on a terminal
+    Auto,
+    /// Also at each line end
+    Line,
+    /// Each byte at once
+    Byte,
+}
+
 #[derive(Clone, Copy)]
 pub struct Settings {
+    pub flush: Flush,
     pub max_memory: u64,
     /// Whether the tape grows by page faults, so that moves need no test.
     pub is_paged: bool,

@@ -3,6 +3,8 @@
 //! An entry is named by the hash of all that it depends on, starts with the hash of its contents,
 //! and appears by a rename. So parallel runs are safe, and a damaged entry counts as missing.
 
+use super::without_interruption;
+use crate::diagnostics::Result;
 use sha2::{Digest, Sha256};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -33,20 +35,22 @@ impl Entry {
             .to_vec()
     }
 
-    pub fn load(&self) -> Option<Vec<u8>> {
+    fn load(&self) -> Option<Vec<u8>> {
         let path = self.0.as_ref().filter(|path| path.is_file())?;
         let bytes = std::fs::read(path).ok()?;
         let (checksum, contents) = bytes.split_at_checked(Sha256::output_size())?;
         (checksum == Self::checksum(path, contents)).then(|| contents.to_vec())
     }
 
-    pub fn save(&self, object: &Path) {
-        let Some((path, folder)) = self.0.as_ref().and_then(|path| Some((path, path.parent()?))) else { return };
-        let _ = std::fs::read(object).and_then(|contents| {
-            std::fs::create_dir_all(folder)?;
-            let mut file = tempfile::NamedTempFile::new_in(folder)?;
-            file.write_all(&[Self::checksum(path, &contents), contents].concat())?;
-            Ok(file.persist(path)?)
-        });
+    fn save(&self, contents: &[u8]) -> Option<()> {
+        let path = self.0.as_ref()?;
+        std::fs::create_dir_all(path.parent()?).ok()?;
+        let mut file = tempfile::NamedTempFile::new_in(path.parent()?).ok()?;
+        file.write_all(&[&Self::checksum(path, contents), contents].concat()).ok()?;
+        file.persist(path).ok().map(drop)
+    }
+
+    pub fn load_or_make(&self, make: impl FnOnce() -> Result<Vec<u8>>) -> Result<Vec<u8>> {
+        self.load().map_or_else(|| make().inspect(|contents| _ = without_interruption(|| self.save(contents))), Ok)
     }
 }

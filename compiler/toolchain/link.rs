@@ -1,11 +1,15 @@
 //! Links programs that need no C library, by starting the linker itself.
 
-use super::compiler::default_freestanding;
-use super::{Toolchain, first_installed, not_installed, run_tool, runtime};
+use super::choice::default_freestanding;
+use super::tools::{first_installed, llvm_tool, not_installed};
+use super::{Toolchain, runtime};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::{System, Target};
 use std::path::PathBuf;
 use std::process::Command;
+
+/// The low bytes of the entry point in an ELF header.
+const ELF_ENTRY: std::ops::Range<usize> = 24..28;
 
 pub struct Linker(PathBuf);
 
@@ -23,7 +27,7 @@ impl Linker {
             System::Darwin => "ld64.lld",
         };
         let of_host = || first_installed(&["ld"]).filter(|_| target.is_host() && target.system != System::Windows);
-        let found = first_installed(&[&format!("{name}-19"), name]).or_else(of_host);
+        let found = llvm_tool(name).or_else(of_host);
         found.map(Self).ok_or_else(|| not_installed("the linker", (name, "lld-19")))
     }
 
@@ -37,11 +41,11 @@ impl Linker {
         let mut command = Command::new(std::path::absolute(&self.0).unwrap_or_else(|_| self.0.clone()));
         command.current_dir(toolchain.scratch.path()).env("ZERO_AR_DATE", "1");
         command.args(flags).args(objects.iter().filter_map(|object| object.file_name()));
-        run_tool(&mut command, "linking failed", toolchain.scratch, toolchain.reporter).map(drop)
+        toolchain.run_aloud(&mut command, "linking failed")
     }
 
     pub fn link(&self, objects: &[PathBuf], toolchain: &Toolchain) -> Result<PathBuf> {
-        let target = toolchain.job.target;
+        let target = toolchain.settings.target;
         let stub = |name: &str| toolchain.scratch.write(name, runtime::text(&format!("platform/{name}")).as_bytes());
         let (flags, stripped, with_lines) = match target.system {
             System::Linux => (
@@ -53,8 +57,7 @@ impl Linker {
             System::Windows => {
                 stub("kernel32.def")?;
                 self.run(["/def:kernel32.def", "/machine:x64", "/out:kernel32.lib"], &[], toolchain)?;
-                // The stack's size is also in the platform file.
-                let flags = "/lldmingw /entry:bfx_entry /subsystem:console /stack:0x20000000 \
+                let flags = "/lldmingw /entry:bfx_entry /subsystem:console /stack:0x4000000 \
                              /opt:ref /Brepro /out:program kernel32.lib";
                 (flags, "", "/debug:dwarf")
             }
@@ -69,13 +72,18 @@ impl Linker {
         };
         let architecture = (target.system == System::Darwin)
             .then(|| ["-arch", target.llvm_triple.split('-').next().unwrap_or_default()]);
-        let symbols = if toolchain.job.has_debug_info { with_lines } else { stripped };
+        let symbols = if toolchain.settings.has_debug_info { with_lines } else { stripped };
         self.run(
             [flags, symbols].into_iter().flat_map(str::split_whitespace).chain(architecture.into_iter().flatten()),
             objects,
             toolchain,
         )?;
-        Ok(toolchain.scratch.path().join("program"))
+        let program = toolchain.scratch.path().join("program");
+        // An ELF linker only warns when it finds no entry point.
+        if target.system == System::Linux && super::read(&program)?.get(ELF_ENTRY) == Some(&[0; 4]) {
+            return Err(Diagnostic::error("linking failed: the program has no entry point").hint("check CC and CFLAGS"));
+        }
+        Ok(program)
     }
 
     /// Makes one ELF object of several.

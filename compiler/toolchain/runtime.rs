@@ -1,11 +1,8 @@
 //! The runtime's sources, which are embedded, and which of them a program needs.
 
-use super::cache;
-use crate::backend;
+use super::{Scratch, Settings, cache};
 use crate::diagnostics::Result;
-use crate::driver::{Job, Platform, Scratch};
 use crate::low::Module;
-use crate::natives::{Setup, bindings_in_c};
 use crate::target::System;
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -18,11 +15,14 @@ pub const HEADER: &str = include_str!("../../runtime-c/bfx.h");
 
 const FILES: &[(&str, &str)] = embedded![
     "bfx.h",
+    "platform/choice.h",
     "runtime.h",
+    "streams.h",
     "natives.h",
     "machine.c",
     "error.c",
-    "io.c",
+    "output.c",
+    "input.c",
     "heap.c",
     "freestanding.c",
     "tape.c",
@@ -42,23 +42,25 @@ const FILES: &[(&str, &str)] = embedded![
     "self-modifying/quick-calls.c",
     "self-modifying/interpreter.c",
     "self-modifying/messages.c",
-    "platform/unix.h",
     "platform/linux.c",
+    "platform/posix.c",
+    "platform/unix.h",
     "platform/darwin.c",
     "platform/windows.c",
     "platform/wasi.c",
-    "platform/portable.c",
+    "platform/c99.c",
     "platform/kernel32.def",
     "platform/libSystem.tbd",
 ];
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 7] = [
-    ("bfx_start", &["runtime.h", "machine.c", "error.c", "io.c"]),
+const NEEDS: [(&str, &[&str]); 8] = [
+    ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_tape_open", &["tape.c"]),
     ("bfx_scan_", &["scan.c"]),
     ("bfx_levels_open", &["heap.c", "levels.c"]),
+    ("bfx_set_up_natives", &["bfx.h", "natives."]),
     ("bfx_call_native", &["bfx.h", "natives."]),
     ("bfx_drop", &["heap.c", "natural.c", "unicode.c", "grid.c", "procedures.c"]),
     ("bfx_self_load", &["heap.c", "self-modifying/"]),
@@ -75,24 +77,30 @@ pub fn fingerprint() -> &'static str {
 }
 
 /// Headers come before the files that use them.
-fn needed(module: &Module, platform: Platform) -> Vec<&'static str> {
-    let mut calls = module.runtime_calls();
-    // `bfx_setup` uses the table even if the program never does.
-    calls.extend(calls.contains("bfx_bind_all").then_some("bfx_call_native"));
+fn needed(module: &Module, platform: &[&'static str]) -> Vec<&'static str> {
+    let calls = module.runtime_calls();
     let is_called = |prefix: &str| calls.iter().any(|call| call.starts_with(prefix));
-    let mut prefixes: Vec<_> = NEEDS.iter().filter(|need| is_called(need.0)).flat_map(|need| need.1).copied().collect();
-    prefixes.extend(match platform {
-        Platform::Portable => &["platform/portable.c"][..],
-        Platform::Freestanding(System::Linux) => &["freestanding.c", "platform/linux.c"],
-        Platform::Freestanding(System::Wasi) => &["freestanding.c", "platform/wasi.c"],
-        Platform::Freestanding(System::Windows) => &["freestanding.c", "platform/windows.c"],
-        Platform::Freestanding(System::Darwin) => &["freestanding.c", "platform/darwin.c"],
-    });
-    FILES.iter().map(|file| file.0).filter(|name| prefixes.iter().any(|prefix| name.starts_with(prefix))).collect()
+    let prefixes: Vec<_> =
+        NEEDS.iter().filter(|need| is_called(need.0)).flat_map(|need| need.1).chain(platform).collect();
+    FILES.iter().map(|file| file.0).filter(|name| prefixes.iter().any(|&prefix| name.starts_with(prefix))).collect()
 }
 
-pub fn files_for(module: &Module, platform: Platform) -> Vec<&'static str> {
-    needed(module, platform).into_iter().filter(|name| name.ends_with(".c")).collect()
+/// The files to compile. With a C library, `platform/choice.h` may pick POSIX, as under a sanitizer.
+pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
+    let own = match settings.target.system {
+        System::Linux => "platform/linux.c",
+        System::Wasi => "platform/wasi.c",
+        System::Windows => "platform/windows.c",
+        System::Darwin => "platform/darwin.c",
+    };
+    let other = if settings.uses_c_library() { "platform/posix.c" } else { "freestanding.c" };
+    needed(module, &[own, other]).into_iter().filter(|name| name.ends_with(".c")).collect()
+}
+
+pub fn files_for_any_system(module: &Module) -> Vec<&'static str> {
+    let platforms =
+        ["platform/linux", "platform/posix", "platform/unix", "platform/windows", "platform/wasi", "platform/c99"];
+    needed(module, &platforms)
 }
 
 pub fn folder(scratch: &Scratch) -> PathBuf {
@@ -107,15 +115,4 @@ pub fn header_folder(scratch: &Scratch) -> PathBuf {
 pub fn unpack(scratch: &Scratch) -> Result<()> {
     scratch.write("include/bfx.h", HEADER.as_bytes())?;
     FILES.iter().try_for_each(|(name, text)| scratch.write(&format!("runtime/{name}"), text.as_bytes()).map(drop))
-}
-
-/// The program and its runtime as one C99 file.
-pub fn single_file(module: &Module, job: &Job) -> String {
-    let mut file = format!("/* Generated by bfxc {}. Any C99 compiler builds it. */\n", env!("CARGO_PKG_VERSION"));
-    let lines = needed(module, Platform::Portable).into_iter().flat_map(|name| text(name).lines().chain([""]));
-    file.extend(lines.filter(|line| !line.starts_with("#include \"")).flat_map(|line| [line, "\n"]));
-    if job.language.has_natives {
-        file += &bindings_in_c(&job.bindings, Setup::Optional);
-    }
-    file + &backend::c::Source { module, part: module.whole() }.to_string()
 }

@@ -1,18 +1,29 @@
 /* macOS, through libSystem. Its few declarations stand here, so that no SDK is needed. */
 #include "runtime.h"
 
-enum { ERROR_WOULD_BLOCK = 35, SIGNAL_BUS = 10, SIGNAL_SEGMENTATION = 11 };
+#if defined(BFX_ON_DARWIN)
+
+enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 35, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
+enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 10, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
+enum { SIGNAL_ALARM = 14, SIGNAL_TERMINATE = 15, SIGNAL_CPU_TIME = 26, NO_ACCESS = 0, READ_AND_WRITE = 3 };
 
 typedef struct {
     int signal, error, code, process, user, status;
     void *address;
 } unix_signal_info;
+typedef void unix_handler(int, unix_signal_info *, void *);
+#define FAULT_ADDRESS(info) ((info)->address)
 
 typedef struct {
-    void (*handler)(int, const unix_signal_info *, void *);
+    unix_handler *handler;
     uint32_t mask;
     int flags;
 } signal_action;
+
+typedef struct {
+    long seconds;
+    int microseconds;
+} duration;
 
 long read(int, void *, size_t);
 long write(int, const void *, size_t);
@@ -22,6 +33,9 @@ void *mmap(void *, size_t, int, int, int, int64_t);
 int mprotect(void *, size_t, int);
 int munmap(void *, size_t);
 int sigaction(int, const signal_action *, signal_action *);
+int sigprocmask(int, const uint32_t *, uint32_t *);
+int setitimer(int, const duration *, duration *);
+int raise(int);
 int *__error(void);
 BFX_NORETURN void _exit(int);
 
@@ -33,7 +47,10 @@ static long unix_write(int stream, const bfx_byte *bytes, size_t count) {
     return or_error(write(stream, bytes, count));
 }
 
-static void unix_poll(void *entry) { poll(entry, 1, -1); }
+void bfx_system_wait(int stream) {
+    int descriptor_and_events[2] = {stream, stream == BFX_STDIN ? 1 /* POLLIN */ : 4 /* POLLOUT */};
+    poll(descriptor_and_events, 1, -1);
+}
 
 static void *unix_map(size_t size, int access) {
     const int private_anonymous = 0x2 | 0x1000;
@@ -41,26 +58,39 @@ static void *unix_map(size_t size, int access) {
     return memory == (void *)-1 ? NULL : memory;
 }
 
-static long unix_protect(void *memory, size_t size, int access) {
-    return or_error(mprotect(memory, size, access));
-}
+static void unix_unmap(void *memory, size_t size) { munmap(memory, size); }
 
-static void unix_handle(int signal, void (*handler)(int, const unix_signal_info *, void *)) {
-    signal_action action = {handler, 0, 0x40 /* SA_SIGINFO */};
+static long unix_protect(void *memory, size_t size) { return or_error(mprotect(memory, size, READ_AND_WRITE)); }
+
+static void unix_handle(int signal, unix_handler *handler) {
+    signal_action action = {handler, 0, handler ? 0x42 /* SA_SIGINFO | SA_RESTART */ : 0};
     sigaction(signal, &action, NULL);
 }
 
-#include "unix.h"
+static int unix_has_default_action(int signal) {
+    signal_action action;
+    return !sigaction(signal, NULL, &action) && !action.handler;
+}
 
-int bfx_system_wants_lines(void) { return isatty(BFX_STDOUT); }
+static void unix_unblock(int signal) {
+    uint32_t set = (uint32_t)1 << (signal - 1);
+    sigprocmask(2 /* SIG_UNBLOCK */, &set, NULL);
+}
+
+static long unix_repeat_timer(int clock, long microseconds) {
+    duration interval_and_first[2] = {{0, (int)microseconds}, {0, (int)microseconds}};
+    return setitimer(clock, interval_and_first, NULL);
+}
+
+static void unix_raise(int signal) { raise(signal); }
+
+int bfx_system_is_terminal(int stream) { return isatty(stream); }
 
 void bfx_system_exit(int status) { _exit(status); }
 
 void *bfx_system_allocate(size_t size) { return unix_map(size, READ_AND_WRITE); }
 
-void bfx_system_release(void *memory, size_t size) { munmap(memory, size); }
+void bfx_system_release(void *memory, size_t size) { unix_unmap(memory, size); }
 
-int main(void) {
-    bfx_program();
-    return 0;
-}
+#include "unix.h"
+#endif

@@ -1,22 +1,28 @@
 /* Linux, through system calls alone. */
 #include "runtime.h"
 
+#if defined(BFX_ON_LINUX)
+
 #if defined(__x86_64__)
-enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, IOCTL = 16 };
-enum { MREMAP = 25, MADVISE = 28, EXIT_GROUP = 231, PPOLL = 271 };
+enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, SIGPROCMASK = 14, IOCTL = 16 };
+enum { MREMAP = 25, MADVISE = 28, SETITIMER = 38, GETPID = 39, KILL = 62, EXIT_GROUP = 231, PPOLL = 271 };
 #elif defined(__arm__)
-enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, IOCTL = 54 };
-enum { MREMAP = 163, MADVISE = 220, EXIT_GROUP = 248, PPOLL = 336 };
+enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, SIGPROCMASK = 175, IOCTL = 54 };
+enum { MREMAP = 163, MADVISE = 220, SETITIMER = 104, GETPID = 20, KILL = 37, EXIT_GROUP = 248, PPOLL = 336 };
 #else
-enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, IOCTL = 29 };
-enum { MREMAP = 216, MADVISE = 233, EXIT_GROUP = 94, PPOLL = 73 };
+enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, SIGPROCMASK = 135 };
+enum { IOCTL = 29, MREMAP = 216, MADVISE = 233, SETITIMER = 103, GETPID = 172, KILL = 129, EXIT_GROUP = 94, PPOLL = 73 };
 #endif
-enum { ERROR_WOULD_BLOCK = 11, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11 };
+enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 11, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
+enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
+enum { SIGNAL_ALARM = 14, SIGNAL_TERMINATE = 15, SIGNAL_CPU_TIME = 26, NO_ACCESS = 0, READ_AND_WRITE = 3 };
 
 typedef struct {
     int signal, error, code;
     void *address;
 } unix_signal_info;
+typedef void unix_handler(int, unix_signal_info *, void *);
+#define FAULT_ADDRESS(info) ((info)->address)
 
 /* No call here needs a sixth argument other than 0. */
 static long system_call(int number, long a, long b, long c, long d, long e) {
@@ -61,26 +67,37 @@ static long unix_write(int stream, const bfx_byte *bytes, size_t count) {
     return system_call(WRITE, stream, (long)bytes, (long)count, 0, 0);
 }
 
-static void unix_poll(void *entry) { system_call(PPOLL, (long)entry, 1, 0, 0, 0); }
+void bfx_system_wait(int stream) {
+    struct {
+        int descriptor;
+        short wanted, happened;
+    } entry = {0, 1 /* POLLIN */, 0};
+    if (stream != BFX_STDIN) entry.wanted = 4; /* POLLOUT */
+    entry.descriptor = stream;
+    system_call(PPOLL, (long)&entry, 1, 0, 0, 0);
+}
 
 static void *unix_map(size_t size, int access) {
     const long private_anonymous_no_reserve = 0x2 | 0x20 | 0x4000;
     return as_mapping(system_call(MMAP, 0, (long)size, access, private_anonymous_no_reserve, -1));
 }
 
-static long unix_protect(void *memory, size_t size, int access) {
-    return system_call(MPROTECT, (long)memory, (long)size, access, 0, 0);
+static void unix_unmap(void *memory, size_t size) { system_call(MUNMAP, (long)memory, (long)size, 0, 0, 0); }
+
+static long unix_protect(void *memory, size_t size) {
+    return system_call(MPROTECT, (long)memory, (long)size, READ_AND_WRITE, 0, 0);
 }
 
 #if defined(__x86_64__)
 /* Only here does the kernel not bring its own way back from a signal handler. */
 void bfx_return_from_signal(void);
-__asm__(".pushsection .text\nbfx_return_from_signal: mov $15, %eax\n\tsyscall\n.popsection");
+__asm__(".pushsection .text\n.globl bfx_return_from_signal\n.hidden bfx_return_from_signal\n"
+        "bfx_return_from_signal: mov $15, %eax\n\tsyscall\n.popsection");
 #endif
 
-static void unix_handle(int signal, void (*handler)(int, const unix_signal_info *, void *)) {
+static void unix_handle(int signal, unix_handler *handler) {
     /* The handler, its flags, the restorer where there is one, and an empty mask. */
-    long action[5] = {(long)handler, 4 /* SA_SIGINFO */, 0, 0, 0};
+    long action[5] = {(long)handler, 0x10000004 /* SA_RESTART | SA_SIGINFO */, 0, 0, 0};
 #if defined(__x86_64__)
     action[1] |= 0x04000000; /* SA_RESTORER */
     action[2] = (long)bfx_return_from_signal;
@@ -88,11 +105,28 @@ static void unix_handle(int signal, void (*handler)(int, const unix_signal_info 
     system_call(SIGACTION, signal, (long)action, 0, 8, 0);
 }
 
-#include "unix.h"
+static int unix_has_default_action(int signal) {
+    long action[5];
+    return !system_call(SIGACTION, signal, 0, (long)action, 8, 0) && !action[0];
+}
 
-int bfx_system_wants_lines(void) {
+static void unix_unblock(int signal) {
+    unsigned long set[2] = {0, 0};
+    set[0] = 1ul << (signal - 1);
+    system_call(SIGPROCMASK, 1 /* SIG_UNBLOCK */, (long)set, 0, 8, 0);
+}
+
+static long unix_repeat_timer(int clock, long microseconds) {
+    long interval_and_first[4] = {0, 0, 0, 0};
+    interval_and_first[1] = interval_and_first[3] = microseconds;
+    return system_call(SETITIMER, clock, (long)interval_and_first, 0, 0, 0);
+}
+
+static void unix_raise(int signal) { system_call(KILL, system_call(GETPID, 0, 0, 0, 0, 0), signal, 0, 0, 0); }
+
+int bfx_system_is_terminal(int stream) {
     long settings[16];
-    return !system_call(IOCTL, BFX_STDOUT, 0x5401 /* TCGETS */, (long)settings, 0, 0);
+    return !system_call(IOCTL, stream, 0x5401 /* TCGETS */, (long)settings, 0, 0);
 }
 
 void bfx_system_exit(int status) {
@@ -112,18 +146,19 @@ void *bfx_system_resize(void *memory, size_t size, size_t new_size) {
     return with_huge_pages(as_mapping(moved), new_size);
 }
 
-void bfx_system_release(void *memory, size_t size) {
-    system_call(MUNMAP, (long)memory, (long)size, 0, 0, 0);
-}
+void bfx_system_release(void *memory, size_t size) { unix_unmap(memory, size); }
 
-#if defined(BFX_LINKED_BY_USER)
-int main(void) {
-    bfx_program();
-    return 0;
-}
+#if !defined(BFX_HAS_OWN_ENTRY)
+#elif defined(__riscv)
+/* GNU ld reaches small variables through gp. */
+__asm__(".pushsection .text\n.globl _start\n_start:\n.option push\n.option norelax\n"
+        "\tlla gp, __global_pointer$\n.option pop\n\ttail bfx_program\n.popsection");
 #else
 #if defined(__x86_64__)
 __attribute__((force_align_arg_pointer))
 #endif
 void _start(void) { bfx_program(); }
+#endif
+
+#include "unix.h"
 #endif

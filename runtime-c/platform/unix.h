@@ -1,33 +1,27 @@
-/* The part of the platform that Linux and macOS share. The including file defines the constants
- * and the unix_ functions, which give a negative error number on failure. */
+/* What Linux, macOS and other POSIX systems share. The file that includes this, as its last line,
+ * defines the constants and the unix_ functions, which give a negative error number on failure. */
+#if defined(BFX_ON_LINUX) || defined(BFX_ON_DARWIN) || defined(BFX_ON_POSIX)
 
-enum { ERROR_INTERRUPTED = 4, ERROR_PIPE = 32 };
-enum { NO_ACCESS = 0, READ_AND_WRITE = 3, READABLE = 1, WRITABLE = 4 };
+/* In microseconds. Output waits only while the program computes, so the tick counts CPU time,
+ * which leaves alarm() and sleep() to natives. */
+enum { TICK = 10000, PATIENCE = 900000 };
 
-static int (*fault_watcher)(void *address);
-
-/* Whether to try again. A descriptor that someone made non-blocking is waited for. */
-static int can_retry(long result, int descriptor, short event) {
-    struct {
-        int descriptor;
-        short wanted, happened;
-    } entry = {descriptor, event, 0};
-    if (result == -ERROR_WOULD_BLOCK) unix_poll(&entry);
+static int can_retry(long result, int stream) {
+    if (result == -ERROR_WOULD_BLOCK) bfx_system_wait(stream);
     return result == -ERROR_WOULD_BLOCK || result == -ERROR_INTERRUPTED;
 }
 
 long bfx_system_read(bfx_byte *bytes, size_t count) {
     long result;
     do result = unix_read(bytes, count);
-    while (can_retry(result, 0, READABLE));
+    while (can_retry(result, BFX_STDIN));
     return result < 0 ? -1 : result;
 }
 
-enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count, int push) {
-    (void)push;
+enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count) {
     while (count) {
         long result = unix_write(stream, bytes, count);
-        if (can_retry(result, stream, WRITABLE)) continue;
+        if (can_retry(result, stream)) continue;
         if (result <= 0) return result == -ERROR_PIPE ? BFX_PIPE_CLOSED : BFX_FAILED;
         bytes += result;
         count -= (size_t)result;
@@ -35,51 +29,118 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
     return BFX_DONE;
 }
 
+/* A blocked signal stays blocked across execve, so the program may have started that way. */
+static void rely_on(int signal, unix_handler *handler) {
+    unix_handle(signal, handler);
+    unix_unblock(signal);
+}
+
+static volatile int ending_signal;
+
+static void end_by_signal(void) {
+    rely_on(ending_signal, NULL);
+    unix_raise(ending_signal);
+    bfx_system_exit(128 + ending_signal);
+}
+
+static void on_signal(int signal, unix_signal_info *info, void *context) {
+    (void)info, (void)context;
+    if (signal == SIGNAL_CPU_TIME) {
+        bfx_flush_behind(NULL);
+    } else if (signal == SIGNAL_ALARM || signal == SIGNAL_PIPE) {
+        end_by_signal();
+    } else if (!ending_signal) {
+        /* The reader may be gone, or never read again. Neither keeps this signal from ending it. */
+        ending_signal = signal;
+        unix_handle(SIGNAL_PIPE, on_signal);
+        rely_on(SIGNAL_ALARM, on_signal);
+        unix_repeat_timer(WALL_CLOCK, PATIENCE);
+        bfx_flush_behind(end_by_signal);
+    }
+}
+
+void bfx_system_start(void) {
+    static const bfx_byte endings[] = {SIGNAL_HANG_UP, SIGNAL_INTERRUPT, SIGNAL_TERMINATE};
+    size_t i;
+    for (i = 0; i < sizeof endings; i++)
+        if (unix_has_default_action(endings[i])) unix_handle(endings[i], on_signal);
+}
+
+int bfx_system_tick(int is_on) {
+    if (is_on) rely_on(SIGNAL_CPU_TIME, on_signal);
+    return !unix_repeat_timer(CPU_CLOCK, is_on ? TICK : 0);
+}
+
 void *bfx_system_reserve(size_t size) { return unix_map(size, NO_ACCESS); }
 
-int bfx_system_commit(void *memory, size_t size) {
-    return !size || !unix_protect(memory, size, READ_AND_WRITE);
-}
+void bfx_system_unreserve(void *memory, size_t size) { unix_unmap(memory, size); }
+
+int bfx_system_commit(void *memory, size_t size) { return !size || !unix_protect(memory, size); }
+
+static bfx_watcher *fault_watcher;
 
 /* A fault that is not the tape's happens again without a handler, and ends the program. */
-static void on_fault(int signal, const unix_signal_info *info, void *context) {
+static void on_fault(int signal, unix_signal_info *info, void *context) {
     (void)context;
-    if (!fault_watcher(info->address)) unix_handle(signal, NULL);
+    if (!fault_watcher(FAULT_ADDRESS(info))) unix_handle(signal, NULL);
 }
 
-void bfx_system_watch(int (*watcher)(void *address)) {
+void bfx_system_watch(bfx_watcher *watcher) {
     fault_watcher = watcher;
-    unix_handle(SIGNAL_SEGMENTATION, on_fault);
-    unix_handle(SIGNAL_BUS, on_fault);
+    rely_on(SIGNAL_SEGMENTATION, on_fault);
+    rely_on(SIGNAL_BUS, on_fault);
 }
+
+#if defined(BFX_SANITIZED) || !(defined(BFX_KNOWS_THE_CPU) || defined(__GLIBC__))
+
+void bfx_system_run_deep(bfx_action *body) {
+    char here;
+    bfx_stack_limit = BFX_STACK_POINTER(here) - BFX_STACK_SIZE + BFX_STACK_SPARE;
+    body();
+}
+
+#else
 
 /* `body` never returns, so nothing needs saving. */
-static BFX_NORETURN void run_on_stack(void (*body)(void), bfx_byte *top) {
+#if defined(BFX_KNOWS_THE_CPU)
+static void run_on_stack(bfx_action *body, bfx_byte *stack, size_t size) {
 #if defined(__x86_64__)
-    __asm__ volatile("mov %1, %%rsp\n\tcall *%0" : : "r"(body), "r"(top) : "memory");
+    __asm__ volatile("mov %1, %%rsp\n\tcall *%0" : : "r"(body), "r"(stack + size) : "memory");
 #elif defined(__aarch64__)
-    __asm__ volatile("mov sp, %1\n\tblr %0" : : "r"(body), "r"(top) : "memory");
+    __asm__ volatile("mov sp, %1\n\tblr %0" : : "r"(body), "r"(stack + size) : "memory");
 #elif defined(__arm__)
-    __asm__ volatile("mov sp, %1\n\tblx %0" : : "r"(body), "r"(top) : "memory");
+    __asm__ volatile("mov sp, %1\n\tblx %0" : : "r"(body), "r"(stack + size) : "memory");
 #else
-    __asm__ volatile("mv sp, %1\n\tjalr %0" : : "r"(body), "r"(top) : "memory");
+    __asm__ volatile("mv sp, %1\n\tjalr %0" : : "r"(body), "r"(stack + size) : "memory");
 #endif
     __builtin_unreachable();
 }
+#else
+#include <ucontext.h>
+
+static void run_on_stack(bfx_action *body, bfx_byte *stack, size_t size) {
+    static ucontext_t context;
+    getcontext(&context);
+    context.uc_stack.ss_sp = stack;
+    context.uc_stack.ss_size = size;
+    makecontext(&context, body, 0);
+    setcontext(&context);
+}
+#endif
 
 /* Under an address-space limit, the stack takes at most a quarter of what is left. */
-void bfx_system_run_deep(void (*body)(void)) {
-    const size_t wanted = sizeof(size_t) > 4 ? (size_t)1 << 30 : (size_t)1 << 28;
-    size_t size = wanted;
+void bfx_system_run_deep(bfx_action *body) {
+    size_t size = sizeof(size_t) > 4 ? (size_t)1 << 30 : (size_t)1 << 28;
     bfx_byte *stack;
-    while (!(stack = (bfx_byte *)unix_map(size, READ_AND_WRITE))) {
-        if (size <= 8 * BFX_STACK_SPARE) bfx_out_of_memory();
-        size /= 2;
+    while (!(stack = (bfx_byte *)unix_map(4 * size, NO_ACCESS))) {
+        if (size <= 2 * BFX_STACK_SPARE) bfx_out_of_memory();
+        size = (size - size / 16 - 1) / BFX_STACK_SPARE * BFX_STACK_SPARE;
     }
-    if (size < wanted) {
-        bfx_system_release(stack + size / 4, size - size / 4);
-        size /= 4;
-    }
+    unix_unmap(stack + size, 3 * size);
+    if (unix_protect(stack, size)) bfx_out_of_memory();
     bfx_stack_limit = BFX_ADDRESS(stack) + BFX_STACK_SPARE;
-    run_on_stack(body, stack + size);
+    run_on_stack(body, stack, size);
 }
+
+#endif
+#endif

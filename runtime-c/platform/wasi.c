@@ -1,6 +1,8 @@
 /* WebAssembly, through WASI preview 1. */
 #include "runtime.h"
 
+#if defined(BFX_ON_WASI)
+
 enum { ERROR_WOULD_BLOCK = 6, ERROR_INTERRUPTED = 27, ERROR_PIPE = 64, CHARACTER_DEVICE = 2 };
 
 #define PAGE_SIZE ((size_t)1 << 16)
@@ -10,35 +12,37 @@ typedef struct {
     size_t count;
 } io_vector;
 
-#define IMPORT(name) __attribute__((import_module("wasi_snapshot_preview1"), import_name(#name))) name
+#define IMPORT(name) __attribute__((import_module("wasi_snapshot_preview1"), import_name(#name))) bfx_##name
 int IMPORT(fd_read)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_write)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_fdstat_get)(int, uint64_t *);
 int IMPORT(poll_oneoff)(const uint64_t *, uint64_t *, size_t, size_t *);
 BFX_NORETURN void IMPORT(proc_exit)(int);
 
-/* Whether to try again, after waiting for a stream that would block. */
-static int can_retry(int error, int stream) {
+void bfx_system_wait(int stream) {
     /* A subscription has its kind in the second word, and the descriptor in the third. */
     uint64_t subscription[6] = {0, stream ? 2 : 1, (uint64_t)stream, 0, 0, 0}, event[4];
     size_t count;
-    if (error == ERROR_WOULD_BLOCK) poll_oneoff(subscription, event, 1, &count);
+    bfx_poll_oneoff(subscription, event, 1, &count);
+}
+
+static int can_retry(int error, int stream) {
+    if (error == ERROR_WOULD_BLOCK) bfx_system_wait(stream);
     return error == ERROR_WOULD_BLOCK || error == ERROR_INTERRUPTED;
 }
 
 long bfx_system_read(bfx_byte *bytes, size_t count) {
     io_vector vector = {bytes, count};
     int error;
-    do error = fd_read(0, &vector, 1, &count);
+    do error = bfx_fd_read(0, &vector, 1, &count);
     while (can_retry(error, 0));
     return error ? -1 : (long)count;
 }
 
-enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count, int push) {
+enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count) {
     io_vector rest = {bytes, count};
-    (void)push;
     while (rest.count) {
-        int error = fd_write(stream, &rest, 1, &count);
+        int error = bfx_fd_write(stream, &rest, 1, &count);
         if (can_retry(error, stream)) continue;
         if (error) return error == ERROR_PIPE ? BFX_PIPE_CLOSED : BFX_FAILED;
         rest.bytes += count;
@@ -47,13 +51,20 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
     return BFX_DONE;
 }
 
-int bfx_system_wants_lines(void) {
+int bfx_system_is_terminal(int stream) {
+    const uint64_t right_to_seek = 4;
     uint64_t status[3];
-    return !fd_fdstat_get(BFX_STDOUT, status) && (status[0] & 255) == CHARACTER_DEVICE;
+    return !bfx_fd_fdstat_get(stream, status) && (status[0] & 255) == CHARACTER_DEVICE && !(status[1] & right_to_seek);
 }
 
-void bfx_system_exit(int status) { proc_exit(status); }
+/* WASI has neither signals nor timers. */
+void bfx_system_start(void) {}
 
+int bfx_system_tick(int is_on) { return 0 * is_on; }
+
+void bfx_system_exit(int status) { bfx_proc_exit(status); }
+
+/* Unlike calloc, this leaves the pages untouched, so that they cost nothing until they are used. */
 void *bfx_system_allocate(size_t size) {
     size_t page = __builtin_wasm_memory_grow(0, (size + PAGE_SIZE - 1) / PAGE_SIZE);
     return page == SIZE_MAX ? NULL : (void *)(page * PAGE_SIZE);
@@ -65,10 +76,18 @@ void bfx_system_release(void *memory, size_t size) {
     (void)size;
 }
 
-/* The linker puts the stack first in memory, so it ends at address 0. */
-void bfx_system_run_deep(void (*body)(void)) {
+/* bfxc has the linker put the stack first in memory, so that it ends at address 0. */
+void bfx_system_run_deep(bfx_action *body) {
+#if defined(BFX_HAS_OWN_ENTRY)
     bfx_stack_limit = BFX_STACK_SPARE;
+#else
+    char here;
+    bfx_stack_limit = BFX_STACK_POINTER(here) - 48 * 1024; /* Other links give it 64 KiB. */
+#endif
     body();
 }
 
+#if defined(BFX_HAS_OWN_ENTRY)
 void _start(void) { bfx_program(); }
+#endif
+#endif

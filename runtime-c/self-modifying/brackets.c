@@ -16,12 +16,12 @@ void self_classify_bytes(void) {
     for (byte = "[](){}#@"; *byte; byte++) self_kinds[(bfx_byte)*byte] = SELF_COMMAND | SELF_STRUCTURE;
 }
 
-/* An unclosed comment leaves the last cell of the code area, so that the `@` there still ends it. */
+/* An unclosed comment ends before the cell that was loaded as the final `@`, if that is still there. */
 static size_t find_comment_end(const bfx_byte *text, size_t position, size_t code_end) {
-    size_t end;
+    size_t end, last = code_end - (text != self.text && self.lacks_end_marker ? 1 : 2);
     for (end = position + 1; end < code_end; end++)
         if (text[end - 1] == '#') return end;
-    return code_end - 2 > position ? code_end - 2 : position;
+    return last > position ? last : position;
 }
 
 /* The open brackets of one kind form a list through the table itself. */

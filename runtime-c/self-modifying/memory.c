@@ -117,6 +117,7 @@ static void shift_code(size_t position, int inserts) {
     for (i = 0; is_first && i < self.code_end; i++) self.origins[i] = (uint32_t)i;
     shift_elements(self.origins, 4, self.code_end, position, inserts);
     self.origins[0] = 0;
+    if (!inserts && position == self.code_end - 1) self.lacks_end_marker = 1;
     if (inserts) self.code_end++;
     else if (self.code_end > 1) self.code_end--;
     self_code_is_paired = 0;

@@ -70,6 +70,7 @@ typedef struct {
     self_area main;
     /* The code area runs from position 1 to before this one. */
     size_t code_end;
+    int lacks_end_marker;
     self_frame *frame;
     self_function functions[256];
     unsigned function_count;

@@ -152,8 +152,9 @@ impl<'c> Translator<'_, 'c> {
     fn statement(&self, statement: &Statement) -> Result<()> {
         match statement {
             Statement::Set(var, value) => self.set(*var, self.value(value)?),
-            Statement::Store { address, value } => {
-                self.builder.build_store(self.pointer(address)?, self.value(value)?).map(drop)
+            Statement::Store { address, value, is_volatile } => {
+                _ = self.builder.build_store(self.pointer(address)?, self.value(value)?)?.set_volatile(*is_volatile);
+                Ok(())
             }
             Statement::Call { result, callee, arguments } => {
                 let function = match *callee {

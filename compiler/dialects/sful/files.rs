@@ -12,6 +12,11 @@ const PRELUDE: &str = "lib/mem.sful";
 const LIBRARY: [(&str, &str); 2] =
     [(PRELUDE, include_str!("lib/mem.sful")), ("lib/math.sful", include_str!("lib/math.sful"))];
 
+/// The bundled file that defines the name.
+pub fn library_file_of(name: char) -> Option<&'static str> {
+    LIBRARY.iter().find(|(_, text)| text.contains(&format!("@{name}{{"))).map(|(path, _)| *path)
+}
+
 /// The compiler's core reads files only through this.
 pub trait FileSystem {
     /// If there is such a file: a path that is the same for all paths that lead to it.

@@ -8,7 +8,7 @@ mod translate;
 pub use files::FileSystem;
 
 use super::Language;
-use crate::diagnostics::{Result, Warnings};
+use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::ir::Program;
 use crate::source::Sources;
 use std::path::Path;
@@ -20,7 +20,21 @@ pub fn parse(
     sources: &mut Sources,
     warnings: &mut Warnings,
 ) -> Result<Program> {
-    let module = files::load(path, language, files, sources, warnings)?;
+    let module =
+        files::load(path, language, files, sources, warnings).map_err(|error| blaming_encoding(error, sources))?;
     let names = names::resolve(&module, sources, warnings);
     Ok(translate::translate(&module, &names))
+}
+
+const GUESSED_ENCODING: &str = "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8";
+
+/// In another code page, one character reads as two, or its second byte as a bracket.
+fn blaming_encoding(error: Diagnostic, sources: &Sources) -> Diagnostic {
+    match error.span.filter(|&span| sources.files[sources.locate(span).0].is_guessed) {
+        Some(_) => {
+            let usual = error.hint.clone().unwrap_or_default();
+            error.hint(format!("{GUESSED_ENCODING}\n{usual}"))
+        }
+        None => error,
+    }
 }

@@ -4,6 +4,8 @@
 //! a timeline. Following the calls from each point of it gives their targets. A name that is also
 //! defined off the timeline is unsettled: any of its definitions may be the current one.
 
+use super::GUESSED_ENCODING;
+use super::files::library_file_of;
 use super::syntax::{Event, Module};
 use crate::diagnostics::{Diagnostic, Warnings};
 use crate::source::Sources;
@@ -149,8 +151,10 @@ fn warn_of_unknown_names(
         if !call.name.is_whitespace() && !definitions.contains_key(&call.name) && reported.insert(call.name) {
             warnings.add(|| {
                 let name = call.name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"");
-                let hint = if !call.name.is_ascii() && sources.files[sources.locate(call.span).0].is_guessed {
-                    "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8".to_owned()
+                let hint = if let Some(file) = library_file_of(call.name) {
+                    format!("the bundled library defines it; put `'./{file}` on a line before")
+                } else if !call.name.is_ascii() && sources.files[sources.locate(call.span).0].is_guessed {
+                    GUESSED_ENCODING.to_owned()
                 } else {
                     format!("define it with `@{name}{{...}}`, or start a comment with `*`")
                 };

@@ -4,15 +4,10 @@ use crate::diagnostics::{Diagnostic, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The folders that exist. The signal thread keeps the lock until the process has ended.
+/// The folders that exist.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn lock() -> MutexGuard<'static, Vec<PathBuf>> {
-    #[cfg(unix)]
-    {
-        static WATCHING: std::sync::Once = std::sync::Once::new();
-        WATCHING.call_once(watch_signals);
-    }
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -22,27 +17,15 @@ pub fn without_interruption<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-#[cfg(unix)]
-fn watch_signals() {
-    let is_ignored = |signal| {
-        // SAFETY: all zeros are a valid `sigaction`, and without a new action the call only reads.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
-        }
-    };
-    let watched = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
-    std::thread::spawn(move || {
-        for signal in &mut signals {
-            let folders = lock();
-            for folder in folders.iter() {
-                // A tool that is still running may add a file meanwhile.
-                let _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
-            }
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    });
+/// For a signal. No folder can be made or written to until `end_process` returns.
+#[cfg_attr(not(unix), allow(dead_code))]
+pub fn remove_scratch_folders(end_process: impl FnOnce()) {
+    let folders = lock();
+    for folder in folders.iter() {
+        // A tool that is still running may add a file meanwhile.
+        let _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
+    }
+    end_process();
 }
 
 pub struct Scratch(tempfile::TempDir);

@@ -1,0 +1,95 @@
+//! Refuses an output that would replace the user's work, and warns of one whose name misleads.
+
+use super::job::Job;
+use crate::diagnostics::{Diagnostic, Result};
+use crate::dialects::Dialect;
+use crate::target::System;
+use crate::toolchain::{C_HEADING, Emit};
+use crate::{ir, low, source};
+use std::io::Read;
+use std::path::Path;
+
+/// The endings of the sources of natives.
+const C_ENDINGS: [&str; 9] = ["c", "h", "cc", "cpp", "cxx", "c++", "hpp", "m", "mjs"];
+
+/// ELF, WebAssembly, Windows and macOS.
+const MAGIC_NUMBERS: [&[u8]; 4] = [b"\x7fELF", b"\0asm", b"MZ", b"\xcf\xfa\xed\xfe"];
+
+/// Enough to tell text from other bytes.
+const SAMPLE_SIZE: u64 = 8192;
+
+fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// What is there now, as far as it matters.
+#[derive(PartialEq)]
+enum Existing {
+    /// Nothing, an empty file, a device, or what a compiler wrote.
+    Replaceable,
+    Text {
+        is_native: bool,
+    },
+    OtherBytes,
+}
+
+fn examine(path: &Path) -> std::io::Result<Existing> {
+    if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        return Ok(Existing::Replaceable);
+    }
+    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    file.by_ref().take(SAMPLE_SIZE).read_to_end(&mut bytes)?;
+    if bytes.contains(&0) && MAGIC_NUMBERS.iter().any(|magic| bytes.starts_with(magic)) {
+        return Ok(Existing::Replaceable);
+    }
+    if bytes.contains(&0) && source::utf16_encoding(&bytes).is_none() {
+        return Ok(Existing::OtherBytes);
+    }
+    file.read_to_end(&mut bytes)?;
+    let text = String::from_utf8_lossy(&bytes);
+    let defines_entry = [format!("{}:", low::ENTRY_NAME), format!("@{}()", low::ENTRY_NAME)];
+    let is_ours = text.starts_with(C_HEADING)
+        || defines_entry.iter().any(|definition| text.contains(definition))
+        || text.starts_with(ir::HEADING);
+    Ok(if is_ours { Existing::Replaceable } else { Existing::Text { is_native: text.contains("bfx.h") } })
+}
+
+pub fn protect_existing_file(job: &Job) -> Result<()> {
+    let Some(output) = job.output_file() else { return Ok(()) };
+    let existing = examine(output).map_err(|error| Diagnostic::io("read", output, &error))?;
+    let real_path = output.canonicalize().unwrap_or_else(|_| output.to_owned());
+    let is_dialect = Dialect::of_file(output).or(Dialect::of_file(&real_path)).is_some();
+    let is_source = match existing {
+        Existing::Replaceable => return Ok(()),
+        Existing::Text { is_native } if C_ENDINGS.contains(&ending(&real_path).as_str()) => {
+            is_native || job.toolchain.emit != Emit::C
+        }
+        _ => is_dialect,
+    };
+    let what = if is_source {
+        "the source of a program"
+    } else if job.has_default_output && existing != Existing::OtherBytes {
+        "a text file that bfxc did not write"
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::usage(format!("the output would overwrite `{}`, which is {what}", output.display()))
+        .hint("choose another name with -o, or remove the file first"))
+}
+
+/// For `-o x.wasm` and the like, when the option that would make it so is missing.
+pub fn misleading_name(job: &Job) -> Option<Diagnostic> {
+    let output = job.output_file().filter(|_| job.toolchain.emit == Emit::Exe)?;
+    let system = job.toolchain.target.system;
+    let option = match ending(output).as_str() {
+        "wasm" if system != System::Wasi => "--target wasm32-wasi",
+        "exe" if system != System::Windows => "--target x86_64-windows",
+        "c" => "--emit c",
+        "o" => "--emit obj",
+        "s" => "--emit asm",
+        "ll" => "--emit llvm-ir",
+        _ => return None,
+    };
+    let message = format!("`{}` will be a {} executable, whatever its name says", output.display(), system.title());
+    Some(Diagnostic::warning(message).hint(format!("add `{option}` if that is what you meant")))
+}

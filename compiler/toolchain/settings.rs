@@ -1,0 +1,62 @@
+//! What the toolchain is asked to build.
+
+use crate::backend::Backend;
+use crate::natives::Binding;
+use crate::target::{System, Target};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Emit {
+    /// An executable
+    Exe,
+    /// An object file
+    Obj,
+    /// Assembly
+    Asm,
+    /// LLVM IR as text
+    LlvmIr,
+    /// One C99 file, runtime included
+    C,
+    /// The optimised tape IR
+    Ir,
+}
+
+/// The user's own code, which a BFPP program calls.
+#[derive(Clone, Default)]
+pub struct Natives {
+    pub files: Vec<PathBuf>,
+    pub bindings: Vec<Binding>,
+    pub libraries: Vec<OsString>,
+    pub library_folders: Vec<PathBuf>,
+    pub include_folders: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub emit: Emit,
+    pub backend: Backend,
+    pub level: u8,
+    pub has_debug_info: bool,
+    pub target: &'static Target,
+    /// Whether the target was spelt with `musl`, which matters only to natives.
+    pub wants_musl: bool,
+    pub cpu: Option<String>,
+    /// `Some` if natives are linked in, now or later by the user.
+    pub natives: Option<Natives>,
+}
+
+impl Settings {
+    pub fn uses_c_library(&self) -> bool {
+        self.emit == Emit::C || self.natives.is_some()
+    }
+
+    /// Whether the tape grows by page faults.
+    pub fn is_paged(&self) -> bool {
+        self.emit != Emit::C && self.target.system != System::Wasi
+    }
+
+    pub fn user_files(&self) -> &[PathBuf] {
+        self.natives.as_ref().map_or(&[], |natives| &natives.files)
+    }
+}

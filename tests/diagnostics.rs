@@ -35,6 +35,7 @@ fn source_errors() {
         ("p.sful", "@a +", "-o out"),
         ("p.sful", "'\n", "-o out"),
         ("p.sful", "'nowhere.sful", "-o out"),
+        ("p.sful", "", r"printf '@\xa1\xc1{+}' > p.sful; ; -o out"),
         ("p.txt", "+", "-o out"),
     ]);
     insta::assert_snapshot!(text);
@@ -50,6 +51,22 @@ fn warnings() {
         ("p.sful", &"1 ".repeat(1_000_000), "--check"),
         ("p.sful", "", r"printf '\xc3\x97 * \xff' > p.sful; ; --check"),
         ("p.bpp", "+#.", "--check"),
+        ("p.bpp", "}+[(", "--check"),
+        ("p.bpp", "# add one\n+\n# print it\n.", "--check"),
+        ("p.bpp", "# a comment\nof two lines #+.\n# another #", "--check"),
+        ("p.bflx", "‘Hi’([w]", "--check"),
+        ("p.bflx", "\"Hi\"([w]", "--check"),
+        ("p.bflx", "'\\x41\"“.'(ww.", "--check"),
+        ("p.bflx", "+++.", "--check"),
+        ("p.sful", "6s 7× #", "--check"),
+        ("p.sful", "6s", "--check --no-prelude"),
+        ("p.bf", "; adds two cells\n++>+++[<+>-]<?\n", "--check"),
+        ("p.bf", "+ ; sets tape[0]\n", "--check"),
+        ("p.bf", "+?", "--check --dialect bf"),
+        ("p.bf", "Is it prose? Yes; it is!\n+.", "--check"),
+        ("p.b", "", "-o x.wasm; rm x.wasm"),
+        ("p.b", "", "-o x.EXE; rm x.EXE"),
+        ("p.b", "", "-o x.c; rm x.c"),
     ]);
     insta::assert_snapshot!(text);
 }

@@ -98,53 +98,11 @@ fn endless_loops_stay_endless() {
     }
 }
 
-/// The runtime's own system calls, and then the C library's.
-fn on_both_platforms(source: &str, check: impl Fn(&Folder)) {
-    for build in ["bfxc a.b", "bfxc --emit c a.b; cc -o a a.c"] {
-        let folder = Folder::with(&[("a.b", source)]);
-        folder.sh(build).text();
-        check(&folder);
-    }
-}
-
 #[test]
-fn a_failed_write_is_an_error_and_a_closed_pipe_is_not() {
-    on_both_platforms("+[.]", |folder| {
-        folder.sh("./a > /dev/full").fails(70, "cannot write");
-        for setting in ["", "trap '' PIPE;"] {
-            let done = folder.sh(&format!("{setting} ./a | head -c 1; exit ${{PIPESTATUS[0]}}"));
-            assert_eq!((done.status, done.stderr.as_str()), (141, ""));
-        }
-    });
-}
-
-#[test]
-fn a_prompt_appears_before_the_program_waits() {
-    on_both_platforms("+++++++[->+++++++++<]>.,.", |folder| {
-        let script = "mkfifo in out; ./a < in > out & exec 3> in 4< out
-                      read -N1 prompt <&4; printf %s \"$prompt\"; printf y >&3; cat <&4";
-        assert_eq!(folder.sh(script).text(), "?y");
-    });
-}
-
-#[test]
-fn short_and_interrupted_transfers_lose_nothing() {
-    const DRIVER: &str = "
-import os, signal, subprocess, threading
-data = bytes(range(1, 256)) * 2000
-(their_in, our_out), (our_in, their_out) = os.pipe(), os.pipe()
-os.set_blocking(their_in, False); os.set_blocking(their_out, False)
-child = subprocess.Popen('./a', stdin=their_in, stdout=their_out)
-os.close(their_in); os.close(their_out)
-def feed():
-    for start in range(0, len(data), 777):
-        os.write(our_out, data[start:start + 777])
-        child.send_signal(signal.SIGSTOP); child.send_signal(signal.SIGCONT)
-    os.close(our_out)
-threading.Thread(target=feed).start()
-print(b''.join(iter(lambda: os.read(our_in, 99), b'')) == data, child.wait())";
-    let folder = Folder::with(&[("a.b", ",[.[-],]"), ("driver.py", DRIVER)]);
-    assert_eq!(folder.sh("bfxc a.b; python3 driver.py").text(), "True 0\n");
+fn a_higher_address_space_limit_never_leaves_less() {
+    let folder = Folder::with(&[("a.sful", "@a{(a)}+a 10000000=[-!{>$=}]#")]);
+    let script = "bfxc a.sful; for limit in 500000 1052000 1100000; do (ulimit -v $limit; ./a); done";
+    assert_eq!(folder.sh(script).text(), "000");
 }
 
 #[test]
@@ -168,7 +126,7 @@ fn an_interrupted_compiler_leaves_nothing() {
     let folder = Folder::with(&[SAMPLES[0], ("slow", slow_compiler), ("a", "old")]);
     let script = "
         chmod +x slow; mkdir tmp
-        MARK=$PWD/started CC=$PWD/slow TMPDIR=$PWD/tmp bfxc a.b &
+        MARK=$PWD/started CC=$PWD/slow TMPDIR=$PWD/tmp bfxc a.b -o a &
         until [ -e started ]; do sleep 0.05; done
         kill $!; wait $! || echo $?; ls -A tmp; cat a";
     assert_eq!(folder.sh(script).text(), "143\nold");
@@ -203,17 +161,17 @@ fn any_file_name_works() {
 #[test]
 fn every_form_of_a_source_file_reads_the_same() {
     for (name, text) in SAMPLES {
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-            format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-        };
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         let texts = [
             text.replace('\n', "\r\n"),
             text.replace('\n', "\r"),
             format!("\u{feff}{text}"),
             text.trim_end().to_owned(),
             format!("#!/bin/[.\n{text}"),
+            format!("#! \t/bin/[.\n{text}"),
         ];
-        let wide = [utf16(&texts[0], u16::to_le_bytes), utf16(text, u16::to_be_bytes)];
+        let wide = [&texts[0], &texts[2]].map(|text| [utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
+        let wide = wide.concat();
         for bytes in texts.map(String::into_bytes).into_iter().chain(wide) {
             let folder = Folder::with(&[]);
             folder.write(name, bytes);

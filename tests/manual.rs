@@ -41,6 +41,16 @@ fn the_manual_shows_what_happens() {
 }
 
 #[test]
+fn every_example_ends_on_any_input() {
+    let script = r"for example in examples/*.*; do
+                       bfxc -o program $example
+                       for input in '' 7 'no line end' '\n' '\0\377\r\n'; do printf $'%b' $input | timeout 20 ./program; done
+                   done > shown
+                   printf 'a\0b' | bfxc --run examples/reverse.b";
+    assert_eq!(with_examples().sh(script).text(), "b\0a\n");
+}
+
+#[test]
 fn the_window_example_draws_and_animates() {
     let folder = with_examples();
     folder.sh("bfxc examples/window/window.bfpp examples/window/window.c -lSDL2").text();

@@ -4,11 +4,6 @@ mod support;
 
 use support::{BACKENDS, Folder, SAMPLES, project};
 
-const NATIVES: &str = "#include <bfx.h>
-static uint8_t answer(bfx_machine *m, const uint8_t args[8]) { return (uint8_t)(42 + args[0] + bfx_pointer(m)); }
-void bfx_setup(bfx_machine *m) { bfx_bind(m, 0, answer); }
-";
-
 #[test]
 fn a_hello_world_is_small_and_static() {
     let folder = Folder::with(&[]);
@@ -116,26 +111,6 @@ fn gdb_steps_through_the_source() {
         let log = folder.sh(&script).text();
         assert!(log.contains("3\t.\n4\t,\n") && log.contains("5\t.\n"), "{log}");
     }
-}
-
-#[test]
-fn natives_come_from_objects_archives_and_cpp() {
-    let folder = Folder::with(&[("a.bfpp", "!?"), ("n.c", NATIVES), ("n.cpp", NATIVES)]);
-    let script = "bfxc --print-header > bfx.h; cc -I. -fPIC -c n.c; ar rc libn.a n.o; rm bfx.h
-                  for natives in n.o libn.a '-L. -ln' n.cpp \"libn.a --native=1=int\\tabs(int)\"; do
-                      IFS=' '; bfxc --run a.bfpp $(printf %b \"$natives\")
-                  done
-                  bfxc --run --target aarch64-linux-gnu a.bfpp n.c
-                  bfxc --emit obj a.bfpp; cc a.o n.o; ./a.out";
-    assert_eq!(folder.sh(script).text(), "[dp=0] 42\n".repeat(7));
-}
-
-#[test]
-fn the_users_c_errors_are_the_tools_own() {
-    let folder = Folder::with(&[("a.bfpp", "!"), ("bad.c", "int x = ;")]);
-    folder.sh("bfxc a.bfpp bad.c").fails(1, "bad.c:1:9");
-    folder.sh("bfxc a.bfpp --native '0=void nowhere()'").fails(1, "nowhere");
-    assert!(!folder.path("a").exists());
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn rerun(case: &str) -> String {
     let mut before_last = String::new();
     for name in names.split(' ') {
         before_last = program.to_string();
-        passes::run_pass(name, &mut program, &job.pass_settings(), &Tally::default());
+        passes::run_pass(name, &mut program, &job.passes, &Tally::default());
     }
     assert_eq!(before_last == program.to_string(), title.starts_with("keeps"), "{title}:\n{program}");
     format!("=== {title}\n{command}\n{source}\n--- {names}\n{program}\n")

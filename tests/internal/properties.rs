@@ -79,7 +79,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
     let job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(["--eval-steps", steps]));
     let mut program = super::parse(&job, case.source.as_bytes()).map_err(|error| error.message)?;
     for name in [None].into_iter().chain(passes::pipeline(3).into_iter().map(Some)) {
-        name.into_iter().for_each(|name| passes::run_pass(name, &mut program, &job.pass_settings(), tally));
+        name.into_iter().for_each(|name| passes::run_pass(name, &mut program, &job.passes, tally));
         ir::verify(&program)?;
         let run = if program.cells == Cells::Naturals { evaluate::<num_bigint::BigInt> } else { evaluate::<u64> };
         let actual = run(&program, &case.input);

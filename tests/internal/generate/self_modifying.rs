@@ -34,7 +34,7 @@ fn extra(choices: &mut Choices, edits: bool, calls: bool) -> String {
         0 | 1 if edits => edit(choices),
         2 | 3 if calls => call(choices),
         4 if edits => {
-            let loose = ["[", "]", "(", ")", "{", "}", "#", "[{]}", "{[}]", "[(])", "0+{}", "0+++(>)"];
+            let loose = ["[", "]", "(", ")", "{", "}", "#", "[{]}", "{[}]", "[(])", "0+{}", "x<;#", "0+++(>)"];
             let jumps = ["4>3-->3----->6--->4<<<<?", "4>3------->4<<?"];
             let edits_ahead = ["X[>]>>>\0+++++x", "X[>]>>\0---x", "X[>]\\3-x\0"];
             choices.pick(&[&loose[..], &jumps, &edits_ahead].concat()).to_owned()

@@ -29,6 +29,7 @@ struct Machine<'a> {
     frames: Vec<Frame>,
     functions: Vec<usize>,
     code_end: usize,
+    has_end_marker: bool,
 }
 
 fn cells(values: impl IntoIterator<Item = u8>) -> Vec<Cell> {
@@ -44,7 +45,8 @@ pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     text.extend(marker.is_none().then_some(b'@'));
     let frame = Frame { pointer: (0, code_end), saved: (0, code_end), next: 1, ..Frame::default() };
     let memories = vec![cells([0].into_iter().chain(text))];
-    let mut machine = Machine { case, world, memories, frames: vec![frame], functions: Vec::new(), code_end };
+    let mut machine =
+        Machine { case, world, memories, frames: vec![frame], functions: Vec::new(), code_end, has_end_marker: true };
     loop {
         machine.step()?;
     }
@@ -72,7 +74,7 @@ impl Machine<'_> {
         }
         (start + 1..self.code_end)
             .find(|&at| self.memories[0][at].value == b'#')
-            .unwrap_or(start.max(self.code_end - 2))
+            .unwrap_or(start.max(self.code_end - 1 - usize::from(self.has_end_marker)))
     }
 
     fn partner(&mut self, bracket: usize) -> Result<Option<usize>, End> {
@@ -118,6 +120,7 @@ impl Machine<'_> {
         }
         self.functions.iter_mut().for_each(|start| follow(0, start));
         if memory == 0 && index < self.code_end {
+            self.has_end_marker &= inserts || index + 1 < self.code_end;
             self.code_end = if inserts { self.code_end + 1 } else { (self.code_end - 1).max(1) };
         }
         self.frame().pointer = pointer;

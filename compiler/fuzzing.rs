@@ -48,10 +48,11 @@ pub fn compile_anything(bytes: &[u8]) {
     let (mut sources, mut warnings) = (Sources::default(), Warnings::default());
     let mut diagnostics = Vec::new();
     match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
-        Ok(mut program) => {
-            passes::optimise(&mut program, &job.passes);
+        Ok(dialects::Parsed { mut program, memory }) => {
+            let (cells, tally) = (program.cells, passes::Tally::default());
+            passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &sources, &tally));
             assert_eq!(ir::verify(&program), Ok(()));
-            assert!(lower::lower(&program, &sources, job.lowering).runtime_calls().contains("bfx_start"));
+            assert!(lower::lower(&program, &*memory, &sources, job.lowering).runtime_calls().contains("bfx_start"));
         }
         Err(error) => diagnostics.push(error),
     }

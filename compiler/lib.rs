@@ -10,6 +10,7 @@ mod eval;
 mod ir;
 mod low;
 mod lower;
+mod memory;
 mod natives;
 mod observer;
 mod passes;
@@ -77,18 +78,20 @@ fn compile(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Opti
     let parsed =
         observer.phase("parse", || dialects::parse(path, &bytes, &job.language, &files, sources, &mut warnings));
     warnings.take().iter().for_each(|warning| reporter.diagnostic(warning, sources));
-    let mut program = parsed?;
+    let dialects::Parsed { mut program, memory } = parsed?;
     if job.only_checks() {
         return Ok(None);
     }
 
-    let tally = observer.phase("optimise", || passes::optimise(&mut program, &job.passes));
+    let tally = passes::Tally::default();
+    let context = passes::Context::new(program.cells, &*memory, &job.passes, sources, &tally);
+    observer.phase("optimise", || passes::optimise(&mut program, &context));
     tally.counts().iter().for_each(|(rewrite, count)| observer.detail(&|| format!("rewrite {rewrite:?}: {count}")));
     if job.toolchain.emit == Emit::Ir {
         return Ok(Some(format!("{}\n{program}", ir::HEADING).into_bytes()));
     }
 
-    let module = observer.phase("lower", || lower::lower(&program, sources, job.lowering));
+    let module = observer.phase("lower", || lower::lower(&program, &*memory, sources, job.lowering));
     drop(program);
     toolchain::build(&module, &job.toolchain, observer).map(Some)
 }

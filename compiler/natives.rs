@@ -83,8 +83,11 @@ impl Binding {
         let Self { slot, result, name, parameters } = self;
         let types: Vec<_> = parameters.iter().map(|ty| ty.in_c()).collect();
         let types = if types.is_empty() { "void".to_owned() } else { types.join(", ") };
-        let argument = |(index, ty): (usize, &Type)| {
-            if *ty == Type::Text { format!("bfx_string(m, args[{index}])") } else { format!("args[{index}]") }
+        let copies: String =
+            (0..parameters.len()).map(|index| format!("    const uint8_t a{index} = p[-1 - {index}];\n")).collect();
+        let argument = |(index, ty): (usize, &Type)| match ty {
+            Type::Text => format!("(char *)bfx_cells(&bfx_the_machine, a{index}, 1)"),
+            _ => format!("a{index}"),
         };
         let call = format!(
             "bfx_function_{slot}({})",
@@ -95,8 +98,7 @@ impl Binding {
         format!(
             "#ifndef BFX_HAS_SYMBOL_NAMES\n#define bfx_function_{slot} {name}\n#endif\n\
              {} bfx_function_{slot}({types}) BFX_SYMBOL(\"{name}\");\n\
-             static uint8_t bfx_slot_{slot}(bfx_machine *m, const uint8_t args[8]) {{\n    \
-             (void)m, (void)args;\n    {body}\n}}\n",
+             static uint64_t bfx_slot_{slot}(bfx_byte *p) {{\n{copies}    (void)p;\n    {body}\n}}\n",
             result.in_c()
         )
     }
@@ -114,10 +116,8 @@ pub enum Setup {
 /// C that needs the declarations of `natives.h` before it.
 pub fn bindings_in_c(bindings: &[Binding], setup: Setup) -> String {
     let wrappers: String = bindings.iter().map(Binding::wrapper).collect();
-    let binds: String = bindings
-        .iter()
-        .map(|Binding { slot, .. }| format!("    bfx_bind(&bfx_the_machine, {slot}, bfx_slot_{slot});\n"))
-        .collect();
+    let binds: String =
+        bindings.iter().map(|Binding { slot, .. }| format!("    bfx_slots[{slot}].at = bfx_slot_{slot};\n")).collect();
     let default = if setup == Setup::Optional { "BFX_DEFAULT_SETUP\n" } else { "" };
     let call = if setup == Setup::Absent { "" } else { "    bfx_setup(&bfx_the_machine);\n" };
     format!("{wrappers}{default}void bfx_bind_all(void) {{\n{binds}{call}}}\n")

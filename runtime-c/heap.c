@@ -9,6 +9,7 @@
 #else
 #define LARGEST_POOLED ((size_t)1 << 18)
 #endif
+#define CACHE_LINE 64
 #define CHUNK_SIZE ((size_t)1 << 20)
 
 static size_t heap_used;
@@ -44,6 +45,8 @@ static void *from_pool(size_t size) {
         return memset(block, 0, size < sizeof block ? sizeof block : size);
     }
     if (rounded >= CHUNK_SIZE) return from_system(rounded);
+    /* Equal rows must not all start in the same set of the cache, or a column would not fit it. */
+    if (rounded >= 16 * CACHE_LINE) rounded += CACHE_LINE;
     if (chunk_left < rounded) {
         chunk = (bfx_byte *)from_system(CHUNK_SIZE);
         chunk_left = CHUNK_SIZE;
@@ -81,6 +84,8 @@ void *bfx_resize(void *memory, size_t size, size_t new_size) {
     bfx_release(memory, size);
     return moved;
 }
+
+int bfx_can_spare(uint64_t size) { return size + heap_used <= bfx_memory_limit / 2; }
 
 size_t bfx_next_size(size_t size, uint64_t needed) {
     size_t left = bfx_memory_limit - heap_used;

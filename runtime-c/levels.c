@@ -1,72 +1,55 @@
-/* BFLX's levels and registers. bfx_low and bfx_high are the ends of the current level. */
+/* BFLX's levels. Compiled code changes between them by itself, unless one is added or they wrap. */
 #include "runtime.h"
 
-typedef struct {
-    bfx_strip strip;
-    /* One past the last cell, and the current cell while the level is not the current one. */
-    bfx_byte *end, *pointer;
-} level;
+bfx_level *bfx_bottom_level, *bfx_current_level, *bfx_top_level;
 
-static level *levels, *top_level, *current_level;
+static bfx_level *levels;
 static size_t level_count, levels_size;
 
-/* The selected register lives in bfx_register. */
-static bfx_byte registers[10];
-static uint64_t selected_register;
-
-static bfx_byte *enter_level(level *next) {
-    current_level = next;
-    bfx_low = BFX_ADDRESS(next->strip.cells);
-    bfx_high = BFX_ADDRESS(next->end);
-    return next->pointer;
+static void extend_level(bfx_level *level, uint64_t length) {
+    if (length > level->capacity) {
+        bfx_strip strip;
+        strip.cells = level->first.at;
+        strip.capacity = (size_t)level->capacity;
+        bfx_strip_grow(&strip, length);
+        level->first.at = strip.cells;
+        level->capacity = strip.capacity;
+    }
+    level->end.at = level->first.at + length;
 }
 
-static BFX_COLD bfx_byte *add_level(void) {
-    levels = (level *)bfx_reserve(levels, &levels_size, (level_count + 1) * sizeof(level));
-    top_level = &levels[level_count++];
-    bfx_strip_grow(&top_level->strip, 1);
-    top_level->pointer = top_level->strip.cells;
-    top_level->end = top_level->pointer + 1;
-    return enter_level(top_level);
+static void add_level(void) {
+    uint64_t slots = (uint64_t)++level_count + 2 * BFX_SPARE_LEVELS;
+    levels = (bfx_level *)bfx_reserve(levels, &levels_size, slots * sizeof *levels);
+    bfx_bottom_level = levels + BFX_SPARE_LEVELS;
+    bfx_top_level = bfx_bottom_level + (level_count - 1);
+    extend_level(bfx_top_level, 1);
+    bfx_top_level->pointer.at = bfx_top_level->first.at;
 }
 
-bfx_byte *bfx_levels_open(void) { return add_level(); }
+/* Where an index below 0 comes out among this many. */
+static int64_t wrapped(int64_t index, size_t count) { return (int64_t)(count - 1 - (size_t)(-1 - index) % count); }
+
+bfx_byte *bfx_levels_open(void) {
+    add_level();
+    bfx_current_level = bfx_top_level;
+    return bfx_current_level->pointer.at;
+}
 
 bfx_byte *bfx_level_step(bfx_byte *p, int64_t by) {
-    level *here = current_level;
-    size_t length = (size_t)(here->end - here->strip.cells);
-    int64_t index = (p - here->strip.cells) + by;
-    if (index < 0) {
-        index = (int64_t)(length - 1 - (size_t)(-1 - index) % length);
-    } else if ((uint64_t)index >= length) {
-        if ((uint64_t)index >= here->strip.capacity) bfx_strip_grow(&here->strip, (uint64_t)index + 1);
-        here->end = here->strip.cells + index + 1;
-    }
-    here->pointer = here->strip.cells + index;
-    return enter_level(here);
+    bfx_level *level = bfx_current_level;
+    size_t length = (size_t)(level->end.at - level->first.at);
+    int64_t index = (p - level->first.at) + by;
+    if (index < 0) index = wrapped(index, length);
+    else if ((uint64_t)index >= length) extend_level(level, (uint64_t)index + 1);
+    return level->first.at + index;
 }
 
-static bfx_byte *change_level(bfx_byte *p, level *next) {
-    current_level->pointer = p;
-    return enter_level(next);
-}
-
-bfx_byte *bfx_level_next(bfx_byte *p) {
-    if (current_level < top_level) return change_level(p, current_level + 1);
-    current_level->pointer = p;
-    return add_level();
-}
-
-bfx_byte *bfx_level_previous(bfx_byte *p) {
-    return change_level(p, BFX_LIKELY(current_level > levels) ? current_level - 1 : top_level);
-}
-
-bfx_byte *bfx_level_top(bfx_byte *p) { return change_level(p, top_level); }
-
-bfx_byte *bfx_level_bottom(bfx_byte *p) { return change_level(p, levels); }
-
-void bfx_select_register(uint64_t number) {
-    registers[selected_register] = bfx_register;
-    selected_register = number;
-    bfx_register = registers[number];
+bfx_byte *bfx_change_level(bfx_byte *p, int64_t by) {
+    int64_t number = (bfx_current_level - bfx_bottom_level) + by;
+    bfx_current_level->pointer.at = p;
+    if (number < 0) number = wrapped(number, level_count);
+    while ((uint64_t)number >= level_count) add_level();
+    bfx_current_level = bfx_bottom_level + number;
+    return bfx_current_level->pointer.at;
 }

@@ -5,7 +5,8 @@ size_t bfx_memory_limit;
 int64_t bfx_low, bfx_high;
 int64_t bfx_stack_limit;
 bfx_byte bfx_leaving;
-bfx_byte bfx_register;
+uint64_t bfx_registers[16];
+uint64_t bfx_calls_left;
 volatile bfx_site bfx_native_site;
 
 void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites) {
@@ -40,12 +41,12 @@ void bfx_finish(void) {
 
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count) { memcpy(to, from, (size_t)count); }
 
-uint64_t bfx_depth_limit(uint64_t frame_size) {
+void bfx_limit_depth(uint64_t frame_size) {
 #if defined(__wasm__)
     /* The engine's own stack can't be measured from inside. V8's is just under 1 MiB. */
-    return 768 * 1024 / frame_size;
+    bfx_calls_left = 768 * 1024 / frame_size;
 #else
     (void)frame_size;
-    return (uint64_t)1 << 20;
+    bfx_calls_left = (uint64_t)1 << 20;
 #endif
 }

@@ -3,6 +3,7 @@
 #define BFX_NATIVES_H
 
 #include "bfx.h"
+#include "runtime.h"
 
 #if defined(__GNUC__) || defined(__TINYC__)
 #ifndef __USER_LABEL_PREFIX__
@@ -23,8 +24,5 @@ extern bfx_machine bfx_the_machine;
 
 /* Generated: fills the slots of --native, and calls bfx_setup if there is one. */
 void bfx_bind_all(void);
-
-/* The zero-terminated string that starts at a cell. */
-char *bfx_string(bfx_machine *m, uint8_t first);
 
 #endif

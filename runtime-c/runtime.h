@@ -37,6 +37,21 @@ typedef unsigned char bfx_byte;
 /* A source position, as an index into the table that bfx_start was given. 0 is none. */
 typedef uint64_t bfx_site;
 
+/* A pointer that compiled code finds by its offset, so it takes 8 bytes on every target. */
+#define BFX_WIDE(type) \
+    union {            \
+        type at;       \
+        uint64_t wide; \
+    }
+
+static inline int bfx_product_fits(uint64_t a, uint64_t b) {
+#if defined(__GNUC__) && __GNUC__ >= 5 && !defined(__clang__)
+    return !__builtin_mul_overflow(a, b, &a);
+#else
+    return !((a | b) >> 32) || !a || b <= UINT64_MAX / a;
+#endif
+}
+
 /* The compiled program. */
 void bfx_program(void);
 
@@ -86,7 +101,10 @@ extern int64_t bfx_low, bfx_high;
 extern int64_t bfx_stack_limit;
 /* Set while the functions of one scope return early. */
 extern bfx_byte bfx_leaving;
-extern bfx_byte bfx_register;
+/* A register of bytes uses the first byte of its word. */
+extern uint64_t bfx_registers[16];
+/* How many more calls may nest. */
+extern uint64_t bfx_calls_left;
 /* The `!` in progress, or 0. */
 extern volatile bfx_site bfx_native_site;
 
@@ -95,8 +113,8 @@ void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_
 BFX_NORETURN void bfx_finish(void);
 BFX_NORETURN void bfx_exit(int status);
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count);
-/* How deep calls may nest, if each takes at most `frame_size` bytes of an engine's stack. */
-uint64_t bfx_depth_limit(uint64_t frame_size);
+/* Sets bfx_calls_left, for calls that take at most `frame_size` bytes of an engine's stack. */
+void bfx_limit_depth(uint64_t frame_size);
 
 /* ---- error.c ---- */
 
@@ -156,6 +174,8 @@ void *bfx_resize(void *memory, size_t size, size_t new_size);
 void bfx_release(void *memory, size_t size);
 /* Makes a growable array, whose size in bytes is kept in `*size`, at least `needed` bytes long. */
 void *bfx_reserve(void *array, size_t *size, uint64_t needed);
+/* Whether this much can be spent on what the program could do without. */
+int bfx_can_spare(uint64_t size);
 /* A size of at least `needed`: twice the old one while the limit allows it. */
 size_t bfx_next_size(size_t size, uint64_t needed);
 
@@ -180,8 +200,9 @@ bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size);
 bfx_byte *bfx_tape_cover(int64_t address);
 /* Keeps the tape from ever moving again. */
 void bfx_tape_pin(void);
-void bfx_tape_clear(void);
-void bfx_tape_dump(const bfx_byte *p);
+/* BFPP's `$` and `?`. Both give the pointer. */
+bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears);
+bfx_byte *bfx_tape_dump(bfx_byte *p);
 BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
 
 /* ---- scan.c: the first zero cell at p, p + step, p + 2 * step and so on ---- */
@@ -196,111 +217,131 @@ bfx_byte *bfx_scan_left_32(BFX_SCAN_PARAMETERS);
 
 /* ---- levels.c ---- */
 
+/* `pointer` is stale for the current level. Empty levels lie beyond both ends of their array. */
+typedef struct {
+    BFX_WIDE(bfx_byte *) pointer, first, end;
+    uint64_t capacity;
+} bfx_level;
+#define BFX_SPARE_LEVELS 16
+extern bfx_level *bfx_bottom_level, *bfx_current_level, *bfx_top_level;
+
 bfx_byte *bfx_levels_open(void);
 bfx_byte *bfx_level_step(bfx_byte *p, int64_t by);
-bfx_byte *bfx_level_next(bfx_byte *p);
-bfx_byte *bfx_level_previous(bfx_byte *p);
-bfx_byte *bfx_level_top(bfx_byte *p);
-bfx_byte *bfx_level_bottom(bfx_byte *p);
-void bfx_select_register(uint64_t number);
+bfx_byte *bfx_change_level(bfx_byte *p, int64_t by);
 
 /* ---- natives.c ---- */
 
-void bfx_bind_all(void);
+/* Calls a native with the cells left of the pointer, and gives its result. */
+typedef uint64_t (*bfx_entry_point)(bfx_byte *p);
+typedef BFX_WIDE(bfx_entry_point) bfx_slot;
+extern bfx_slot bfx_slots[256];
+/* The current cell, while a native runs. */
+extern bfx_byte *bfx_native_cell;
+
 /* Both give the pointer, as the tape may move when a native first asks for cells. */
-bfx_byte *bfx_set_up_natives(bfx_site site);
+bfx_byte *bfx_set_up_natives(bfx_byte *p, bfx_site site);
 bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site);
 
-/* ---- natural.c ---- */
+/* ---- natural/ ---- */
 
 /* Below 2^63 the number itself, and otherwise a counted reference to a big one. */
 typedef uint64_t bfx_natural;
 #define BFX_IS_BIG(n) ((n) >> 63)
 
-bfx_natural bfx_retain(bfx_natural n);
 void bfx_hold(bfx_natural n);
 void bfx_drop(bfx_natural n);
-bfx_natural bfx_natural_from_limbs(const void *limbs, uint64_t count);
-/* These use up their arguments. A difference stops at 0; n / 0 is 0, and n % 0 is n. */
-bfx_natural bfx_add(bfx_natural a, bfx_natural b);
-bfx_natural bfx_subtract(bfx_natural a, bfx_natural b);
-bfx_natural bfx_multiply(bfx_natural a, bfx_natural b);
-bfx_natural bfx_divide(bfx_natural a, bfx_natural b);
-bfx_natural bfx_remainder(bfx_natural a, bfx_natural b);
-bfx_natural bfx_minimum(bfx_natural a, bfx_natural b);
-void bfx_require(bfx_natural a, bfx_natural at_least, bfx_site site);
-/* This one borrows. */
+/* The digits have 32 bits, and the least significant comes first. */
+bfx_natural bfx_natural_from_digits(const void *digits, uint64_t count);
+/* Borrows the number. */
 void bfx_put_natural(bfx_natural n);
+
+/* Works out a formula in postfix form. It leaves its values in bfx_results. */
+void bfx_compute(const void *steps);
+extern bfx_natural bfx_operands[4096], bfx_results[512];
 
 /* ---- unicode.c ---- */
 
 void bfx_put_character(bfx_natural code, bfx_site site);
 bfx_natural bfx_get_character(void);
 
-/* ---- grid.c ---- */
+/* ---- grid/ ---- */
 
-/* A run of a row's cells that compiled code reaches by itself. Every field takes 8 bytes. */
+/* A run of a row's cells that compiled code reaches by itself. */
 typedef struct {
     uint64_t row, first, length;
-    union {
-        bfx_natural *cells;
-        uint64_t padding;
-    } at;
-} bfx_window;
+    BFX_WIDE(bfx_natural *) cells;
+} bfx_row_slot;
 
-/* Row r uses window r % BFX_WINDOWS. Compiled code copies it to the current one on entering r. */
-#define BFX_WINDOWS 256
-extern bfx_window bfx_windows[BFX_WINDOWS], bfx_current_window;
-extern bfx_natural bfx_natural_register;
+/* Row r uses slot (r + (r >> 27)) & bfx_row_mask. Empty ones lie beyond both ends of the table. */
+extern bfx_row_slot *bfx_row_slots;
+extern uint64_t bfx_row_mask, bfx_row;
 
-/* Gives the row an empty window in place of another row's. */
-void bfx_grid_evict(uint64_t row);
-/* A read lends the value, and a write takes it over. */
+void bfx_grid_open(uint64_t dynamic_names);
+/* The address of the first of these cells, if they can be in one piece. If not, NULL. If other
+ * cells had to move for that, the address of bfx_row. */
+bfx_byte *bfx_grid_admit(uint64_t row, uint64_t first, uint64_t count);
+/* In the current row. A read lends the value, a take leaves 0, and a write takes it over. */
 bfx_natural bfx_grid_read(uint64_t column);
+bfx_natural bfx_grid_take(uint64_t column);
 void bfx_grid_write(uint64_t column, bfx_natural value);
-void bfx_set_register(bfx_natural value);
-void bfx_grid_print(uint64_t column);
 BFX_NORETURN void bfx_off_the_grid(uint64_t is_row, uint64_t is_negative, bfx_site site);
-
-/* ---- procedures.c ---- */
 
 /* Uses up the parameter, and gives the new column. `depth` further calls may nest. */
 typedef uint64_t bfx_procedure(uint64_t column, bfx_natural parameter, uint64_t depth);
 
-void bfx_names_open(uint64_t count);
 void bfx_define(uint64_t name, bfx_procedure *procedure);
 uint64_t bfx_call_name(uint64_t column, bfx_natural parameter, uint64_t depth, uint64_t name,
                        bfx_site site);
+/* These use up their numbers, and the caller owns what they give. */
 void bfx_push_parameter(bfx_natural parameter);
 void bfx_pop_parameter(void);
-void bfx_look_up_parameter(bfx_natural depth, bfx_site site);
-void bfx_debug(uint64_t column);
+bfx_natural bfx_look_up_parameter(bfx_natural depth, bfx_site site);
+/* `~`. It gives the column back. */
+uint64_t bfx_debug(uint64_t column);
 
 /* ---- self-modifying/: a `cell` is the index of a command in the program as it was loaded ---- */
 
 typedef bfx_byte *bfx_unit(bfx_byte *p);
-enum { BFX_SELF_TRACE = 1, BFX_SELF_UNDERSCORE_INSERTS = 2, BFX_SELF_UTF8 = 4 };
+enum { BFX_SELF_TRACE = 1, BFX_SELF_UNDERSCORE_INSERTS = 2, BFX_SELF_UTF8 = 4, BFX_SELF_TESTS_LOCKS = 8 };
 
-/* The storage cell, and the same again unless it is locked or code: then NULL. */
-extern bfx_byte *bfx_storage, *bfx_plain_storage;
+/* The view of the memory that compiled code works on, with bfx_low and bfx_high. That code may
+ * change bfx_saved and bfx_storage. A plain cell is one that it may write without the runtime. */
+extern bfx_byte *bfx_saved, *bfx_storage, *bfx_first_cell, bfx_storage_is_plain, bfx_first_is_plain;
+/* Where cell 0 would be if all the code had moved as the running unit has, and the code's end. */
+extern bfx_byte *bfx_code, *bfx_code_end;
+/* The locks of the two single cells, and those of the pointer's area beside its cells. */
+extern bfx_byte *bfx_storage_lock, *bfx_first_lock, *bfx_locks, *bfx_cells_of_locks;
+/* Flag n is set while the function with id n is the one that the compiler expected, unchanged.
+ * Flag 0 is set while more than the running call remembers a position in the pointer's area. */
+extern bfx_byte bfx_self_flags[256];
 
 void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
-                   uint64_t first_line, uint64_t flags, int64_t at_end, uint64_t depth);
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, uint64_t result_cell,
-                       bfx_unit *code);
-void bfx_self_run(void);
+                   uint64_t first_line, uint64_t flags, int64_t at_end);
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, bfx_unit *code);
+/* Three 32-bit words an entry, sorted: its cell, the number of its unit, and its label. */
+void bfx_self_set_entries(const void *entries, uint64_t count);
+bfx_byte *bfx_self_run(bfx_byte *p);
 /* The pointer, if cells `low` to `high` from it can be made plain data; otherwise NULL. */
 bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high);
-bfx_byte *bfx_self_step(bfx_byte *p, int64_t by, uint64_t cell);
-void bfx_self_open_call(uint64_t id);
+bfx_byte *bfx_self_step(bfx_byte *p, uint64_t cell, int64_t by);
+bfx_byte *bfx_self_save(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_go_to_command(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_go_back(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_mark(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_mark_first(bfx_byte *p, uint64_t cell);
+uint64_t bfx_self_define(uint64_t cell, uint64_t likely_id);
+void bfx_self_open_list(uint64_t id);
 void bfx_self_emit(uint64_t value, uint64_t cell);
-BFX_NORETURN void bfx_self_divided_by_zero(uint64_t cell);
+BFX_NORETURN void bfx_self_divided_by_zero(bfx_site site);
 /* These set bfx_leaving when compiled code must hand over to the interpreter. */
 void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
-bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length);
+void bfx_self_store_marked(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
+void bfx_self_lock(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands);
+bfx_byte *bfx_self_insert(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_remove(bfx_byte *p, uint64_t cell);
 bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
-/* From its low byte up, `list` holds the count of the arguments, and at most seven of them. */
-bfx_byte *bfx_self_call_with(bfx_byte *p, uint64_t cell, uint64_t id, uint64_t list);
-void bfx_self_hand_over(uint64_t cell);
+bfx_byte *bfx_self_jump(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_expected_jump(bfx_byte *p, uint64_t cell, uint64_t target);
+bfx_byte *bfx_self_hand_over(bfx_byte *p, uint64_t cell);
 
 #endif

@@ -156,14 +156,19 @@ bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size) {
     return bfx_origin;
 }
 
-void bfx_tape_clear(void) { memset(bfx_origin, 0, dirty_size()); }
+bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears) {
+    (void)p;
+    if (clears) memset(bfx_origin, 0, dirty_size());
+    return bfx_origin;
+}
 
-void bfx_tape_dump(const bfx_byte *p) {
+bfx_byte *bfx_tape_dump(bfx_byte *p) {
     bfx_put_text("[dp=");
     bfx_put_decimal((uint64_t)(p - bfx_origin), 1);
     bfx_put_text("] ");
     bfx_put_decimal(*p, 1);
     bfx_put('\n');
+    return p;
 }
 
 void bfx_off_the_tape(int64_t by, bfx_site site) {

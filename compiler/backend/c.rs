@@ -15,6 +15,7 @@ pub struct Source<'a> {
 fn type_name(ty: Type) -> &'static str {
     match ty {
         Type::Pointer => "bfx_byte *",
+        Type::Function => "bfx_entry_point ",
         Type::Int(8) => "uint8_t ",
         Type::Int(16) => "uint16_t ",
         Type::Int(32) => "uint32_t ",
@@ -151,13 +152,14 @@ impl Writer<'_> {
                 self.text(f, format_args!("*({ty}{qualifier}*)(void *){} = {}", c(address), c(value)))
             }
             Statement::Call { result, callee, arguments } => {
+                let mut arguments: Vec<_> = arguments.iter().map(|argument| c(argument).to_string()).collect();
                 let name = match *callee {
+                    Callee::FirstArgument => arguments.remove(0),
                     Callee::Own(index) => self.module.function_name(index),
                     Callee::Runtime(name) => name.to_owned(),
                 };
                 let result =
                     result.filter(|var| self.is_read[var.index as usize]).map(|var| format!("v{} = ", var.index));
-                let arguments: Vec<_> = arguments.iter().map(|argument| c(argument).to_string()).collect();
                 self.text(f, format_args!("{}{name}({})", result.unwrap_or_default(), arguments.join(", ")))
             }
             Statement::Line(position) => {
@@ -208,13 +210,14 @@ impl Display for C<'_> {
             },
             Value::Binary(operator, parts) => {
                 let symbol = match operator {
-                    Binary::Add => '+',
-                    Binary::Subtract => '-',
-                    Binary::Multiply => '*',
-                    Binary::Divide => '/',
-                    Binary::Remainder => '%',
-                    Binary::And => '&',
-                    Binary::Or => '|',
+                    Binary::ShiftRight => ">>",
+                    Binary::Add => "+",
+                    Binary::Subtract => "-",
+                    Binary::Multiply => "*",
+                    Binary::Divide => "/",
+                    Binary::Remainder => "%",
+                    Binary::And => "&",
+                    Binary::Or => "|",
                 };
                 // Narrow operands would become signed ints, whose product can overflow.
                 let widened = if self.1.bits() < 64 && *operator == Binary::Multiply { "1u * " } else { "" };
@@ -222,6 +225,7 @@ impl Display for C<'_> {
             }
             Value::Compare(relation, parts) => {
                 let (symbol, cast) = match relation {
+                    Compare::ProductFits => return write!(f, "(bfx_product_fits({}, {}))", c(&parts[0]), c(&parts[1])),
                     Compare::Equal => ("==", ""),
                     Compare::NotEqual => ("!=", ""),
                     Compare::Below => ("<", ""),
@@ -231,7 +235,7 @@ impl Display for C<'_> {
             }
             Value::Select(parts) => write!(f, "({} ? {} : {})", c(&parts[0]), c(&parts[1]), c(&parts[2])),
             Value::Resize(bits, value) => {
-                let through = if value.ty() == Type::Pointer { "(uintptr_t)" } else { "" };
+                let through = if matches!(value.ty(), Type::Int(_)) { "" } else { "(uintptr_t)" };
                 write!(f, "({}){through}{}", type_name(Type::Int(*bits)).trim(), c(value))
             }
         }

@@ -1,9 +1,10 @@
 //! Brainfuck, and BFPP, which adds three commands, line comments and a left edge to it.
 
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
-use super::{Dialect, Language, slips};
+use super::{Dialect, Language, Parsed, slips};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
-use crate::ir::{Action, Cells, Eof, Expr, Format, Kind, Memory, Place, Program};
+use crate::ir::{Cells, Eof, Expr, Format, Invocation, Kind, Place, Program};
+use crate::memory::tape::{self, Tape};
 use crate::source::{SourceFile, Span};
 
 const COMPAT_TAPE_SIZE: u64 = 30_000;
@@ -34,7 +35,7 @@ fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>) -> Result<(
     nest.finish().map(drop)
 }
 
-pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Program> {
+pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
     let is_bfpp = language.dialect == Dialect::Bfpp;
     if !is_bfpp && !language.is_named {
         slips::warn_of_bfpp_in_brainfuck(file, warnings);
@@ -42,16 +43,16 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     check_brackets(commands(file, is_bfpp))?;
     let cells = Cells::Words(language.cell_bits);
     let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));
-    let memory = if is_bfpp || size.is_some() { Memory::Edged { size } } else { Memory::Endless };
+    let memory = if is_bfpp || size.is_some() { Tape::Edged { size } } else { Tape::Endless };
     let mut lacks_natives = !language.has_natives;
     let mut nest = Nest::default();
     if language.has_natives {
-        nest.push(Kind::act(Action::SetUpNatives).at(file.span(file.start)));
+        nest.push(Kind::from(Invocation::of(&tape::SET_UP_NATIVES)).at(file.span(file.start)));
     }
     for (command, span, length) in commands(file, is_bfpp) {
         let kind = match command {
             b'+' | b'-' => set_cell(cell_plus(cells, signed(command, length))),
-            b'>' | b'<' if memory == Memory::Endless => Kind::Move(signed(command, length)),
+            b'>' | b'<' if memory == Tape::Endless => Kind::Move(signed(command, length)),
             b'>' | b'<' => Kind::Step(signed(command, length)),
             b',' => Kind::Input { to: Place::Cell(0), eof: language.eof.unwrap_or(Eof::Keep) },
             b'.' => Kind::Output { value: Expr::cell(0), format: Format::Byte },
@@ -61,12 +62,12 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             }
             b']' => {
                 let (body, open) = nest.end(']', span)?;
-                nest.push(Kind::Loop { at: 0, body: body.into() }.at(open.span));
+                nest.push(Kind::Loop { test: Place::Cell(0), body: body.into() }.at(open.span));
                 continue;
             }
-            b'?' if is_bfpp => Kind::act(Action::Dump),
-            b'$' if is_bfpp => Kind::act(Action::Reset { clears: !language.compat }),
-            b'!' if is_bfpp => Kind::act(Action::CallNative),
+            b'?' if is_bfpp => Invocation::of(&tape::DUMP).into(),
+            b'$' if is_bfpp => Invocation::of(&tape::RESET).with_number((!language.compat).into()).into(),
+            b'!' if is_bfpp => Invocation::of(&tape::CALL_NATIVE).into(),
             _ => continue,
         };
         nest.push(kind.at(span));
@@ -81,5 +82,5 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             });
         }
     }
-    Ok(Program::new(cells, memory, nest.finish()?.into()))
+    Ok(Parsed { program: Program::new(cells, nest.finish()?.into()), memory: Box::new(memory) })
 }

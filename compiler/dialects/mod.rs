@@ -12,6 +12,7 @@ pub use sful::FileSystem;
 
 use crate::diagnostics::{Result, Warnings};
 use crate::ir::{Eof, Program};
+use crate::memory::Memory;
 use crate::source::{Legacy, Sources};
 use std::path::{Path, PathBuf};
 
@@ -74,6 +75,11 @@ pub struct Language {
     pub include_folders: Vec<PathBuf>,
 }
 
+pub struct Parsed {
+    pub program: Program,
+    pub memory: Box<dyn Memory>,
+}
+
 pub fn parse(
     path: &Path,
     bytes: &[u8],
@@ -81,7 +87,7 @@ pub fn parse(
     files: &dyn FileSystem,
     sources: &mut Sources,
     warnings: &mut Warnings,
-) -> Result<Program> {
+) -> Result<Parsed> {
     let legacy = if language.dialect == Dialect::Sful { Legacy::Windows1252 } else { Legacy::Bytes };
     sources.add(path.display().to_string(), bytes, legacy);
     let file = &sources.files[0];

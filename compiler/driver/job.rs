@@ -53,7 +53,7 @@ impl Job {
             source,
             runs: options.run,
             language,
-            passes: passes::Settings { level, eval_steps: options.eval_steps, max_memory },
+            passes: passes::Settings { level, inlines: !has_debug_info, eval_steps: options.eval_steps, max_memory },
             lowering: lower::Settings {
                 max_memory,
                 flush: options.flush,

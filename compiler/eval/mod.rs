@@ -1,14 +1,14 @@
 //! Runs the tape IR within limits: at compile time, and in tests as the meaning of each op.
 
-mod actions;
-mod memory;
-mod restore;
-mod value;
+mod number;
+mod positions;
+mod state;
+mod values;
 
-pub use value::{Value, formatted};
+pub use number::{Number, formatted};
+pub use state::{Rules, State};
 
-use crate::ir::{Atom, Block, Cells, Eof, Expr, Function, Kind, Op, Place, Program, Reach};
-use memory::Rows;
+use crate::ir::{Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Op, Place, Program, Reach};
 use std::collections::BTreeMap;
 
 /// Blocks and calls together, which bounds the evaluator's own recursion.
@@ -34,51 +34,53 @@ pub enum Stop {
     Stray,
 }
 
-pub struct Machine<'a, V> {
+pub struct Machine<'a> {
     program: &'a Program,
+    rules: &'a dyn Rules,
+    pub state: State,
     steps_left: u64,
     most_output: usize,
     depth: usize,
     input: Option<&'a [u8]>,
-    pub output: Vec<u8>,
-    rows: Rows<'a, V>,
-    register: V,
-    /// BFLX's registers, of which the selected one is stale.
-    registers: [V; 10],
-    selected: u8,
     /// Innermost last, so that a procedure's own hide those of its callers.
-    locals: Vec<(u32, V)>,
-    parameters: Vec<V>,
-    definitions: BTreeMap<u32, u32>,
+    locals: Vec<(u32, Number)>,
+    /// The track and the index of each anchor of the latest guard.
+    anchors: Vec<(i64, i64)>,
+    temporaries: BTreeMap<u32, Number>,
 }
 
-impl<'a, V: Value> Machine<'a, V> {
+impl<'a> Machine<'a> {
     /// Without input, it stops at the first read.
-    pub fn new(program: &'a Program, limits: Limits, input: Option<&'a [u8]>) -> Self {
+    pub fn new(program: &'a Program, rules: &'a dyn Rules, limits: Limits, input: Option<&'a [u8]>) -> Self {
         Self {
             program,
+            rules,
+            state: State::new(rules, limits.memory),
             steps_left: limits.steps,
             most_output: limits.output,
             depth: 0,
             input,
-            output: Vec::new(),
-            rows: Rows::new(&program.memory, limits.memory),
-            register: V::zero(),
-            registers: std::array::from_fn(|_| V::zero()),
-            selected: 0,
             locals: Vec::new(),
-            parameters: Vec::new(),
-            definitions: BTreeMap::new(),
+            anchors: Vec::new(),
+            temporaries: BTreeMap::new(),
         }
     }
 
     pub fn memory_used(&self) -> u64 {
-        self.rows.used
+        self.state.memory_used
     }
 
     /// The op that writes the output so far, if there is any.
     pub fn into_output(self) -> Option<Kind> {
-        (!self.output.is_empty()).then_some(Kind::Write(self.output))
+        (!self.state.output.is_empty()).then_some(Kind::Write(self.state.output))
+    }
+
+    /// The ops that take a fresh run to this state.
+    pub fn restoring_ops(&self) -> Vec<Kind> {
+        let (mut ops, cells) = (self.rules.restoring_ops(&self.state, self.program.cells), self.program.cells);
+        let registers = self.state.registers.iter().filter(|(_, value)| !value.is_zero());
+        ops.extend(registers.map(|(&number, value)| Kind::set(Place::Register(number), value.to_expr(cells))));
+        ops
     }
 
     fn spend(&mut self, steps: u64) -> Result<(), Stop> {
@@ -86,76 +88,10 @@ impl<'a, V: Value> Machine<'a, V> {
         Ok(())
     }
 
-    fn get(&self, place: Place) -> Result<V, Stop> {
-        match place {
-            Place::Cell(offset) => self.rows.get(offset),
-            Place::Register => Ok(self.register.clone()),
-            Place::Local(number) => {
-                self.locals.iter().rfind(|local| local.0 == number).map(|local| local.1.clone()).ok_or(Stop::Stray)
-            }
-        }
-    }
-
-    fn set(&mut self, place: Place, value: V) -> Result<(), Stop> {
-        match place {
-            Place::Cell(offset) => return self.rows.set(offset, value),
-            _ => self.register = value,
-        }
-        Ok(())
-    }
-
-    fn value(&mut self, expr: &Expr) -> Result<V, Stop> {
-        let mut sum = V::from_coefficient(expr.constant);
-        for term in &expr.terms {
-            let mut product = V::from_coefficient(term.coefficient);
-            for atom in &term.factors {
-                let factor = self.atom(atom)?;
-                self.spend((1 + product.extra_words()).saturating_mul(1 + factor.extra_words()))?;
-                product = product.times(&factor);
-            }
-            sum = sum.plus(&product);
-        }
-        Ok(sum.wrapped(self.program.cells))
-    }
-
-    fn atom(&mut self, atom: &Atom) -> Result<V, Stop> {
-        let (function, arguments) = match atom {
-            Atom::Read(place) => return self.get(*place),
-            Atom::Big(number) => return Ok(V::from_big(number)),
-            Atom::Apply(call) => (&call.0, &call.1),
-        };
-        let a = self.value(&arguments[0])?;
-        let b = match function {
-            Function::Select => return self.value(&arguments[1 + usize::from(a.is_zero())]),
-            Function::Clamp => return Ok(a.max(V::zero())),
-            Function::Table(entries) => {
-                return a
-                    .to_usize()
-                    .and_then(|index| entries.get(index))
-                    .map(|&entry| V::from_coefficient(entry))
-                    .ok_or(Stop::Stray);
-            }
-            _ => self.value(&arguments[1])?,
-        };
-        self.spend(a.extra_words().saturating_mul(b.extra_words()))?;
-        Ok(match function {
-            Function::Divide if b.is_zero() => b,
-            Function::Divide => a / b,
-            Function::Remainder if b.is_zero() => a,
-            Function::Remainder => a % b,
-            _ => a.min(b),
-        })
-    }
-
-    /// The block that a test, a guard or a loop enters now.
-    pub fn branch<'b>(&mut self, kind: &'b Kind) -> Result<Option<&'b Block>, Stop> {
+    /// Whether the test of a branch or a loop is not zero.
+    pub fn holds(&mut self, test: &Expr) -> Result<bool, Stop> {
         self.spend(1)?;
-        Ok(match kind {
-            Kind::Loop { at, body } => (!self.rows.get(*at)?.is_zero()).then_some(body),
-            Kind::If { test, then, otherwise } => Some(if self.value(test)?.is_zero() { otherwise } else { then }),
-            Kind::Guard { reach, fast, slow } => Some(if self.rows.admits(*reach) { fast } else { slow }),
-            _ => None,
-        })
+        Ok(!self.value(test)?.is_zero())
     }
 
     pub fn run(&mut self, ops: &[Op]) -> Result<(), Stop> {
@@ -166,7 +102,7 @@ impl<'a, V: Value> Machine<'a, V> {
         result
     }
 
-    fn run_scope(&mut self, local: u32, value: V, body: &Block) -> Result<(), Stop> {
+    fn run_scope(&mut self, local: u32, value: Number, body: &Block) -> Result<(), Stop> {
         self.locals.push((local, value));
         let result = self.run(body);
         self.locals.pop();
@@ -174,43 +110,46 @@ impl<'a, V: Value> Machine<'a, V> {
     }
 
     fn run_op(&mut self, kind: &Kind) -> Result<(), Stop> {
-        let mut entered = self.branch(kind)?;
+        self.spend(1)?;
         match kind {
-            Kind::Loop { .. } => {
-                while let Some(body) = entered {
-                    self.run(body)?;
-                    entered = self.branch(kind)?;
-                }
-            }
-            Kind::If { .. } | Kind::Guard { .. } => entered.map_or(Ok(()), |taken| self.run(taken))?,
             Kind::Assign(assigned) => self.assign(assigned)?,
             Kind::Fill { at, values } => {
                 self.spend(values.len() as u64)?;
-                (*at..).zip(values).try_for_each(|(offset, &value)| self.rows.set(offset, value.into()))?;
+                (*at..).zip(values).try_for_each(|(offset, &value)| self.set(Place::Cell(offset), value.into()))?;
             }
-            Kind::Move(by) => self.rows.current.pointer = self.rows.current.pointer.wrapping_add(*by),
-            Kind::Step(by) => self.rows.step(*by)?,
             Kind::Store { .. } => return Err(Stop::Unknown),
-            Kind::Require(value) if self.value(value)? < V::zero() => return Err(Stop::Failed),
+            Kind::Require(value) if self.value(value)?.is_negative() => return Err(Stop::Failed),
             Kind::Require(_) => {}
+            Kind::Move(by) => self.state.track_mut().pointer = self.state.track().pointer.wrapping_add(*by),
+            Kind::Step(by) => {
+                let target = self.state.track().pointer.checked_add(*by).ok_or(Stop::Failed)?;
+                self.rules.go(&mut self.state, Axis::Index, target)?;
+            }
+            Kind::Go { cursor, to } => self.go(*cursor, to)?,
+            Kind::Guard(guard) => {
+                self.admits(guard).and_then(|is| self.run(if is { &guard.fast } else { &guard.slow }))?
+            }
+            Kind::Arrive(arrivals) => arrivals.iter().try_for_each(|arrival| self.arrive(arrival))?,
+            Kind::Loop { test, body } => {
+                while !self.get(*test)?.is_zero() {
+                    self.spend(1)?;
+                    self.run(body)?;
+                }
+            }
+            Kind::If { test, then, otherwise } => {
+                self.value(test).and_then(|value| self.run(if value.is_zero() { otherwise } else { then }))?;
+            }
             Kind::Repeat { count, body } => {
-                let count = self.value(count)?.to_u64().ok_or(Stop::Unknown)?;
+                let count = self.value(count)?.as_small().ok_or(Stop::Unknown)? as u64;
                 self.spend(count)?;
                 (0..count).try_for_each(|_| self.run(body))?;
             }
-            Kind::Scan { at, step, at_edge } => {
-                while !self.rows.get(*at)?.is_zero() {
-                    if !self.rows.admits(Reach::of(*step)) {
-                        return self.run(at_edge);
-                    }
-                    self.spend(1)?;
-                    self.rows.current.pointer += step;
-                }
-            }
+            Kind::Scan { at, step, at_edge } => self.scan(*at, *step, at_edge)?,
             Kind::Scope { local, value, body } => {
-                self.value(value).and_then(|value| self.run_scope(*local, value, body))?
+                self.value(value).and_then(|value| self.run_scope(*local, value, body))?;
             }
             Kind::Leave => return Err(Stop::Left),
+            Kind::Call(call) => self.call(call)?,
             Kind::Write(bytes) => self.write(bytes)?,
             Kind::Output { value, format } => {
                 let value = self.value(value)?;
@@ -218,7 +157,7 @@ impl<'a, V: Value> Machine<'a, V> {
                 self.write(&formatted(&value, *format).ok_or(Stop::Failed)?)?;
             }
             Kind::Input { to, eof } => self.read(*to, *eof)?,
-            Kind::Act { action, operand } => self.value(operand).and_then(|operand| self.act(*action, operand))?,
+            Kind::Runtime(invocation) => self.invoke(invocation)?,
         }
         Ok(())
     }
@@ -230,10 +169,40 @@ impl<'a, V: Value> Machine<'a, V> {
         self.set(*place, value)
     }
 
+    fn scan(&mut self, at: i64, step: i64, at_edge: &Block) -> Result<(), Stop> {
+        while !self.get(Place::Cell(at))?.is_zero() {
+            let track = self.state.track();
+            if !self.has_cells(track.number, track.pointer, Reach::of(step))? {
+                return self.run(at_edge);
+            }
+            self.spend(1)?;
+            self.state.track_mut().pointer += step;
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, call: &Call) -> Result<(), Stop> {
+        let number = match call.callee {
+            Callee::Procedure(number) => Some(number),
+            Callee::Named(slot) => self.state.definitions.get(&slot).copied(),
+            Callee::Pure(_) => return Err(Stop::Unknown),
+        };
+        let (parameter, program) = (self.value(&call.arguments[0])?, self.program);
+        number.map_or(Ok(()), |number| self.run_scope(0, parameter, &program.procedures[number as usize].body))
+    }
+
+    fn invoke(&mut self, invocation: &Invocation) -> Result<(), Stop> {
+        let operands: Vec<_> =
+            invocation.operands.iter().map(|operand| self.value(operand)).collect::<Result<_, _>>()?;
+        let result = self.rules.invoke(&mut self.state, invocation, &operands)?;
+        self.write(b"")?;
+        invocation.result.map_or(Ok(()), |place| self.set(place, result))
+    }
+
     fn write(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         self.spend(bytes.len() as u64)?;
-        self.output.extend(bytes);
-        if self.output.len() > self.most_output { Err(Stop::Unknown) } else { Ok(()) }
+        self.state.output.extend(bytes);
+        if self.state.output.len() > self.most_output { Err(Stop::Unknown) } else { Ok(()) }
     }
 
     fn read(&mut self, to: Place, eof: Eof) -> Result<(), Stop> {

@@ -1,32 +1,11 @@
 //! A sequence of ops with a summary of its effect, so that no pass walks a nest once per level.
 
-use super::{Atom, Expr, Footprint, Function, Kind, Op, Place};
+use super::{Atom, Expr, Function, Kind, Op, Place};
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A block that touches more places than this counts as touching all.
 const MOST_PLACES: usize = 256;
-
-/// The offsets from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Reach {
-    pub low: i64,
-    pub high: i64,
-}
-
-impl Reach {
-    pub fn of(offset: i64) -> Self {
-        Self { low: offset, high: offset }
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
-    }
-
-    pub fn shifted(self, by: i64) -> Self {
-        Self { low: self.low + by, high: self.high + by }
-    }
-}
 
 /// What a block leaves in a place that it may write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,9 +61,7 @@ impl Accesses {
     }
 
     fn add(&mut self, kind: &Kind, shift: i64) -> Option<()> {
-        for operand in kind.operands() {
-            operand.for_each_read(|place| _ = self.reads.insert(place.shifted(shift)));
-        }
+        kind.for_each_read(|place| _ = self.reads.insert(place.shifted(shift)));
         for block in kind.blocks() {
             let inner = block.accesses()?;
             self.reads.extend(inner.reads.iter().map(|place| place.shifted(shift)));
@@ -98,31 +75,15 @@ impl Accesses {
                 let offsets = (shift + at..).take(values.len().min(MOST_PLACES + 1));
                 offsets.for_each(|offset| self.write(Place::Cell(offset), Written::Anything));
             }
-            Kind::Loop { at, .. } => {
-                self.reads.insert(Place::Cell(at + shift));
-                self.write(Place::Cell(at + shift), Written::Constant(0));
-            }
+            Kind::Loop { test, .. } => self.write(test.shifted(shift), Written::Constant(0)),
             Kind::If { test, otherwise, then } if otherwise.is_empty() => {
-                if let Some(Place::Cell(at)) = test.as_place()
-                    && then.ends_with_zero_at(at)
-                {
-                    self.write(Place::Cell(at + shift), Written::Constant(0));
+                if let Some(test) = test.as_place().filter(|&test| then.ends_with_zero_in(test)) {
+                    self.write(test.shifted(shift), Written::Constant(0));
                 }
             }
-            Kind::Input { to, .. } => self.change(to.shifted(shift)),
-            Kind::Act { action, .. } => match action.footprint() {
-                Footprint::Operand => {}
-                Footprint::Register => self.change(Place::Register),
-                Footprint::AnyCell | Footprint::Everything => return None,
-            },
-            _ => {}
+            other => other.results().iter().for_each(|place| self.write(place.shifted(shift), Written::Anything)),
         }
         (self.reads.len() + self.writes.len() <= 2 * MOST_PLACES && self.writes.len() <= MOST_PLACES).then_some(())
-    }
-
-    fn change(&mut self, place: Place) {
-        self.reads.insert(place);
-        self.write(place, Written::Anything);
     }
 
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
@@ -154,6 +115,20 @@ impl From<Vec<Op>> for Block {
         let size = ops.iter().map(|op| op.kind.size()).sum();
         let may_leave = ops.iter().any(|op| op.kind.may_leave());
         Self((size > 0).then(|| Box::new(Contents { ops, size, shift, may_leave, accesses: OnceCell::new() })))
+    }
+}
+
+impl PartialEq for Block {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Block {}
+
+impl std::hash::Hash for Block {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
     }
 }
 
@@ -210,28 +185,26 @@ impl Block {
         contents.accesses.get_or_init(collect).as_ref()
     }
 
-    /// Whether the cell at this offset from the final pointer is zero whenever the end is reached.
-    pub fn ends_with_zero_at(&self, at: i64) -> bool {
+    /// Whether the place, as seen from the final pointer, is zero whenever the end is reached.
+    pub fn ends_with_zero_in(&self, mut place: Place) -> bool {
         if let (Some(accesses), Some(shift)) = (self.accesses(), self.shift()) {
-            return accesses.writes.get(&Place::Cell(at + shift)) == Some(&Written::Constant(0));
+            return accesses.writes.get(&place.shifted(shift)) == Some(&Written::Constant(0));
         }
-        let mut at = at;
         for op in self.iter().rev() {
             match &op.kind {
-                Kind::Move(by) => at += by,
-                Kind::Loop { at: tested, .. } | Kind::Scan { at: tested, .. } if *tested == at => return true,
-                Kind::Guard { fast, slow, .. } => return fast.ends_with_zero_at(at) && slow.ends_with_zero_at(at),
-                Kind::If { test, then, otherwise }
-                    if test.as_place() == Some(Place::Cell(at)) && otherwise.is_empty() =>
-                {
-                    return then.ends_with_zero_at(at);
+                Kind::Move(by) => place = place.shifted(*by),
+                Kind::Loop { test, .. } if *test == place => return true,
+                Kind::Scan { at, .. } if Place::Cell(*at) == place => return true,
+                Kind::Guard(_) => return op.kind.blocks().all(|way| way.ends_with_zero_in(place)),
+                Kind::If { test, then, otherwise } if test.as_place() == Some(place) && otherwise.is_empty() => {
+                    return then.ends_with_zero_in(place);
                 }
                 kind => {
                     let mut accesses = Accesses::default();
                     if !kind.is_balanced() || accesses.add(kind, 0).is_none() {
                         return false;
                     }
-                    match accesses.writes.get(&Place::Cell(at)) {
+                    match accesses.writes.get(&place) {
                         None | Some(Written::ConstantOrUnchanged(0)) => {}
                         Some(written) => return *written == Written::Constant(0),
                     }
@@ -251,10 +224,20 @@ impl Block {
     }
 
     pub fn has_loops(&self) -> bool {
-        self.iter().any(|op| {
-            matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. } | Kind::Scan { .. })
-                || op.kind.blocks().any(Self::has_loops)
+        self.any_op(&mut |kind| matches!(kind, Kind::Loop { .. } | Kind::Repeat { .. } | Kind::Scan { .. }))
+    }
+
+    /// Whether it has anything that only the guard around it gives a meaning.
+    pub fn has_anchored_code(&self) -> bool {
+        self.any_op(&mut |kind| {
+            let mut found = matches!(kind, Kind::Arrive(_));
+            kind.for_each_place(|place| found |= matches!(place, Place::Anchored(..) | Place::Temporary(_)));
+            found
         })
+    }
+
+    pub fn any_op(&self, test: &mut impl FnMut(&Kind) -> bool) -> bool {
+        self.iter().any(|op| test(&op.kind) || op.kind.blocks().any(|block| block.any_op(test)))
     }
 
     pub fn for_each_op(&self, visit: &mut impl FnMut(&Op)) {

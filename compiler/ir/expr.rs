@@ -1,31 +1,8 @@
 //! Values, as polynomials in a normal form: equal expressions mean equal values.
 
+use super::Place;
 use num_bigint::BigUint;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Place {
-    /// The cell at this offset from the pointer.
-    Cell(i64),
-    Register,
-    /// The value of a scope, which never changes.
-    Local(u32),
-}
-
-impl Place {
-    pub fn shifted(self, by: i64) -> Self {
-        match self {
-            Self::Cell(offset) => Self::Cell(offset + by),
-            other => other,
-        }
-    }
-
-    pub fn offset(self) -> Option<i64> {
-        match self {
-            Self::Cell(offset) => Some(offset),
-            _ => None,
-        }
-    }
-}
+use std::sync::Arc;
 
 /// All of these take their arguments as unsigned.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,7 +12,7 @@ pub enum Function {
     Divide,
     /// `n % 0` is n.
     Remainder,
-    /// The second argument if the first is not zero, and otherwise the third. Only for words.
+    /// The second argument if the first is not zero, and otherwise the third.
     Select,
     /// The entry that the argument names. Only for words.
     Table(Vec<i64>),
@@ -47,7 +24,7 @@ pub enum Function {
 pub enum Atom {
     Read(Place),
     /// A natural number that is too large for a coefficient.
-    Big(Box<BigUint>),
+    Big(Arc<BigUint>),
     Apply(Box<(Function, Vec<Expr>)>),
 }
 
@@ -80,7 +57,7 @@ impl From<Place> for Expr {
 
 impl From<BigUint> for Expr {
     fn from(number: BigUint) -> Self {
-        i64::try_from(&number).map_or_else(|_| Atom::Big(Box::new(number)).into(), Self::constant)
+        i64::try_from(&number).map_or_else(|_| Atom::Big(Arc::new(number)).into(), Self::constant)
     }
 }
 
@@ -155,6 +132,14 @@ impl Expr {
                 Atom::Apply(call) => call.1.iter_mut().for_each(|argument| argument.shift(by)),
             }
         }
+    }
+
+    pub fn has_big_numbers(&self) -> bool {
+        self.atoms().any(|atom| match atom {
+            Atom::Read(_) => false,
+            Atom::Big(_) => true,
+            Atom::Apply(call) => call.1.iter().any(Self::has_big_numbers),
+        })
     }
 
     /// Whether no natural values can make it negative.

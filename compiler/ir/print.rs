@@ -1,6 +1,7 @@
 //! The text form of the IR, which `--emit ir` and the tests of passes show.
 
-use super::{Atom, Block, Expr, Function, Kind, Place, Program};
+use super::{Anchor, Atom, Axis, Block, Callee, Condition, Coordinate, Cursor, Expr, Function, Guard, Invocation};
+use super::{Kind, Place, Position, Program, Reach, Role};
 use std::fmt::{Display, Formatter, Result};
 
 /// The first line of `--emit ir`.
@@ -15,7 +16,12 @@ impl Display for Place {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Self::Cell(offset) => write!(f, "[{offset}]"),
-            Self::Register => write!(f, "register"),
+            Self::Anchored(anchor, offset) => write!(f, "a{anchor}[{offset}]"),
+            Self::Marked => write!(f, "[mark]"),
+            Self::Lock => write!(f, "lock"),
+            Self::Coordinate(axis) => f.write_str(&lower_case(axis)),
+            Self::Register(number) => write!(f, "r{number}"),
+            Self::Temporary(number) => write!(f, "t{number}"),
             Self::Local(number) => write!(f, "${number}"),
         }
     }
@@ -67,26 +73,104 @@ impl Display for Expr {
     }
 }
 
+impl Display for Coordinate {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        f.write_str(&lower_case(self.origin))?;
+        let sign = |number: i64| if number < 0 { '-' } else { '+' };
+        for (value, factor) in &self.terms {
+            let times = if factor.unsigned_abs() == 1 { String::new() } else { format!("{}*", factor.unsigned_abs()) };
+            let value = if value.as_atom().is_some() { value.to_string() } else { format!("({value})") };
+            write!(f, " {} {times}{value}", sign(*factor))?;
+        }
+        if self.offset == 0 { Ok(()) } else { write!(f, " {} {}", sign(self.offset), self.offset.unsigned_abs()) }
+    }
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        write!(f, "({}, {})", self.track, self.index)
+    }
+}
+
+impl Display for Reach {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        write!(f, "[{}] to [{}]", self.low, self.high)
+    }
+}
+
+impl Display for Cursor {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        f.write_str(&if let Self::Pointer(axis) = self { lower_case(axis) } else { lower_case(self) })
+    }
+}
+
+impl Display for Condition {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        match self {
+            Self::Holds(place, value) => write!(f, "{place} is {value}"),
+            Self::Same(Axis::Track, a, b) => write!(f, "track {} is {}", a.track, b.track),
+            Self::Same(Axis::Index, a, b) => write!(f, "{a} is {b}"),
+            Self::Apart(a, b, reach) => write!(f, "a{a} is not a{b}{reach}"),
+            Self::Valid(axis, coordinate, reach) => write!(f, "{} {coordinate} {reach} exists", lower_case(axis)),
+        }
+    }
+}
+
+impl Display for Guard {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        let anchor = |(number, Anchor { position, reach }): (usize, &Anchor)| match (number, reach) {
+            (0, _) => reach.map(|reach| reach.to_string()),
+            (_, None) => Some(format!("a{number} = {position}")),
+            (_, Some(reach)) => Some(format!("a{number} = {position} {reach}")),
+        };
+        let anchors = self.anchors.iter().enumerate().filter_map(anchor);
+        write!(f, "guard {}", joined(anchors.chain(self.conditions.iter().map(Condition::to_string)), "; "))
+    }
+}
+
+impl Display for Invocation {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        let operands = self.operands.iter().map(Expr::to_string).chain(self.numbers.iter().map(i64::to_string));
+        let arguments = operands.chain(self.procedure.map(|number| format!("procedure {number}")));
+        let name = self.routine.name.trim_start_matches("bfx_");
+        write!(f, "{}{name}({})", results(self.result.as_slice()), joined(arguments, ", "))
+    }
+}
+
+fn results(places: &[Place]) -> String {
+    if places.is_empty() { String::new() } else { joined(places, ", ") + " = " }
+}
+
 fn heading(kind: &Kind) -> String {
     match kind {
         Kind::Assign(assigned) => joined(assigned.iter().map(|(place, value)| format!("{place} = {value}")), ", "),
         Kind::Fill { at, values } => format!("fill [{at}] {}", joined(values, " ")),
         Kind::Move(by) => format!("move {by}"),
         Kind::Step(by) => format!("step {by}"),
-        Kind::Store { value, .. } => format!("store {value}"),
+        Kind::Go { cursor, to } => format!("go {cursor} {to}"),
+        Kind::Arrive(all) => {
+            format!("arrive {}", joined(all.iter().map(|a| format!("{} a{}[{}]", a.cursor, a.anchor, a.offset)), ", "))
+        }
+        Kind::Store { to, value, .. } => format!("store {to} = {value}"),
         Kind::Require(value) => format!("require {value} >= 0"),
-        Kind::Loop { at, .. } => format!("while [{at}]"),
+        Kind::Loop { test, .. } => format!("while {test}"),
         Kind::If { test, .. } => format!("if {test}"),
         Kind::Repeat { count, .. } => format!("repeat {count}"),
         Kind::Scan { at, step, .. } => format!("scan [{at}] by {step}"),
-        Kind::Guard { reach, .. } => format!("guard [{}] to [{}]", reach.low, reach.high),
+        Kind::Guard(guard) => guard.to_string(),
         Kind::Scope { local, value, .. } => format!("scope ${local} = {value}"),
         Kind::Leave => "leave".to_owned(),
         Kind::Write(bytes) => format!("write \"{}\"", bytes.escape_ascii()),
         Kind::Output { value, format } => format!("output {value} as {}", lower_case(format)),
         Kind::Input { to, eof } => format!("input {to}, eof {}", lower_case(eof)),
-        Kind::Act { action, operand } if *operand == Expr::ZERO => format!("{action:?}"),
-        Kind::Act { action, operand } => format!("{action:?} with {operand}"),
+        Kind::Call(call) => {
+            let callee = match call.callee {
+                Callee::Procedure(number) | Callee::Pure(number) => format!("procedure {number}"),
+                Callee::Named(slot) => format!("name {slot}"),
+            };
+            format!("{}call {callee} with {}", results(&call.results), joined(&call.arguments, ", "))
+        }
+        Kind::Runtime(invocation) => invocation.to_string(),
     }
 }
 
@@ -107,9 +191,13 @@ fn print_block(f: &mut Formatter, block: &Block, depth: usize) -> Result {
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> Result {
         print_block(f, &self.main, 0)?;
-        for (index, body) in self.procedures.iter().enumerate() {
-            writeln!(f, "procedure {index}")?;
-            print_block(f, body, 1)?;
+        for (index, procedure) in self.procedures.iter().enumerate().filter(|(_, one)| !one.body.is_empty()) {
+            write!(f, "procedure {index}")?;
+            if let Role::Pure { parameters, results } = &procedure.role {
+                write!(f, " from {} to {}", joined(parameters, ", "), joined(results, ", "))?;
+            }
+            writeln!(f)?;
+            print_block(f, &procedure.body, 1)?;
         }
         Ok(())
     }

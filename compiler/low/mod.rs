@@ -53,6 +53,8 @@ pub struct BasicBlock {
 pub enum Callee {
     Own(usize),
     Runtime(&'static str),
+    /// The function whose address is the first argument.
+    FirstArgument,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -151,7 +153,7 @@ impl Module {
     pub fn runtime_calls(&self) -> BTreeSet<&'static str> {
         let name = |callee| match callee {
             Callee::Runtime(name) => Some(name),
-            Callee::Own(_) => None,
+            _ => None,
         };
         self.functions.iter().flat_map(Function::callees).filter_map(name).collect()
     }

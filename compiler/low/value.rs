@@ -5,6 +5,8 @@ pub enum Type {
     /// An integer of 8, 16, 32 or 64 bits, or a truth value of 1.
     Int(u32),
     Pointer,
+    /// The address of a function that takes a pointer and gives 64 bits.
+    Function,
 }
 
 impl Type {
@@ -28,6 +30,8 @@ pub enum Binary {
     Remainder,
     And,
     Or,
+    /// Unsigned, by less than the width.
+    ShiftRight,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,6 +42,8 @@ pub enum Compare {
     Below,
     /// Signed, and only for 64 bits.
     AtLeast,
+    /// Whether the product of two unsigned numbers has no more than their 64 bits.
+    ProductFits,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -98,7 +104,7 @@ impl Value {
     pub fn bits(&self) -> u32 {
         match self.ty() {
             Type::Int(bits) => bits,
-            Type::Pointer => 64,
+            Type::Pointer | Type::Function => 64,
         }
     }
 
@@ -126,9 +132,10 @@ impl Value {
 
     pub fn binary(self, operator: Binary, other: impl Into<Self>) -> Self {
         match (operator, self, other.into()) {
-            (Binary::Add | Binary::Subtract, same, Self::Int(_, 0))
+            (Binary::Add | Binary::Subtract | Binary::ShiftRight, same, Self::Int(_, 0))
             | (Binary::Add | Binary::Or, Self::Int(_, 0), same)
             | (Binary::Multiply, same, Self::Int(_, 1)) => same,
+            (Binary::Multiply, Self::Int(bits, a), Self::Int(_, b)) => Self::int(bits, a.wrapping_mul(b) as i64),
             (_, a, b) => Self::Binary(operator, Box::new([a, b])),
         }
     }

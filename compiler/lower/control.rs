@@ -1,72 +1,69 @@
 //! Loops, tests and scopes.
 
 use super::Lowerer;
-use super::io::SHORTEST_RUN;
-use crate::ir::{Block, Expr, Kind, Op, Place, SPECULATION_RADIUS};
+use super::io::count_outputs;
+use crate::ir::{Block, Expr, Kind, Op, Place};
 use crate::low::{Exit, Label, Type, Value};
 
-/// A loop up to this size keeps up to this many cells in variables.
-const LARGEST_PROMOTING_LOOP: usize = 120;
-const MOST_PROMOTED: usize = 10;
-
+const LARGEST_LOOP_WITH_INLINE_WRITES: usize = 120;
 const LARGEST_UNROLLED_LOOP: usize = 12;
 const COPIES: i64 = 4;
 
-fn count_outputs(block: &Block) -> usize {
-    let mut count = 0;
-    block.for_each_op(&mut |op| count += usize::from(matches!(op.kind, Kind::Output { .. } | Kind::Write(_))));
-    count
-}
-
 impl Lowerer<'_, '_> {
-    /// For a natural, the value is good only for comparing with small numbers.
-    fn plain_value(&mut self, expr: &Expr) -> Value {
-        if self.shared.is_grid() { self.with_natural(expr, |_, value| value) } else { self.word(expr) }
+    /// Lends the value to code that changes no place before it is done with it.
+    pub fn with_value<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
+        if let Some(place) = expr.as_place() {
+            let value = self.read(place);
+            return lend(self, value);
+        }
+        let numbers = self.shared.layout.numbers();
+        let value = numbers.own(self, expr);
+        let result = lend(self, value.clone());
+        numbers.release(self, value);
+        result
     }
 
-    pub(super) fn while_loop(&mut self, at: i64, body: &Block) {
+    /// For a natural, the value is good only for comparing with small numbers.
+    pub fn plain_value(&mut self, expr: &Expr) -> Value {
+        self.with_value(expr, |_, value| value)
+    }
+
+    pub(super) fn while_loop(&mut self, test: Place, body: &Block) {
         let (top, done) = (self.code.label(), self.code.label());
-        let first = self.plain_value(&Expr::cell(at));
+        let first = self.read(test);
         self.code.continue_if(first.differs_from_zero(), done);
-        let promoted = self.cells_to_promote(at, body);
-        for &(offset, _) in &promoted {
-            let var = self.code.temporary(Type::Int(self.shared.cell_bits()));
-            self.code.set(var, self.read(Place::Cell(offset)));
-            self.promoted.insert(offset, var);
-        }
-        self.code.enter(top);
-        self.unroll(at, body, top, done);
-        self.loop_body(body);
-        let next = self.plain_value(&Expr::cell(at));
-        self.code.continue_if(next.equals_zero(), top);
-        for (offset, is_written) in promoted {
-            if let Some(var) = self.promoted.remove(&offset).filter(|_| is_written) {
-                self.put(Place::Cell(offset), var.get());
-            }
-        }
+        self.with_promoted_places(test, body, |lowerer| {
+            lowerer.code.enter(top);
+            lowerer.unroll(test, body, top, done);
+            lowerer.loop_body(body);
+            let next = lowerer.read(test);
+            lowerer.code.continue_if(next.equals_zero(), top);
+        });
         self.code.enter(done);
     }
 
     /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
     /// The copies share one test of the edges, and near an edge the loop goes on without them.
-    fn unroll(&mut self, at: i64, body: &Block, top: Label, done: Label) {
+    fn unroll(&mut self, test: Place, body: &Block, top: Label, done: Label) {
         let (reach, fast) = match &**body {
-            [Op { kind: Kind::Guard { reach, fast, .. }, .. }] => (Some(*reach), fast),
+            [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => {
+                (guard.plain_reach(), &guard.fast)
+            }
             _ => (None, body),
         };
         let Some(step) = fast.shift().filter(|&step| step != 0) else { return };
         let is_short = fast.size() <= LARGEST_UNROLLED_LOOP && !fast.has_loops() && count_outputs(fast) == 0;
-        if !is_short || !self.may_unroll() || self.shared.is_grid() {
+        if !is_short || !self.may_unroll() || fast.has_anchored_code() {
             return;
         }
         let near_edge = reach.map(|reach| {
             let near_edge = self.code.label();
-            self.expect_within(reach.union(reach.shifted(step * (COPIES - 1))), near_edge);
+            self.shared.layout.expect_within(self, reach.union(reach.shifted(step * (COPIES - 1))), near_edge);
             near_edge
         });
         for _ in i64::from(near_edge.is_none())..COPIES {
             self.loop_body(fast);
-            let next = self.plain_value(&Expr::cell(at));
+            let next = self.read(test);
             self.code.continue_if(next.differs_from_zero(), done);
         }
         if let Some(near_edge) = near_edge {
@@ -75,32 +72,11 @@ impl Lowerer<'_, '_> {
     }
 
     fn loop_body(&mut self, body: &Block) {
-        let is_short = body.size() <= LARGEST_PROMOTING_LOOP && !body.has_loops() && count_outputs(body) < SHORTEST_RUN;
+        let is_short =
+            body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
         let outer = std::mem::replace(&mut self.writes_inline, is_short);
         self.block(body);
         self.writes_inline = outer;
-    }
-
-    /// Each cell of a small balanced loop, and whether the loop writes it.
-    fn cells_to_promote(&self, at: i64, body: &Block) -> Vec<(i64, bool)> {
-        let is_candidate = self.shared.settings.optimises && !self.shared.is_grid() && self.promoted.is_empty();
-        if !is_candidate
-            || body.size() > LARGEST_PROMOTING_LOOP
-            || !body.is_balanced()
-            || count_outputs(body) >= SHORTEST_RUN
-        {
-            return Vec::new();
-        }
-        let mut uses_addresses = false;
-        body.for_each_op(&mut |op| uses_addresses |= matches!(op.kind, Kind::Move(_) | Kind::Fill { .. }));
-        let Some(accesses) = body.accesses().filter(|_| !uses_addresses) else { return Vec::new() };
-        let cells: Vec<_> = accesses
-            .places()
-            .filter_map(|place| Some((place.offset()?, accesses.writes.contains_key(&place))))
-            .collect();
-        let fits =
-            cells.len() <= MOST_PROMOTED && cells.iter().all(|(offset, _)| (offset - at).abs() <= SPECULATION_RADIUS);
-        if fits { cells } else { Vec::new() }
     }
 
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {
@@ -126,13 +102,19 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn scope(&mut self, local: u32, value: &Expr, body: &Block) {
-        let (value, end) = (self.own(value), self.code.label());
+        let numbers = self.shared.layout.numbers();
+        // A coordinate is never big, and an outer local outlasts this one.
+        let is_lent = matches!(value.as_place(), Some(Place::Coordinate(_) | Place::Local(_) | Place::Temporary(_)));
+        let value = if is_lent { self.plain_value(value) } else { numbers.own(self, value) };
+        let (value, end) = (self.code.keep(value), self.code.label());
         let outer_end = std::mem::replace(&mut self.scope_end, end);
         self.locals.insert(local, value.clone());
         self.block(body);
         self.locals.remove(&local);
         self.scope_end = outer_end;
         self.code.enter(end);
-        self.drop_natural(value);
+        if !is_lent {
+            numbers.release(self, value);
+        }
     }
 }

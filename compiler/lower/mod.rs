@@ -1,25 +1,24 @@
-//! Lowers the tape IR to the low IR. Only this stage knows how tapes and the grid lie in memory,
-//! and which functions the runtime has.
+//! Lowers the tape IR to the low IR. How a memory lies in the machine's is up to its [`Layout`].
 
-mod actions;
+mod calls;
 mod control;
-mod edges;
 mod entry;
-mod grid;
+mod guards;
 mod io;
-mod naturals;
+mod layout;
 mod outline;
-mod procedures;
+mod places;
 mod scans;
+mod shared;
 mod words;
 
-use crate::ir::{Block, Cells, Kind, Op, Program};
-use crate::low::{self, Builder, Data, Label, Module, Statement, Type, Value, Var};
-use crate::source::{Position, Sources, Span};
-use std::collections::{BTreeMap, HashMap};
+pub use layout::{Layout, Numbers, Refusal, Spot};
+pub use shared::Shared;
 
-/// In a larger program, unrolling costs more time in the back end than it can save.
-const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
+use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
+use crate::low::{Builder, Exit, Label, Module, Statement, Type, Value, Var};
+use crate::source::{Sources, Span};
+use std::collections::{BTreeMap, HashMap};
 
 /// In the order of the runtime's `BFX_FLUSH_` constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -42,179 +41,163 @@ pub struct Settings {
     pub has_lines: bool,
 }
 
-pub fn lower(program: &Program, sources: &Sources, settings: Settings) -> Module {
-    let mut shared = Shared {
-        program,
-        sources,
-        settings,
-        functions: vec![None; program.procedures.len()],
-        function_indices: HashMap::new(),
-        data: Numbering::default(),
-        sites: Numbering::default(),
-        deepest_outline: 0,
-        unrolls: settings.optimises && program.bodies().map(Block::size).sum::<usize>() <= LARGEST_UNROLLED_PROGRAM,
-    };
-    for (index, body) in program.procedures.iter().enumerate() {
-        shared.functions[index] = Some(outline::procedure(&mut shared, body, Some(index as u32)));
-    }
+pub fn lower(program: &Program, layout: &dyn Layout, sources: &Sources, settings: Settings) -> Module {
+    let mut shared = Shared::new(program, layout, sources, settings);
     entry::add(&mut shared);
-    let file_names = sources.files.iter().filter(|_| settings.has_lines).map(|file| file.name.clone());
-    Module {
-        functions: shared.functions.into_iter().flatten().collect(),
-        data: shared.data.into_items(),
-        file_names: file_names.collect(),
-    }
+    shared.into_module()
 }
 
-/// Gives equal items the same number.
-struct Numbering<T>(HashMap<T, usize>);
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Self(HashMap::new())
-    }
-}
-
-impl<T: Eq + std::hash::Hash> Numbering<T> {
-    fn number(&mut self, item: T) -> usize {
-        let next = self.0.len();
-        *self.0.entry(item).or_insert(next)
-    }
-
-    fn into_items(self) -> Vec<T> {
-        self.0.into_iter().map(|(item, number)| (number, item)).collect::<BTreeMap<_, _>>().into_values().collect()
-    }
-}
-
-/// What the functions of a module share.
-struct Shared<'a> {
-    program: &'a Program,
-    sources: &'a Sources,
-    settings: Settings,
-    /// The procedures come first, and have their places before they are lowered.
-    functions: Vec<Option<low::Function>>,
-    /// By hash, to find a function that exists already.
-    function_indices: HashMap<u64, usize>,
-    data: Numbering<Data>,
-    sites: Numbering<Position>,
-    deepest_outline: usize,
-    unrolls: bool,
-}
-
-impl Shared<'_> {
-    fn data(&mut self, bits: u32, values: impl IntoIterator<Item = impl Into<u64>>) -> Value {
-        Value::Data(
-            self.data.number(Data { element: Type::Int(bits), values: values.into_iter().map(Into::into).collect() }),
-        )
-    }
-
-    fn is_grid(&self) -> bool {
-        self.program.cells == Cells::Naturals
-    }
-
-    /// On the grid, the pointer is the column.
-    fn pointer_type(&self) -> Type {
-        if self.is_grid() { Type::LONG } else { Type::Pointer }
-    }
-
-    fn cell_bits(&self) -> u32 {
-        match self.program.cells {
-            Cells::Words(bits) => bits,
-            Cells::Naturals => 64,
-        }
-    }
-
-    fn bytes(&self, cells: i64) -> i64 {
-        cells * i64::from(self.cell_bits() / 8)
-    }
+/// What holds inside a guard's fast block, or inside a loop that keeps places in variables.
+#[derive(Default)]
+struct Region {
+    anchors: Vec<Spot>,
+    variables: BTreeMap<Place, Var>,
+    /// Whether it has anchors or temporaries, which no other function could reach.
+    is_unsplittable: bool,
+    is_promoting: bool,
 }
 
 /// Lowers ops into one function.
-struct Lowerer<'a, 'b> {
-    shared: &'b mut Shared<'a>,
-    code: Builder,
-    pointer: Var,
-    /// How many more of SFUL's calls may nest.
-    depth: Value,
-    locals: BTreeMap<u32, Value>,
-    /// Copies of the runtime's variables, which are loaded again after a call that can change them.
-    cached: Vec<Var>,
-    /// The cells that the current loop keeps in variables.
-    promoted: BTreeMap<i64, Var>,
-    /// Where leaving the innermost scope goes.
-    scope_end: Label,
+pub struct Lowerer<'a, 'b> {
+    pub shared: &'b mut Shared<'a>,
+    pub code: Builder,
+    pub pointer: Var,
+    /// The layout's copies of the runtime's state.
+    pub cached: Vec<Var>,
+    pub span: Span,
     /// Whether the code seldom runs, so that small is better than fast.
-    is_rare: bool,
+    pub is_rare: bool,
     /// Only a short innermost loop gains enough from an inline write to pay for its size.
     writes_inline: bool,
-    is_in_copied_procedure: bool,
+    region: Region,
+    locals: BTreeMap<u32, Value>,
+    /// Where leaving the innermost scope goes.
+    scope_end: Label,
+    /// How many more calls may nest.
+    depth: Value,
+    /// The calls that jump to the function's start instead.
+    tail_calls: HashMap<*const Op, Label>,
     /// The size of the ops that the function has so far.
     size: usize,
+    /// How many functions that were split off lie between the procedure and this one.
     outline_depth: usize,
-    span: Span,
 }
 
-impl Lowerer<'_, '_> {
+impl<'a, 'b> Lowerer<'a, 'b> {
+    /// Starts a function for these ops. Also gives its parameters, of which the first is the pointer.
+    fn new(
+        shared: &'b mut Shared<'a>,
+        parameters: &[Type],
+        result: Type,
+        is_rare: bool,
+        ops: &[Op],
+    ) -> (Self, Vec<Var>) {
+        let (mut code, parameters) = Builder::new(parameters, Some(result), is_rare);
+        let span = ops.first().map(|op| op.span).unwrap_or_default();
+        if shared.settings.has_lines {
+            code.push(Statement::Line(shared.sources.position(span)));
+        }
+        let lowerer = Self {
+            pointer: parameters[0],
+            cached: shared.layout.cached_types().iter().map(|&ty| code.temporary(ty)).collect(),
+            span,
+            is_rare,
+            writes_inline: false,
+            region: Region::default(),
+            locals: BTreeMap::new(),
+            scope_end: code.label(),
+            depth: calls::CALLS_LEFT.load(Type::LONG),
+            tail_calls: HashMap::new(),
+            size: 0,
+            outline_depth: 0,
+            shared,
+            code,
+        };
+        (lowerer, parameters)
+    }
+
+    /// Its parameters are the pointer and, where a program has locals, these and then the depth.
+    fn on_memory(shared: &'b mut Shared<'a>, locals: &[u32], is_rare: bool, ops: &[Op]) -> Self {
+        let (mut types, has_locals) = (vec![shared.layout.pointer_type()], shared.has_locals());
+        types.resize(if has_locals { locals.len() + 2 } else { 1 }, Type::LONG);
+        let (mut lowerer, parameters) = Self::new(shared, &types, types[0], is_rare, ops);
+        if has_locals {
+            lowerer.locals = locals.iter().zip(&parameters[1..]).map(|(&local, var)| (local, var.get())).collect();
+            lowerer.depth = parameters[locals.len() + 1].get();
+        }
+        lowerer.reload();
+        lowerer
+    }
+
+    pub fn reload(&mut self) {
+        self.shared.layout.reload(self);
+    }
+
     /// The current op's position, for the runtime's messages.
-    fn site(&mut self) -> Value {
-        let position = self.shared.sources.position(self.span);
-        (self.shared.sites.number(position) as i64 + 1).into()
+    pub fn site(&mut self) -> Value {
+        (self.shared.site_of(self.span) as i64).into()
     }
 
     fn may_unroll(&self) -> bool {
         self.shared.unrolls && !self.is_rare
     }
 
-    fn begin_op(&mut self, op: &Op) {
-        self.span = op.span;
-        self.size += 1;
-        if self.shared.settings.has_lines {
-            self.code.push(Statement::Line(self.shared.sources.position(op.span)));
-        }
-    }
-
     /// Lowers the ops into this function, whatever their size.
     fn inline(&mut self, mut ops: &[Op]) {
         while let Some(op) = ops.first() {
             let mark = self.code.mark();
-            self.begin_op(op);
-            let count = if self.shared.is_grid() { self.natural_statements(ops) } else { self.output_run(ops) };
+            self.span = op.span;
+            if self.shared.settings.has_lines {
+                self.code.push(Statement::Line(self.shared.sources.position(op.span)));
+            }
+            let count = self.shared.layout.numbers().statements(self, ops);
             if count == 0 {
                 self.op(op);
             }
+            self.size += 1;
             self.code.release(mark);
             ops = &ops[count.max(1)..];
         }
     }
 
     fn op(&mut self, op: &Op) {
+        let (layout, numbers) = (self.shared.layout, self.shared.layout.numbers());
         match &op.kind {
-            Kind::Assign(assigned) => self.assign_words(assigned),
-            Kind::Require(_) => unreachable!("requirements are natural statements"),
+            Kind::Assign(_) | Kind::Require(_) => unreachable!("these are the business of the numbers"),
             Kind::Fill { at, values } => self.fill(*at, values),
+            Kind::Store { to, value, commands } => layout.store(self, *to, value, *commands),
             Kind::Move(by) => self.move_by(*by),
-            Kind::Step(by) => self.step(*by),
-            Kind::Store { value, commands } => self.store(value, *commands),
-            Kind::Loop { at, body } => self.while_loop(*at, body),
+            Kind::Step(by) => layout.go(self, Cursor::Pointer(Axis::Index), &Coordinate::new(Origin::Here, *by)),
+            Kind::Go { cursor, to } => layout.go(self, *cursor, to),
+            Kind::Guard(guard) => self.guard(guard),
+            Kind::Arrive(arrivals) => arrivals.iter().for_each(|arrival| layout.arrive(self, arrival)),
+            Kind::Loop { test, body } => self.while_loop(*test, body),
             Kind::If { test, then, otherwise } => self.if_else(test, then, otherwise),
             Kind::Repeat { count, body } => self.repeat(count, body),
             Kind::Scan { at, step, at_edge } => self.scan(*at, *step, at_edge),
-            Kind::Guard { reach, fast, slow } => self.guard(*reach, fast, slow),
             Kind::Scope { local, value, body } => self.scope(*local, value, body),
-            Kind::Leave => self.code.leave_by(low::Exit::Jump(self.scope_end)),
+            Kind::Leave => self.code.leave_by(Exit::Jump(self.scope_end)),
+            Kind::Call(call) => self.call(op, call),
             Kind::Write(bytes) => self.write(bytes),
-            Kind::Output { value, format } => self.output(value, *format),
-            Kind::Input { to, eof } => self.input(*to, *eof),
-            Kind::Act { action, operand } => self.act(*action, operand),
+            Kind::Output { value, format } => {
+                self.with_value(value, |lowerer, value| numbers.output(lowerer, value, *format))
+            }
+            Kind::Input { to, eof } => numbers.input(self, *to, *eof),
+            Kind::Runtime(invocation) => layout.invoke(self, invocation),
         }
     }
 
     /// Builds a fast path that can jump to its label, and the rare path that starts there.
-    fn fast_or_rare(&mut self, fast: impl FnOnce(&mut Self, Label), rare: impl FnOnce(&mut Self)) {
+    pub fn fast_or_rare(&mut self, fast: impl FnOnce(&mut Self, Label), rare: impl FnOnce(&mut Self)) {
         let (otherwise, done) = (self.code.label(), self.code.label());
         fast(self, otherwise);
-        self.code.exit(low::Exit::Jump(done), otherwise);
+        self.code.exit(Exit::Jump(done), otherwise);
         rare(self);
         self.code.enter(done);
+    }
+
+    /// In code that seldom runs, the call alone is enough.
+    pub fn fast_or_call(&mut self, fast: impl FnOnce(&mut Self, Label), call: impl FnOnce(&mut Self)) {
+        if self.is_rare { call(self) } else { self.fast_or_rare(fast, call) }
     }
 }

@@ -1,12 +1,10 @@
 //! Splits the program into functions of bounded size, so that the back ends' time grows linearly.
 //! Slow paths become functions too, and identical functions are shared.
 
-use super::{Lowerer, Shared};
-use crate::ir::{Block, Op, Place};
-use crate::low::{Builder, Callee, Exit, Function, Statement, Type, Value};
-use crate::source::Span;
-use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use super::Lowerer;
+use crate::ir::{Op, Place};
+use crate::low::{Callee, Exit, Statement, Type, Value};
+use std::collections::BTreeSet;
 
 const LARGEST_FUNCTION: usize = 400;
 /// Less than this is not worth a call.
@@ -20,68 +18,15 @@ fn size_of(ops: &[Op]) -> usize {
     ops.iter().map(|op| op.kind.size()).sum()
 }
 
-/// The parameters are the pointer and, on the grid, the locals and then the depth.
-fn lowerer<'a, 'b>(shared: &'b mut Shared<'a>, locals: &[u32], is_rare: bool, span: Span) -> Lowerer<'a, 'b> {
-    let mut types = vec![shared.pointer_type()];
-    types.resize(if shared.is_grid() { locals.len() + 2 } else { 1 }, Type::LONG);
-    let (mut code, parameters) = Builder::new(&types, Some(types[0]), is_rare);
-    if shared.settings.has_lines {
-        code.push(Statement::Line(shared.sources.position(span)));
-    }
-    let mut lowerer = Lowerer {
-        pointer: parameters[0],
-        depth: parameters[parameters.len() - 1].get(),
-        locals: locals.iter().zip(&parameters[1..]).map(|(&local, var)| (local, var.get())).collect(),
-        cached: Vec::new(),
-        promoted: BTreeMap::new(),
-        scope_end: code.label(),
-        is_rare,
-        writes_inline: false,
-        is_in_copied_procedure: false,
-        size: 0,
-        outline_depth: 0,
-        span,
-        shared,
-        code,
-    };
-    lowerer.reload();
-    lowerer
-}
-
-fn first_span(ops: &[Op]) -> Span {
-    ops.first().map(|op| op.span).unwrap_or_default()
-}
-
-pub fn procedure(shared: &mut Shared, body: &Block, number: Option<u32>) -> Function {
-    let mut lowerer = lowerer(shared, &[0], false, first_span(body));
-    lowerer.procedure_body(body, number);
-    lowerer.code.leave_by(Exit::Return(Some(lowerer.pointer.get())));
-    lowerer.code.finish()
-}
-
-impl Shared<'_> {
-    pub fn add_function(&mut self, function: Function) -> usize {
-        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(&function);
-        match self.function_indices.get(&hash) {
-            Some(&index) if self.functions[index].as_ref() == Some(&function) => index,
-            _ => {
-                self.function_indices.insert(hash, self.functions.len());
-                self.functions.push(Some(function));
-                self.functions.len() - 1
-            }
-        }
-    }
-}
-
 impl Lowerer<'_, '_> {
-    pub(super) fn has_room(&self) -> bool {
-        self.size < LARGEST_FUNCTION
-    }
-
     /// Lowers the ops here if they fit, and otherwise as calls.
     pub(super) fn block(&mut self, ops: &[Op]) {
         let total = size_of(ops);
-        if total <= SMALLEST_FUNCTION || self.size + total <= LARGEST_FUNCTION || !self.promoted.is_empty() {
+        if total <= SMALLEST_FUNCTION
+            || self.size + total <= LARGEST_FUNCTION
+            || self.region.is_promoting
+            || self.region.is_unsplittable
+        {
             return self.inline(ops);
         }
         let largest_piece = LARGEST_FUNCTION.max(total / MOST_CALLS);
@@ -115,11 +60,8 @@ impl Lowerer<'_, '_> {
     fn locals_read_by(&self, ops: &[Op]) -> Vec<u32> {
         let mut found = BTreeSet::new();
         let mut note_reads = |op: &Op| {
-            for operand in op.kind.operands() {
-                operand.for_each_read(|place| {
-                    found.extend(if let Place::Local(local) = place { Some(local) } else { None })
-                });
-            }
+            op.kind
+                .for_each_read(|place| found.extend(if let Place::Local(local) = place { Some(local) } else { None }));
         };
         for op in ops.iter().filter(|_| !self.locals.is_empty()) {
             note_reads(op);
@@ -131,7 +73,7 @@ impl Lowerer<'_, '_> {
     fn call_outlined(&mut self, ops: &[Op], is_rare: bool) {
         let (locals, outline_depth) = (self.locals_read_by(ops), self.outline_depth + 1);
         self.shared.deepest_outline = self.shared.deepest_outline.max(outline_depth);
-        let mut inner = Lowerer { outline_depth, ..lowerer(self.shared, &locals, is_rare, first_span(ops)) };
+        let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, &locals, is_rare, ops) };
         if ops.len() == 1 {
             inner.inline(ops)
         } else {
@@ -146,7 +88,7 @@ impl Lowerer<'_, '_> {
 
         let mut arguments = vec![self.pointer.get()];
         arguments.extend(locals.iter().map(|local| self.locals[local].clone()));
-        arguments.extend(self.shared.is_grid().then(|| self.depth.clone()));
+        arguments.extend(self.shared.has_locals().then(|| self.depth.clone()));
         let callee = Callee::Own(self.shared.add_function(function));
         self.code.push(Statement::Call { result: Some(self.pointer), callee, arguments });
         self.size += 1;
@@ -156,13 +98,13 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn leave_if_asked(&mut self) {
-        let is_grid = self.shared.is_grid();
+    pub fn leave_if_asked(&mut self) {
+        let leaves_to_runtime = self.shared.layout.is_driven_by_runtime();
         self.fast_or_rare(
             |lowerer, leaving| lowerer.code.expect(LEAVING.load(Type::BYTE).equals_zero(), leaving),
             |lowerer| {
-                // Brainfuck++ leaves all the way to the runtime, which reads the flag too.
-                if is_grid {
+                // The runtime reads the flag too.
+                if !leaves_to_runtime {
                     lowerer.code.store(LEAVING, Value::int(8, 0));
                 }
                 lowerer.code.leave_by(Exit::Jump(lowerer.scope_end));

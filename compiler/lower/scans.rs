@@ -25,17 +25,17 @@ fn vector_search(cell_bits: u32, stride: i64) -> Option<&'static str> {
 impl Lowerer<'_, '_> {
     /// The zeros beyond an edge stop the search, so the edge is tested once, at the end.
     pub(super) fn scan(&mut self, at: i64, step: i64, at_edge: &Block) {
-        let start = self.code.keep(self.pointer.get());
+        let (start, layout) = (self.code.keep(self.pointer.get()), self.shared.layout);
         self.search(at, step);
-        let Some(is_inside) = self.edge_test(0, step < 0) else { return self.cover(step) };
+        let Some(is_inside) = layout.edge_test(self, 0, step < 0) else { return layout.after_move(self, step) };
         let inside = |lowerer: &mut Self, outside| {
             lowerer.code.expect(is_inside, outside);
-            lowerer.cover(step);
+            layout.after_move(lowerer, step);
         };
         self.fast_or_rare(inside, |lowerer| {
             let has_moved = lowerer.pointer.get().long().compare(Compare::NotEqual, start.clone().long());
             lowerer.code.set(lowerer.pointer, has_moved.select(lowerer.address(-step), start));
-            lowerer.cover(step);
+            layout.after_move(lowerer, step);
             lowerer.rare_block(at_edge);
         });
     }
@@ -57,7 +57,8 @@ impl Lowerer<'_, '_> {
 
     fn probe(&mut self, at: i64, step: i64, count: i64, found: Label) {
         for _ in 0..count {
-            self.code.continue_if(self.read(Place::Cell(at)).differs_from_zero(), found);
+            let cell = self.read(Place::Cell(at));
+            self.code.continue_if(cell.differs_from_zero(), found);
             self.code.set(self.pointer, self.address(step));
         }
     }

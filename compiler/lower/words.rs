@@ -1,40 +1,59 @@
-//! Cells that are machine words in an array, and arithmetic on machine words.
+//! Arithmetic on machine words.
 
-use super::Lowerer;
-use crate::ir::{Atom, Expr, Function, Place};
+use super::{Lowerer, Numbers};
+use crate::ir::{Atom, Eof, Expr, Format, Function, Kind, Op, Place};
 use crate::low::{Binary, Compare, Type, Value};
 use std::collections::HashMap;
 
 /// A longer fill is copied from constant data.
 const LONGEST_STORED_FILL: usize = 8;
 
-const REGISTER: Value = Value::Global("bfx_register");
-
 /// The atoms of one op that have been evaluated.
-pub type Evaluated = HashMap<Atom, Value>;
+type Evaluated = HashMap<Atom, Value>;
+
+pub struct Words;
+
+impl Numbers for Words {
+    fn statements(&self, lowerer: &mut Lowerer, ops: &[Op]) -> usize {
+        let Kind::Assign(assigned) = &ops[0].kind else { return lowerer.output_run(ops) };
+        lowerer.assign_words(assigned);
+        1
+    }
+
+    fn own(&self, lowerer: &mut Lowerer, value: &Expr) -> Value {
+        lowerer.word(value)
+    }
+
+    fn give(&self, lowerer: &mut Lowerer, place: Place, value: Value) {
+        lowerer.put(place, value.resize(lowerer.shared.cell_bits()));
+    }
+
+    fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format) {
+        match format {
+            Format::Byte | Format::Character => lowerer.put_byte(value),
+            Format::Decimal { least_digits } => {
+                lowerer.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()]);
+            }
+            Format::Hex { upper_case } => {
+                lowerer
+                    .code
+                    .call("bfx_put_hex", [value.long(), i64::from(if upper_case { b'A' } else { b'a' }).into()]);
+            }
+        }
+    }
+
+    fn input(&self, lowerer: &mut Lowerer, to: Place, eof: Eof) {
+        let at_end = match eof {
+            Eof::Keep => lowerer.read(to).long(),
+            Eof::Zero => 0.into(),
+            Eof::Max => (-1).into(),
+        };
+        lowerer.call_into_place(to, "bfx_get", [at_end]);
+    }
+}
 
 impl Lowerer<'_, '_> {
-    pub(super) fn address(&self, offset: i64) -> Value {
-        self.pointer.get().offset(self.shared.bytes(offset))
-    }
-
-    pub(super) fn read(&self, place: Place) -> Value {
-        let ty = Type::Int(self.shared.cell_bits());
-        match place.offset() {
-            Some(offset) => self.promoted.get(&offset).map_or_else(|| self.address(offset).load(ty), |var| var.get()),
-            None => REGISTER.load(ty),
-        }
-    }
-
-    pub(super) fn put(&mut self, place: Place, value: Value) {
-        match place.offset().map(|offset| (offset, self.promoted.get(&offset))) {
-            Some((_, Some(&var))) => self.code.set(var, value),
-            Some((offset, None)) => self.code.store(self.address(offset), value),
-            None => self.code.store(REGISTER, value),
-        }
-    }
-
-    pub(super) fn word(&mut self, expr: &Expr) -> Value {
+    pub fn word(&mut self, expr: &Expr) -> Value {
         match expr.as_place() {
             Some(place) => self.read(place),
             None => self.polynomial(expr, &mut Evaluated::new()),
@@ -42,11 +61,15 @@ impl Lowerer<'_, '_> {
     }
 
     /// Stores each value as soon as it is known, after saving what later values still need.
-    pub(super) fn assign_words(&mut self, assigned: &[(Place, Expr)]) {
+    fn assign_words(&mut self, assigned: &[(Place, Expr)]) {
         let mut evaluated = Evaluated::new();
-        // Before any store, a back end can still see what was just put into the register.
-        if assigned.iter().any(|(_, value)| value.reads(Place::Register)) {
-            self.atom(&Atom::Read(Place::Register), &mut evaluated);
+        // Before any store, a back end can still see what was just put into a register.
+        for (_, value) in assigned {
+            value.for_each_read(|place| {
+                if matches!(place, Place::Register(_)) {
+                    self.atom(&Atom::Read(place), &mut evaluated);
+                }
+            });
         }
         for (index, (place, value)) in assigned.iter().enumerate() {
             let value = self.polynomial(value, &mut evaluated);
@@ -68,7 +91,7 @@ impl Lowerer<'_, '_> {
         self.code.call("bfx_copy", [self.address(at), data, self.shared.bytes(values.len() as i64).into()]);
     }
 
-    pub(super) fn polynomial(&mut self, expr: &Expr, evaluated: &mut Evaluated) -> Value {
+    fn polynomial(&mut self, expr: &Expr, evaluated: &mut Evaluated) -> Value {
         let bits = self.shared.cell_bits();
         let mut terms: Vec<_> = expr.terms.iter().collect();
         terms.sort_by_key(|term| term.coefficient < 0);
@@ -103,7 +126,7 @@ impl Lowerer<'_, '_> {
         value
     }
 
-    fn apply(&mut self, function: &Function, arguments: &[Value]) -> Value {
+    pub fn apply(&mut self, function: &Function, arguments: &[Value]) -> Value {
         let bits = self.shared.cell_bits();
         let (argument, zero) = (|index: usize| arguments[index].clone(), Value::int(bits, 0));
         let divided = |operator, by_zero| match argument(1) {

@@ -11,7 +11,7 @@
 use super::iteration::{assuming, is_invariant, repeated, step_of, steps};
 use super::paths::{Condition, Path, Test};
 use super::{Context, Rewrite};
-use crate::ir::{Bindings, Block, Cells, Expr, Function, Kind, Op, Place, Reach, SPECULATION_RADIUS};
+use crate::ir::{Bindings, Block, Cells, Expr, Function, Guard, Kind, Op, Place, Reach, are_near};
 use crate::source::Span;
 
 const LARGEST_BODY: usize = 120;
@@ -34,28 +34,29 @@ struct Run {
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     let convert = |Op { kind, span }| match kind {
-        Kind::Loop { at, body } if body.size() <= LARGEST_BODY => {
-            let mut shortcuts = shortcuts(at, &body, span, context);
+        Kind::Loop { test, body } if body.size() <= LARGEST_BODY => {
+            let mut shortcuts = shortcuts(test, &body, span, context);
             if shortcuts.is_empty() {
-                return Kind::Loop { at, body }.at(span);
+                return Kind::Loop { test, body }.at(span);
             }
-            shortcuts.push(Kind::If { test: Expr::cell(at), then: body, otherwise: Block::default() }.at(span));
-            Kind::Loop { at, body: shortcuts.into() }.at(span)
+            shortcuts.push(Kind::If { test: test.into(), then: body, otherwise: Block::default() }.at(span));
+            Kind::Loop { test, body: shortcuts.into() }.at(span)
         }
         other => other.at(span),
     };
     ops.into_iter().map(convert).collect()
 }
 
-fn shortcuts(at: i64, body: &Block, span: Span, context: &Context) -> Vec<Op> {
+fn shortcuts(test: Place, body: &Block, span: Span, context: &Context) -> Vec<Op> {
     let cells = context.cells;
-    let mut paths = Path::all_through(at, body, cells);
+    let mut paths = Path::all_through(test, body, cells);
     paths.sort_by_key(|path| path.conditions.len() + path.pinned.len());
     let shortcuts_of = |path: &Path| {
         let run = Run::of(path.clone().settled(cells)?, cells)?;
-        let mut ops = run.shortcut(at, span, context)?;
+        let mut ops = run.shortcut(test, span, context)?;
         context.tally.count(Rewrite::AcceleratedPath);
-        if let Some(cycles) = paths.iter().find_map(|rewind| run.cycle_with(rewind, cells)?.shortcut(at, span, context))
+        if let Some(cycles) =
+            paths.iter().find_map(|rewind| run.cycle_with(rewind, cells)?.shortcut(test, span, context))
         {
             context.tally.count(Rewrite::AcceleratedCycle);
             ops.extend(cycles);
@@ -161,7 +162,7 @@ impl Run {
         is_steady.then_some(Self { fixed, countdowns: vec![countdown], effects, reach })
     }
 
-    fn shortcut(&self, at: i64, span: Span, context: &Context) -> Option<Vec<Op>> {
+    fn shortcut(&self, test: Place, span: Span, context: &Context) -> Option<Vec<Op>> {
         let cells = context.cells;
         let mut counts = self.countdowns.iter().map(|countdown| countdown.iterations(cells));
         let count = counts.next()?.and_then(|first| {
@@ -178,14 +179,13 @@ impl Run {
             }
         }
         let fast = Block::from(ops);
-        if fast.accesses()?.places().filter_map(Place::offset).any(|offset| (offset - at).abs() > SPECULATION_RADIUS)
-            && cells != Cells::Naturals
-        {
+        if !are_near(test, fast.accesses()?.places()) {
             return None;
         }
         Some(match self.reach {
             Some(reach) => {
-                vec![Kind::Guard { reach: reach.union(Reach::of(at)), fast, slow: Block::default() }.at(span)]
+                let guard = Guard::around_pointer(reach.union(Reach::of(test.offset()?)), fast, Block::default());
+                vec![Kind::from(guard).at(span)]
             }
             None => fast.into_ops(),
         })

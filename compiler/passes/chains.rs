@@ -32,19 +32,19 @@ pub fn run(block: Block, context: &Context) -> Block {
     result.into()
 }
 
-fn tested_cell(op: &Op) -> Option<i64> {
+fn tested_place(op: &Op) -> Option<Place> {
     match &op.kind {
-        Kind::If { test, otherwise, .. } if otherwise.is_empty() => test.as_place()?.offset(),
-        Kind::Loop { at, .. } => Some(*at),
+        Kind::If { test, otherwise, .. } if otherwise.is_empty() => test.as_place(),
+        Kind::Loop { test, .. } => Some(*test),
         _ => None,
     }
 }
 
 /// What a level adds, and the test inside it.
-fn level(op: &Op, at: i64, cells: Cells) -> Option<(Additions, Option<&Op>)> {
+fn level(op: &Op, at: Place, cells: Cells) -> Option<(Additions, Option<&Op>)> {
     let Kind::If { then, .. } = &op.kind else { return None };
     let [Op { kind: Kind::Assign(assigned), .. }, inner @ ..] = &**then else { return None };
-    if inner.len() > 1 || inner.iter().any(|inner| tested_cell(inner) != Some(at)) || !is_near(at, assigned) {
+    if inner.len() > 1 || inner.iter().any(|inner| tested_place(inner) != Some(at)) || !is_near(at, assigned) {
         return None;
     }
     let added =
@@ -54,14 +54,11 @@ fn level(op: &Op, at: i64, cells: Cells) -> Option<(Additions, Option<&Op>)> {
 
 /// The assignment that stands for the outer levels, and how many those are.
 fn fold(op: &Op, context: &Context) -> Option<(Op, usize)> {
-    let (cells, at) = (context.cells, tested_cell(op)?);
-    let step = *level(op, at, cells)?
-        .0
-        .get(&Place::Cell(at))
-        .filter(|step| step.unsigned_abs() == 1 && cells != Cells::Naturals)?;
+    let (cells, at) = (context.cells, tested_place(op)?);
+    let step = *level(op, at, cells)?.0.get(&at).filter(|step| step.unsigned_abs() == 1 && cells != Cells::Naturals)?;
     let (mut levels, mut next) = (Vec::new(), Some(op));
     while let Some((additions, inner)) = next.and_then(|op| level(op, at, cells))
-        && additions.get(&Place::Cell(at)) == Some(&step)
+        && additions.get(&at) == Some(&step)
         && levels.len() < MOST_LEVELS
     {
         levels.push(additions);
@@ -70,7 +67,7 @@ fn fold(op: &Op, context: &Context) -> Option<(Op, usize)> {
     if levels.len() < FEWEST_LEVELS {
         return None;
     }
-    let distance = cells.scale(&Expr::cell(at), -step)?;
+    let distance = cells.scale(&at.into(), -step)?;
     let count = cells.apply(Function::Minimum, vec![distance, Expr::constant(levels.len() as i64)])?;
     let mut assigned = Vec::new();
     for &place in levels.iter().flat_map(Additions::keys).collect::<BTreeSet<_>>() {

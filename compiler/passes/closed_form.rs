@@ -13,14 +13,14 @@ const MOST_PEELED: usize = 3;
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     replace_each(ops, |op| match &op.kind {
-        Kind::Loop { at, body } => {
+        Kind::Loop { test, body } => {
             // Inside the loop, a natural counter is at least 1.
-            let one_less = Expr { constant: -1, ..Expr::cell(*at) };
+            let one_less = Expr { constant: -1, ..Expr::from(*test) };
             let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value) if *value == one_less);
             let [Op { kind: Kind::Assign(assigned), .. }] = &body[body.iter().take_while(is_implied).count()..] else {
                 return None;
             };
-            let closed = close_loop(*at, assigned.iter().cloned().collect(), MOST_PEELED, op.span, context)?;
+            let closed = close_loop(*test, assigned.iter().cloned().collect(), MOST_PEELED, op.span, context)?;
             context.tally.count(Rewrite::ClosedLoop);
             Some(vec![closed])
         }
@@ -34,8 +34,8 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     })
 }
 
-fn close_loop(at: i64, effects: Bindings, peels_left: usize, span: Span, context: &Context) -> Option<Op> {
-    let (cells, counter) = (context.cells, Expr::cell(at));
+fn close_loop(test: Place, effects: Bindings, peels_left: usize, span: Span, context: &Context) -> Option<Op> {
+    let (cells, counter) = (context.cells, Expr::from(test));
     let result = || {
         let step = step_of(cells, &counter, &effects)?.as_constant()?;
         repeated(&effects, &cells.scale(&counter, cells.inverse(step.checked_neg()?)?)?, context)
@@ -44,14 +44,14 @@ fn close_loop(at: i64, effects: Bindings, peels_left: usize, span: Span, context
         Some(result) => vec![Kind::Assign(result).at(span)],
         None => {
             // After one iteration, a temporary holds what the body always leaves in it.
-            let is_settled =
-                |(place, value): &(Place, Expr)| *place != Place::Cell(at) && is_invariant(value, &effects);
+            let is_settled = |(place, value): &(Place, Expr)| *place != test && is_invariant(value, &effects);
             let first: Vec<_> = effects.clone().into_iter().collect();
             let settled: Bindings = first.iter().filter(|effect| is_settled(effect)).cloned().collect();
             if settled.is_empty() {
                 return None;
             }
-            let rest = close_loop(at, assuming(cells, &effects, &settled)?, peels_left.checked_sub(1)?, span, context)?;
+            let rest =
+                close_loop(test, assuming(cells, &effects, &settled)?, peels_left.checked_sub(1)?, span, context)?;
             context.tally.count(Rewrite::PeeledLoop);
             merge::run(select::needless_tests(vec![Kind::Assign(first).at(span), rest], context), context)
         }

@@ -4,7 +4,7 @@
 //! program, before reading it. An empty loop stays, as it may be endless.
 
 use super::{Context, Rewrite};
-use crate::ir::{Block, Footprint, Kind, Op, Place};
+use crate::ir::{Block, Kind, Op, Place};
 use std::collections::BTreeSet;
 
 const MOST_EXCEPTIONS: usize = 96;
@@ -41,7 +41,34 @@ impl Dead {
 }
 
 pub fn run(block: Block, context: &Context) -> Block {
-    sweep(block, Dead { are_all: context.is_whole_run, ..Dead::default() }, context)
+    let mut dead = Dead { are_all: context.is_whole_run || context.results.is_some(), ..Dead::default() };
+    context.results.into_iter().flatten().for_each(|&result| dead.set(result, false));
+    sweep(block, dead, context)
+}
+
+/// A temporary ends with its guard, so one that the fast block never reads is dead all through it.
+fn without_unread_temporaries(fast: Block, context: &Context) -> Block {
+    fn remove(block: Block, unread: &BTreeSet<Place>) -> Block {
+        let convert = |Op { mut kind, span }| {
+            if let Kind::Assign(assigned) = &mut kind {
+                assigned.retain(|(place, _)| !unread.contains(place));
+            }
+            (kind != Kind::Assign(Vec::new())).then(|| kind.map_blocks(|inner| remove(inner, unread)).at(span))
+        };
+        block.into_ops().into_iter().filter_map(convert).collect()
+    }
+    let mut unread = BTreeSet::new();
+    fast.for_each_op(&mut |op| {
+        if let Kind::Assign(assigned) = &op.kind {
+            unread.extend(assigned.iter().map(|one| one.0).filter(|place| matches!(place, Place::Temporary(_))));
+        }
+    });
+    if unread.is_empty() {
+        return fast;
+    }
+    fast.for_each_op(&mut |op| op.kind.for_each_read(|place| _ = unread.remove(&place)));
+    unread.iter().for_each(|_| context.tally.count(Rewrite::DeadStore));
+    remove(fast, &unread)
 }
 
 fn sweep(block: Block, mut dead: Dead, context: &Context) -> Block {
@@ -55,19 +82,22 @@ fn sweep(block: Block, mut dead: Dead, context: &Context) -> Block {
                 assigned.iter().for_each(|(place, _)| dead.set(*place, true));
             }
             Kind::Move(by) => dead.pointer -= *by,
-            Kind::Loop { at, .. } | Kind::Scan { at, .. } => dead.set(Place::Cell(*at), false),
-            Kind::Input { to, .. } => dead.set(*to, false),
-            Kind::Act { action, .. } if action.footprint() == Footprint::Register => dead.set(Place::Register, false),
-            Kind::Act { action, .. } if action.footprint() == Footprint::AnyCell => dead = Dead::default(),
+            Kind::Guard(guard) => guard.fast = without_unread_temporaries(std::mem::take(&mut guard.fast), context),
             _ => {}
         }
-        let after = matches!(kind, Kind::If { .. } | Kind::Guard { .. } | Kind::Scope { .. }).then(|| dead.clone());
+        if matches!(kind, Kind::Loop { .. } | Kind::Scan { .. } | Kind::Input { .. }) {
+            kind.for_each_read(|place| dead.set(place, false));
+        }
+        let after = matches!(kind, Kind::If { .. } | Kind::Guard(_) | Kind::Scope { .. }).then(|| dead.clone());
         kind.blocks().for_each(|inner| dead.revive_reads_of(inner));
         if kind.is_barrier() || matches!(kind, Kind::Scan { .. }) {
             dead = Dead::default();
         }
         let kind = kind.map_blocks(|inner| sweep(inner, after.as_ref().unwrap_or(&dead).clone(), context));
-        kind.operands().for_each(|operand| operand.for_each_read(|place| dead.set(place, false)));
+        kind.for_each_read(|place| dead.set(place, false));
+        if kind.operands().any(|operand| operand.reads(Place::Marked)) {
+            dead = Dead::default();
+        }
         let is_empty = match &kind {
             Kind::Assign(assigned) => assigned.is_empty(),
             Kind::If { .. } | Kind::Repeat { .. } | Kind::Scope { .. } => kind.blocks().all(|inner| inner.is_empty()),

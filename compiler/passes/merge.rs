@@ -5,7 +5,7 @@
 //! assignment is invisible, and memory is too once an error has ended the program.
 
 use super::{Context, Rewrite};
-use crate::ir::{Bindings, Expr, Kind, Op};
+use crate::ir::{Bindings, Coordinate, Cursor, Expr, Kind, Op, Origin};
 use crate::source::Span;
 
 /// Substitution repeats work, so it stops at these sizes.
@@ -18,6 +18,12 @@ fn flush(pending: &mut Bindings, span: Span, result: &mut Vec<Op>) {
     if !pending.is_empty() {
         result.push(Kind::Assign(std::mem::take(pending).into_iter().collect()).at(span));
     }
+}
+
+fn are_steps_one_way(cursor: Cursor, first: &Coordinate, second: &Coordinate) -> bool {
+    let steps = first.fixed_from(Origin::Here).zip(second.fixed_from(Origin::Here));
+    matches!(cursor, Cursor::Pointer(_))
+        && steps.is_some_and(|(a, b)| a.signum() == b.signum() && a.checked_add(b).is_some())
 }
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
@@ -62,6 +68,11 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
             (Some(Kind::Move(earlier)), Kind::Move(by)) => *earlier += by,
             // Opposite steps don't cancel: the first may fail, wrap or grow the memory.
             (Some(Kind::Step(earlier)), Kind::Step(by)) if earlier.signum() == by.signum() => *earlier += by,
+            (Some(Kind::Go { cursor: earlier_cursor, to: earlier }), Kind::Go { cursor, to })
+                if earlier_cursor == cursor && are_steps_one_way(*cursor, earlier, to) =>
+            {
+                earlier.offset += to.offset;
+            }
             _ => {
                 result.push(kind.at(span));
                 continue;

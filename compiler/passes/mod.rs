@@ -4,8 +4,12 @@ mod accelerate;
 mod chains;
 mod closed_form;
 mod dead_stores;
+mod division;
+pub mod edges;
 mod evaluate;
+mod exits;
 mod guards;
+mod inline;
 mod iteration;
 mod known_values;
 mod merge;
@@ -21,21 +25,42 @@ mod tally;
 
 pub use tally::{Rewrite, Tally};
 
-use crate::ir::{self, Block, Cells, Memory, Op, Program};
+use crate::ir::{self, Block, Cells, Op, Place, Program, Role};
+use crate::source::Sources;
+use edges::Edges;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub level: u8,
+    /// A debugger wants a frame for each call.
+    pub inlines: bool,
     pub eval_steps: u64,
     pub max_memory: u64,
 }
 
+#[derive(Clone, Copy)]
 pub struct Context<'a> {
+    pub settings: &'a Settings,
     pub cells: Cells,
-    pub memory: &'a Memory,
+    pub edges: &'a dyn Edges,
+    pub sources: &'a Sources,
+    pub tally: &'a Tally,
     /// Whether the code starts on zeroed memory, and nothing runs after it.
     pub is_whole_run: bool,
-    pub tally: &'a Tally,
+    /// In a pure procedure: all that matters at its end.
+    pub results: Option<&'a [Place]>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(
+        cells: Cells,
+        edges: &'a dyn Edges,
+        settings: &'a Settings,
+        sources: &'a Sources,
+        tally: &'a Tally,
+    ) -> Self {
+        Self { settings, cells, edges, sources, tally, is_whole_run: false, results: None }
+    }
 }
 
 /// Rewrites the ops of one block, whose inner blocks are done.
@@ -46,17 +71,20 @@ pub enum Pass {
     /// Applied together from the innermost blocks out, so that a whole nest folds in one walk.
     Rules(&'static [Rule]),
     Body(fn(Block, &Context) -> Block),
-    Evaluate,
+    Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 15] = [
+pub const PASSES: [(&str, Pass); 18] = [
+    ("inline", Pass::Whole(inline::run)),
+    ("exits", Pass::Body(exits::run)),
     ("merge", Pass::Rules(&[merge::run])),
     ("scans", Pass::Rules(&[scans::run])),
-    ("guards", Pass::Body(guards::run)),
+    ("guards", Pass::Whole(guards::run)),
     ("offsets", Pass::Body(offsets::run)),
     ("once", Pass::Rules(&[once::run])),
     ("scopes", Pass::Rules(&[scopes::run])),
     ("loops", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::needless_tests, merge::run])),
+    ("division", Pass::Rules(&[division::run])),
     ("chains", Pass::Body(chains::run)),
     ("known-values", Pass::Body(known_values::run)),
     ("select", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::run, merge::run])),
@@ -64,38 +92,38 @@ pub const PASSES: [(&str, Pass); 15] = [
     ("dead-stores", Pass::Body(dead_stores::run)),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),
-    ("evaluate", Pass::Evaluate),
+    ("evaluate", Pass::Whole(evaluate::run)),
 ];
 
 /// The names of the passes of an optimisation level, in order.
 pub fn pipeline(level: u8) -> Vec<&'static str> {
-    const START: [&str; 8] = ["merge", "scans", "guards", "offsets", "loops", "chains", "known-values", "loops"];
+    const PREPARE: [&str; 6] = ["exits", "inline", "merge", "scans", "guards", "offsets"];
+    const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
     const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
     const END: [&str; 5] = ["known-values", "dead-stores", "accelerate", "output", "evaluate"];
-    if level == 0 { Vec::new() } else { [&START[..], &ROUND.repeat(level.into()), &END].concat() }
+    if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }
 }
 
-pub fn optimise(program: &mut Program, settings: &Settings) -> Tally {
-    let tally = Tally::default();
-    pipeline(settings.level).into_iter().for_each(|name| run_pass(name, program, settings, &tally));
-    tally
+pub fn optimise(program: &mut Program, context: &Context) {
+    pipeline(context.settings.level).into_iter().for_each(|name| run_pass(name, program, context));
 }
 
-pub fn run_pass(name: &str, program: &mut Program, settings: &Settings, tally: &Tally) {
+pub fn run_pass(name: &str, program: &mut Program, context: &Context) {
     let (_, pass) = PASSES.into_iter().find(|pass| pass.0 == name).expect("the pass is in the table");
-    let mut for_each_body = |rewrite: &dyn Fn(Block, &Context) -> Block| {
-        let bodies = std::iter::once(&mut program.main).chain(&mut program.procedures);
-        for (index, body) in bodies.enumerate() {
-            let context = Context { cells: program.cells, memory: &program.memory, is_whole_run: index == 0, tally };
-            *body = rewrite(std::mem::take(body), &context);
-        }
-    };
     match pass {
-        Pass::Rules(rules) => for_each_body(&|body, context| apply_rules(body, rules, context)),
-        Pass::Body(rewrite) => for_each_body(&rewrite),
-        Pass::Evaluate => evaluate::run(program, settings, tally),
+        Pass::Rules(rules) => for_each_body(program, context, &|body, context| apply_rules(body, rules, context)),
+        Pass::Body(rewrite) => for_each_body(program, context, &rewrite),
+        Pass::Whole(rewrite) => rewrite(program, context),
     }
     debug_assert_eq!(ir::verify(program), Ok(()), "after {name}:\n{program}");
+}
+
+fn for_each_body(program: &mut Program, context: &Context, rewrite: &dyn Fn(Block, &Context) -> Block) {
+    program.main = rewrite(std::mem::take(&mut program.main), &Context { is_whole_run: true, ..*context });
+    for procedure in &mut program.procedures {
+        let results = if let Role::Pure { results, .. } = &procedure.role { Some(&results[..]) } else { None };
+        procedure.body = rewrite(std::mem::take(&mut procedure.body), &Context { results, ..*context });
+    }
 }
 
 fn apply_rules(block: Block, rules: &[Rule], context: &Context) -> Block {

@@ -5,7 +5,7 @@
 //! the exact pointer gets it.
 
 use super::Context;
-use crate::ir::{Block, Kind, Memory, Op, SPECULATION_RADIUS};
+use crate::ir::{Block, Kind, Op, SPECULATION_RADIUS};
 use crate::source::Span;
 
 pub fn run(block: Block, context: &Context) -> Block {
@@ -32,7 +32,7 @@ fn rebase(block: Block, mut offset: i64, is_balanced: bool, context: &Context) -
             continue;
         }
         let runs_through = matches!(&kind, Kind::Scope { body, .. } if !body.may_leave());
-        let may_meet_an_edge = *context.memory != Memory::Endless && !kind.is_balanced() && !runs_through;
+        let may_meet_an_edge = context.edges.has_edges() && !kind.is_balanced() && !runs_through;
         // A tape on the heap has to be as much wider as the offsets reach.
         let is_far = !is_balanced && offset.abs() > SPECULATION_RADIUS;
         if may_meet_an_edge || is_far {

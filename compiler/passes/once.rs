@@ -1,15 +1,15 @@
 //! Turns a loop that runs at most once into a test.
 //!
-//! Sound because the body always leaves zero in the cell that the loop would test next.
+//! Sound because the body always leaves zero in the place that the loop would test next.
 
 use super::{Context, Rewrite};
-use crate::ir::{Block, Expr, Kind, Op};
+use crate::ir::{Block, Kind, Op};
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     let convert = |op: Op| match op.kind {
-        Kind::Loop { at, body } if body.ends_with_zero_at(at) => {
+        Kind::Loop { test, body } if body.ends_with_zero_in(test) => {
             context.tally.count(Rewrite::Once);
-            Kind::If { test: Expr::cell(at), then: body, otherwise: Block::default() }.at(op.span)
+            Kind::If { test: test.into(), then: body, otherwise: Block::default() }.at(op.span)
         }
         _ => op,
     };

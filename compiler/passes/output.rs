@@ -17,7 +17,7 @@ fn constant_text(kind: &Kind, cells: Cells) -> Option<Vec<u8>> {
             .map(|constant| cells.unsigned(constant))
     };
     match kind {
-        Kind::Output { value, format } => formatted(&number(value)?, *format),
+        Kind::Output { value, format } => formatted(&number(value)?.into(), *format),
         Kind::Repeat { count, body } => match (&**body, number(count)?) {
             ([Op { kind: Kind::Write(text), .. }], count)
                 if count.saturating_mul(text.len() as u64) <= LONGEST_REPEATED_TEXT =>

@@ -33,8 +33,8 @@ pub struct Path {
 
 impl Path {
     /// The ways through the body that enter it, and end with the pointer where it was.
-    pub fn all_through(at: i64, body: &Block, cells: Cells) -> Vec<Self> {
-        let entered = Self::default().requiring(&Expr::cell(at), Test::NonZero, cells);
+    pub fn all_through(test: Place, body: &Block, cells: Cells) -> Vec<Self> {
+        let entered = Self::default().requiring(&test.into(), Test::NonZero, cells);
         let mut paths = follow(body, entered, cells);
         paths.retain(|path| path.shift == 0);
         paths.into_iter().filter_map(|path| path.pin_zeros(cells)).collect()
@@ -150,9 +150,9 @@ fn follow(block: &Block, paths: Vec<Path>, cells: Cells) -> Vec<Path> {
 /// An op that does more than compute ends the path.
 fn follow_op(kind: &Kind, mut path: Path, cells: Cells) -> Vec<Path> {
     let branch = |test: &Expr, outcome| path.clone().requiring(test, outcome, cells);
-    let at_most_once = |at: i64, entered: Vec<Path>| {
-        let ended = entered.into_iter().flat_map(|path| path.requiring(&Expr::cell(at), Test::Zero, cells));
-        ended.chain(branch(&Expr::cell(at), Test::Zero)).collect()
+    let at_most_once = |test: Place, entered: Vec<Path>| {
+        let ended = entered.into_iter().flat_map(|path| path.requiring(&test.into(), Test::Zero, cells));
+        ended.chain(branch(&test.into(), Test::Zero)).collect()
     };
     match kind {
         Kind::Move(by) => {
@@ -173,15 +173,19 @@ fn follow_op(kind: &Kind, mut path: Path, cells: Cells) -> Vec<Path> {
             [follow(then, branch(test, Test::NonZero), cells), follow(otherwise, branch(test, Test::Zero), cells)]
                 .concat()
         }
-        Kind::Loop { at, body } => at_most_once(*at, follow(body, branch(&Expr::cell(*at), Test::NonZero), cells)),
+        Kind::Loop { test, body } => {
+            at_most_once(*test, follow(body, branch(&Expr::from(*test), Test::NonZero), cells))
+        }
         Kind::Scan { at, step, at_edge } => {
             let moved = |path: Path| {
                 let path = if at_edge.is_empty() { path } else { path.reaching(Reach::of(*step)) };
                 Path { shift: path.shift + step, ..path }
             };
-            at_most_once(*at, branch(&Expr::cell(*at), Test::NonZero).into_iter().map(moved).collect())
+            at_most_once(Place::Cell(*at), branch(&Expr::cell(*at), Test::NonZero).into_iter().map(moved).collect())
         }
-        Kind::Guard { reach, fast, .. } => follow(fast, vec![path.reaching(*reach)], cells),
+        Kind::Guard(guard) if !guard.fast.has_anchored_code() => {
+            follow(&guard.fast, Vec::from_iter(guard.plain_reach().map(|reach| path.reaching(reach))), cells)
+        }
         _ => Vec::new(),
     }
 }

@@ -4,20 +4,20 @@
 //! kept to finish a scan that meets one.
 
 use super::{Context, Rewrite, replace_each};
-use crate::ir::{Block, Cells, Kind, Memory, Op};
+use crate::ir::{Block, Kind, Op, Place};
 
 /// A tape with edges has enough zeros beyond them to stop a scan with steps up to this size.
 const LONGEST_STEP_OVER_AN_EDGE: i64 = 32;
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     replace_each(ops, |op| {
-        let Kind::Loop { at, body } = &op.kind else { return None };
+        let Kind::Loop { test: Place::Cell(at), body } = &op.kind else { return None };
         let (step, at_edge, rewrite) = match **body {
-            [Op { kind: Kind::Move(step), .. }] if *context.memory == Memory::Endless => {
+            [Op { kind: Kind::Move(step), .. }] if !context.edges.has_edges() => {
                 (step, Block::default(), Rewrite::Scan)
             }
             [Op { kind: Kind::Step(step), .. }]
-                if step.abs() <= LONGEST_STEP_OVER_AN_EDGE && context.cells != Cells::Naturals =>
+                if step.abs() <= LONGEST_STEP_OVER_AN_EDGE && context.edges.has_arrays() =>
             {
                 (step, vec![op.clone()].into(), Rewrite::ScanWithEdge)
             }

@@ -5,7 +5,7 @@
 //! covers them, or they lie within the room that a tape has to spare.
 
 use super::{Context, Rewrite, replace_each};
-use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place, SPECULATION_RADIUS};
+use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place, are_near};
 
 /// How much work may be done in vain.
 const MOST_CHOICES: usize = 3;
@@ -21,15 +21,15 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
 }
 
 /// Whether all the cells that an assignment touches are near one that is touched anyway.
-pub fn is_near(anchor: i64, assigned: &[(Place, Expr)]) -> bool {
-    let mut is_far = |place: Place| place.offset().is_some_and(|offset| (offset - anchor).abs() > SPECULATION_RADIUS);
+pub fn is_near(test: Place, assigned: &[(Place, Expr)]) -> bool {
+    let mut is_far = |place| !are_near(test, [place]);
     !assigned.iter().any(|(place, value)| is_far(*place) || value.reads_any(&mut is_far))
 }
 
 fn without_branch(op: &Op, may_choose: bool, context: &Context) -> Option<Vec<Op>> {
     let Kind::If { test, then, otherwise } = &op.kind else { return None };
     let (then, otherwise) = (then.as_assignment()?, otherwise.as_assignment()?);
-    let anchor = test.as_place()?.offset().unwrap_or(0);
+    let anchor = test.as_place()?;
     if !is_near(anchor, then) || !is_near(anchor, otherwise) || then.len() + otherwise.len() == 0 {
         return None;
     }

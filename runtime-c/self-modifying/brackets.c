@@ -4,17 +4,7 @@
 /* The partner of a bracket that is still open where the scan of the code area ends. */
 #define UNSETTLED SIZE_MAX
 
-bfx_byte self_kinds[256];
-int self_code_is_paired, self_data_is_paired;
-
 static size_t *partners, partners_size, *loaded_partners;
-
-void self_classify_bytes(void) {
-    const char *byte;
-    for (byte = "<>+-.,^$!?0123456789ABCDEF_\\;*/=%XxMmLl:"; *byte; byte++)
-        self_kinds[(bfx_byte)*byte] = SELF_COMMAND;
-    for (byte = "[](){}#@"; *byte; byte++) self_kinds[(bfx_byte)*byte] = SELF_COMMAND | SELF_STRUCTURE;
-}
 
 /* An unclosed comment ends before the cell that was loaded as the final `@`, if that is still there. */
 static size_t find_comment_end(const bfx_byte *text, size_t position, size_t code_end) {
@@ -66,24 +56,24 @@ static void pair_memory(int with_data) {
     size_t end = with_data ? self.main.length : self.code_end;
     partners = (size_t *)bfx_reserve(partners, &partners_size, (uint64_t)end * sizeof *partners);
     pair(partners, self.main.strip.cells + 1, self.code_end, end, with_data ? 0 : UNSETTLED);
-    self_code_is_paired = 1;
-    self_data_is_paired = with_data;
+    self.code_is_paired = 1;
+    self.data_is_paired = with_data;
 }
 
 size_t self_partner(size_t position) {
     if (position < self.code_end) {
-        if (!self_code_is_paired) pair_memory(0);
+        if (!self.code_is_paired) pair_memory(0);
         /* The answer is final unless the data has a say in it. */
         if (partners[position] - 1 < self.code_end - 1) return partners[position];
         if (!partners[position] && self.main.strip.cells[self.code_end - 1] == '@') return 0;
     }
-    if (!self_data_is_paired) pair_memory(1);
+    if (!self.data_is_paired) pair_memory(1);
     return partners[position];
 }
 
 size_t self_comment_end(size_t position) {
     if (position - 1 >= self.code_end - 1) return position;
-    if (!self_code_is_paired) pair_memory(0);
+    if (!self.code_is_paired) pair_memory(0);
     if (partners[position]) return partners[position];
     return find_comment_end(self.main.strip.cells + 1, position, self.code_end);
 }
@@ -94,7 +84,7 @@ int self_pairs_as_loaded(size_t position, size_t cell) {
         loaded_partners = (size_t *)bfx_allocate(end * sizeof *loaded_partners);
         pair(loaded_partners, self.text, end, end, 0);
     }
-    if (!self_code_is_paired) pair_memory(0);
+    if (!self.code_is_paired) pair_memory(0);
     if (loaded_partners[cell]) return partners[position] - position == loaded_partners[cell] - cell;
     /* Without the final `@`, a change of the data could give it a partner at any time. */
     return !partners[position] && self.main.strip.cells[self.code_end - 1] == '@';

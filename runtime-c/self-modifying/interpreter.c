@@ -57,27 +57,34 @@ static inline void execute(self_frame *frame, bfx_byte command) {
 
 void self_execute(bfx_byte command) { execute(self.frame, command); }
 
-/* Runs unit after unit for as long as there is native code for the next command. */
-static void run_native(self_frame *frame) {
-    self_unit *unit;
-    while ((unit = self_unit_at(frame->next, 0)) && self_run_unit(unit, frame->next)) {
+/* Runs unit after unit for as long as there is native code for the next command. Gives the
+ * position at which native code has left the work to the interpreter, or 0. */
+static size_t run_native(self_frame *frame) {
+    self_entry entry;
+    while ((entry = self_entry_at(frame->next)).unit && entry.unit->first < entry.unit->end) {
+        if (!self_run_unit(entry)) {
+            if (!frame->has_jumped) return frame->next;
+            if (!self_entry_at(frame->next).unit) self_trace("jumped", self_origin(self.command));
+            continue;
+        }
         self.command = frame->next;
-        if (self.flags & BFX_SELF_TRACE && self.command < self.main.length &&
-            self.main.strip.cells[self.command] != '@' && !self_unit_at(self.command, 0))
+        if (self.flags & BFX_SELF_TRACE && self.command < self.code_end - 1 && !entry.unit->likely_id &&
+            !self_entry_at(self.command).unit)
             self_trace("starts code that has changed", self_origin(self.command));
     }
+    return 0;
 }
 
-/* Units start at the program's start, at a loop and after one, so only brackets look for them. */
-void self_interpret(void) {
+/* Runs the current frame until its call ends. Native code starts only after a bracket or a jump,
+ * or at a loop. But one that it has just left at has to be entered here. */
+static void interpret(size_t left_at) {
     self_frame *frame = self.frame;
-    self_data_is_paired = 0;
-    if (!frame->caller) run_native(frame);
     while (frame->next < self.main.length) {
         size_t position = self.command = frame->next++, partner;
         bfx_byte command = self.main.strip.cells[position];
         if (!(self_kinds[command] & SELF_STRUCTURE)) {
             if (self_kinds[command]) execute(frame, command);
+            if (command == '?') left_at = run_native(frame);
             continue;
         }
         if (command == '@') break;
@@ -91,15 +98,13 @@ void self_interpret(void) {
         case ']':
             if (!*self_address(frame->pointer)) {
                 frame->next = (command == '[' ? partner : position) + 1;
-                run_native(frame);
             } else {
                 size_t opener = command == '[' ? position : partner;
-                int has_native = self_unit_at(opener, 0) != NULL;
-                frame->next = opener + !has_native;
-                if (has_native) run_native(frame);
+                frame->next = opener + (position == left_at || !self_entry_at(opener).unit);
             }
+            left_at = run_native(frame);
             break;
-        case '(': bfx_self_open_call(*self_address(frame->pointer)); break;
+        case '(': bfx_self_open_list(*self_address(frame->pointer)); break;
         case ')': self_call(); break;
         case '{':
             frame->next = partner + 1;
@@ -109,5 +114,19 @@ void self_interpret(void) {
             if (frame->caller) return;
         }
     }
+    bfx_finish();
+}
+
+void self_call(void) {
+    const self_function *function;
+    if (!self.frame->open_calls) return;
+    function = self_begin_call();
+    if (!function->entry.unit) interpret(0);
+    else if (!self_run_unit(function->entry)) interpret(self.frame->has_jumped ? run_native(self.frame) : self.frame->next);
+    self_end_call();
+}
+
+void self_run_program(void) {
+    interpret(run_native(self.frame));
     bfx_finish();
 }

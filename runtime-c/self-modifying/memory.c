@@ -1,17 +1,29 @@
 /* Brainfuck++'s memory: growth, locks, writes, and the edits that shift cells. */
 #include "state.h"
 
-/* How far a window reaches at most where locks make it costly to find. */
-#define LOCK_HORIZON 256
-
 self_state self;
-bfx_byte *bfx_storage, *bfx_plain_storage;
+bfx_byte self_kinds[256], bfx_self_flags[256];
+
+void self_classify_bytes(void) {
+    const char *byte;
+    for (byte = "<>+-.,^$!?0123456789ABCDEF_\\;*/=%XxMmLl:"; *byte; byte++)
+        self_kinds[(bfx_byte)*byte] = SELF_COMMAND;
+    for (byte = "[](){}#@"; *byte; byte++) self_kinds[(bfx_byte)*byte] = SELF_COMMAND | SELF_STRUCTURE;
+}
+
+/* All that was found out about the code has to be found out again. */
+static void note_changed_code(void) {
+    unsigned id;
+    self.epoch++;
+    for (id = 1; id <= self.function_count; id++) bfx_self_flags[id] = 0;
+}
 
 void self_extend(self_area *area, uint64_t length) {
     size_t capacity = area->strip.capacity;
     if (length > capacity) {
         bfx_strip_grow(&area->strip, length);
-        if (area->locks) area->locks = (bfx_byte *)bfx_resize(area->locks, capacity, area->strip.capacity);
+        if (area->locks || self.flags & BFX_SELF_TESTS_LOCKS)
+            area->locks = (bfx_byte *)bfx_resize(area->locks, capacity, area->strip.capacity);
     }
     if (length > area->length) area->length = (size_t)length;
 }
@@ -24,57 +36,16 @@ void self_move(int64_t by) {
     pointer->index = (size_t)index;
 }
 
-static void open_window(size_t horizon) {
-    self_place pointer = self.frame->pointer;
-    self_area *area = pointer.area;
-    size_t low = area == &self.main ? self.code_end : 0, high = area->length;
-    int is_inside;
-    if (area->locks && pointer.index >= low) {
-        size_t first = pointer.index, end = pointer.index;
-        while (end < high && end - pointer.index <= horizon && !area->locks[end]) end++;
-        while (first > low && pointer.index - first < horizon && !area->locks[first - 1]) first--;
-        low = first;
-        high = end;
-    }
-    is_inside = low <= pointer.index && pointer.index < high;
-    bfx_low = is_inside ? BFX_ADDRESS(area->strip.cells + low) : INT64_MAX;
-    bfx_high = is_inside ? BFX_ADDRESS(area->strip.cells + high) : INT64_MIN;
-    bfx_storage = self_address(self.frame->storage);
-    bfx_plain_storage = self_is_locked(self.frame->storage) || self_is_code(self.frame->storage) ? NULL : bfx_storage;
-    self.detours++;
-}
-
-bfx_byte *self_publish(void) {
-    open_window(LOCK_HORIZON);
-    return self_address(self.frame->pointer);
-}
-
-bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high) {
-    self_place *pointer = &self.frame->pointer;
-    self_area *area = pointer->area;
-    int64_t index = p - area->strip.cells, i;
-    if (index + low < (area == &self.main ? (int64_t)self.code_end : 0)) return NULL;
-    /* The cells may never be reached, so they must not use up the memory. */
-    if (index + high >= (int64_t)area->length && (uint64_t)(index + high) > bfx_memory_limit / 4) return NULL;
-    for (i = index + low; area->locks && i <= index + high && i < (int64_t)area->length; i++)
-        if (area->locks[i]) return NULL;
-    self_detour();
-    pointer->index = (size_t)index;
-    self_extend(area, (uint64_t)(index + high + 1));
-    open_window((size_t)(high - low) + LOCK_HORIZON);
-    return self_address(*pointer);
-}
-
 void self_write(self_place place, bfx_byte value) {
     bfx_byte *cell = self_address(place);
     int kinds = self_kinds[*cell] | self_kinds[value];
     if (*cell == value || self_is_locked(place)) return;
     *cell = value;
     if (!kinds || place.area != &self.main || !place.index) return;
-    if (kinds & SELF_STRUCTURE) self_data_is_paired = 0;
+    if (kinds & SELF_STRUCTURE) self.data_is_paired = 0;
     if (place.index >= self.code_end) return;
-    if (kinds & SELF_STRUCTURE) self_code_is_paired = 0;
-    self.epoch++;
+    if (kinds & SELF_STRUCTURE) self.code_is_paired = 0;
+    note_changed_code();
 }
 
 void self_set_lock(int is_locked) {
@@ -98,7 +69,7 @@ static void shift_positions(self_area *area, size_t first, size_t by) {
     }
     for (id = 1; is_main && id <= self.function_count; id++)
         if (self.functions[id].position >= first) self.functions[id].position += by;
-    if (is_main) self_data_is_paired = 0;
+    if (is_main) self.data_is_paired = 0;
 }
 
 /* Opens a gap of one zeroed element at `index`, or closes it, in an array that has room. */
@@ -120,8 +91,8 @@ static void shift_code(size_t position, int inserts) {
     if (!inserts && position == self.code_end - 1) self.lacks_end_marker = 1;
     if (inserts) self.code_end++;
     else if (self.code_end > 1) self.code_end--;
-    self_code_is_paired = 0;
-    self.epoch++;
+    self.code_is_paired = 0;
+    note_changed_code();
 }
 
 static void shift_cells(int inserts) {

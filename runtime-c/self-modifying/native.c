@@ -1,102 +1,168 @@
 /* What compiled Brainfuck++ calls for the commands that it does not do by itself. */
 #include "state.h"
 
+static self_frame outermost_frame;
+
 void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
-                   uint64_t first_line, uint64_t flags, int64_t at_end, uint64_t depth) {
-    static self_frame outermost;
+                   uint64_t first_line, uint64_t flags, int64_t at_end) {
+    self.flags = flags;
     self_classify_bytes();
     self_extend(&self.main, length + 2);
     memcpy(self.main.strip.cells + 1, text, (size_t)length);
     self.text = text;
     self.code_end = self.loaded_code_end = (size_t)code_length + 1;
     self.first_line = first_line;
-    self.flags = flags;
     self.at_end = at_end;
-    self.frames_left = depth;
     self.epoch = 1;
-    self.frame = &outermost;
-    outermost.pointer.area = outermost.storage.area = &self.main;
-    outermost.pointer.index = self.code_end;
-    outermost.saved = outermost.pointer;
-    outermost.next = 1;
+    self.frame = &outermost_frame;
+    outermost_frame.pointer.area = outermost_frame.storage.area = &self.main;
+    outermost_frame.pointer.index = self.code_end;
+    outermost_frame.saved = outermost_frame.pointer;
+    outermost_frame.next = 1;
 }
 
-void bfx_self_run(void) { self_interpret(); }
+bfx_byte *bfx_self_run(bfx_byte *p) {
+    (void)p;
+    self_run_program();
+    return NULL;
+}
 
-self_frame *self_take_over(bfx_byte *p, uint64_t cell, uint64_t length) {
+/* Takes the state from native code, which is at a command of this many cells. */
+static self_frame *take_over(bfx_byte *p, uint64_t cell, uint64_t length) {
     self_frame *frame = self.frame;
-    frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
+    self_absorb(p);
     self.command = (size_t)cell + frame->shift;
     frame->next = self.command + (size_t)length;
-    self_detour();
     return frame;
 }
 
-/* Native code goes on if its own cells are unchanged, even when they have moved. */
-static BFX_NOINLINE void check_running_unit(size_t cell, size_t commands, const char *cause) {
-    self_frame *frame = self.frame;
-    size_t shift = frame->next - (cell + commands), position = frame->unit->first + shift;
-    if (position < self.code_end && self_is_intact(frame->unit, position)) {
-        frame->shift = shift;
-    } else {
-        self_trace(cause, cell);
-        bfx_leaving = 1;
-    }
+static void leave_native_code(const char *cause, uint64_t cell) {
+    self_trace(cause, (size_t)cell);
+    bfx_leaving = 1;
 }
 
-bfx_byte *bfx_self_step(bfx_byte *p, int64_t by, uint64_t cell) {
-    self_take_over(p, cell, 1);
+/* Native code goes on if its own cells are unchanged, even when they have moved. */
+static BFX_NOINLINE void check_running_unit(uint64_t cell, uint64_t commands, const char *cause) {
+    self_frame *frame = self.frame;
+    size_t shift = frame->next - (size_t)(cell + commands), position = frame->unit->first + shift;
+    if (position < self.code_end && self_is_intact(frame->unit, position)) frame->shift = shift;
+    else leave_native_code(cause, cell);
+}
+
+static bfx_byte *run_command(bfx_byte *p, uint64_t cell, bfx_byte command) {
+    take_over(p, cell, 1);
+    self_execute(command);
+    return self_publish();
+}
+
+bfx_byte *bfx_self_go_back(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'x'); }
+bfx_byte *bfx_self_mark(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'M'); }
+bfx_byte *bfx_self_mark_first(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'm'); }
+
+/* These two are the halves of `X`. */
+bfx_byte *bfx_self_save(bfx_byte *p, uint64_t cell) {
+    (void)cell;
+    return bfx_saved = p;
+}
+
+bfx_byte *bfx_self_go_to_command(bfx_byte *p, uint64_t cell) {
+    self_frame *frame = take_over(p, cell, 1);
+    frame->pointer.area = &self.main;
+    frame->pointer.index = self.command;
+    return self_publish();
+}
+
+bfx_byte *bfx_self_step(bfx_byte *p, uint64_t cell, int64_t by) {
+    take_over(p, cell, 1);
     self_move(by);
     return self_publish();
 }
 
-void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
-    self_frame *frame = self_take_over(p, cell, commands);
+static void store_in(self_place place, bfx_byte value, uint64_t cell, uint64_t commands) {
+    const self_frame *frame = self.frame;
     const uint64_t epoch = self.epoch;
-    const int kinds = self_kinds[*p] | self_kinds[(bfx_byte)value];
-    if (frame->pointer.area == &self.main && frame->pointer.index - self.command - 1 < commands - 1 &&
-        !self_is_locked(frame->pointer)) {
-        /* A run of `+` or `-` that rewrites its own later commands must go one at a time. */
-        frame->next = self.command;
-        self_trace("changed the code", (size_t)cell);
-        bfx_leaving = 1;
-        return;
-    }
-    self_write(frame->pointer, (bfx_byte)value);
+    const int kinds = self_kinds[*self_address(place)] | self_kinds[value];
+    self_write(place, value);
     if (epoch == self.epoch) return;
     /* Only a bracket, `#` or `@` matters to a unit from outside its own cells. */
-    if (kinds & SELF_STRUCTURE ||
-        frame->pointer.index - frame->shift - frame->unit->first < frame->unit->end - frame->unit->first)
-        check_running_unit((size_t)cell, (size_t)commands, "changed the code");
+    if (kinds & SELF_STRUCTURE || place.index - frame->shift - frame->unit->first < frame->unit->end - frame->unit->first)
+        check_running_unit(cell, commands, "changed the code");
 }
 
-bfx_byte *bfx_self_command(bfx_byte *p, uint64_t cell, uint64_t length) {
-    uint64_t epoch = self.epoch;
-    bfx_byte command = self.text[cell - 1];
-    self_take_over(p, cell, length);
-    self_execute(command);
-    if (command == '?') {
-        self_trace("jumped", (size_t)cell);
-        bfx_leaving = 1;
-    } else if (epoch != self.epoch) {
-        check_running_unit((size_t)cell, (size_t)length, "changed the code");
+void bfx_self_store(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
+    self_frame *frame = take_over(p, cell, commands);
+    const self_place place = frame->pointer;
+    if (place.area == &self.main && place.index - self.command - 1 < commands - 1 && !self_is_locked(place)) {
+        /* A run of `+` or `-` that rewrites its own later commands must go one at a time. */
+        frame->next = self.command;
+        leave_native_code("changed the code", cell);
+    } else {
+        store_in(place, (bfx_byte)value, cell, commands);
     }
+}
+
+void bfx_self_store_marked(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
+    store_in(take_over(p, cell, commands)->storage, (bfx_byte)value, cell, commands);
+}
+
+void bfx_self_lock(bfx_byte *p, uint64_t value, uint64_t cell, uint64_t commands) {
+    take_over(p, cell, commands);
+    self_set_lock((int)value);
+}
+
+static bfx_byte *run_action(bfx_byte *p, uint64_t cell, bfx_action *action, const char *cause) {
+    const uint64_t epoch = self.epoch;
+    take_over(p, cell, 1);
+    action();
+    if (epoch != self.epoch) check_running_unit(cell, 1, cause);
     return self_publish();
 }
 
-bfx_byte *self_resume(uint64_t cell, uint64_t epoch) {
-    if (epoch != self.epoch) check_running_unit((size_t)cell, 1, "made a call that changed the code");
-    return self_publish();
+bfx_byte *bfx_self_insert(bfx_byte *p, uint64_t cell) { return run_action(p, cell, self_insert, "changed the code"); }
+bfx_byte *bfx_self_remove(bfx_byte *p, uint64_t cell) { return run_action(p, cell, self_remove, "changed the code"); }
+
+bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
+    return run_action(p, cell, self_call, "made a call that changed the code");
 }
 
-void bfx_self_hand_over(uint64_t cell) {
-    self.frame->next = (size_t)cell + self.frame->shift;
-    self_detour();
-    self_trace("pairs with a bracket across a function's brace", (size_t)cell);
-    bfx_leaving = 1;
-}
-
-void bfx_self_divided_by_zero(uint64_t cell) {
+uint64_t bfx_self_define(uint64_t cell, uint64_t likely_id) {
+    (void)likely_id;
     self.command = (size_t)cell + self.frame->shift;
-    self_fail("division by zero: the storage cell holds 0");
+    return self_define(self.command);
 }
+
+void bfx_self_emit(uint64_t value, uint64_t cell) {
+    self.command = (size_t)cell + self.frame->shift;
+    self_emit((bfx_byte)value);
+}
+
+/* A jump changes nothing that native code sees, so the view stays as it is. */
+static self_frame *take_jump(bfx_byte *p, uint64_t cell) {
+    self_frame *frame = take_over(p, cell, 1);
+    self_execute('?');
+    return frame;
+}
+
+bfx_byte *bfx_self_jump(bfx_byte *p, uint64_t cell) {
+    self_frame *frame = take_jump(p, cell);
+    const self_entry entry = self_entry_at(frame->next);
+    /* A unit with one entry may have no loop over its labels. */
+    if (entry.unit == frame->unit && entry.shift == frame->shift && entry.unit->entry_count > 1)
+        *(bfx_byte *)&bfx_registers[SELF_LABEL_REGISTER] = entry.label;
+    else frame->has_jumped = bfx_leaving = 1;
+    return p;
+}
+
+bfx_byte *bfx_self_expected_jump(bfx_byte *p, uint64_t cell, uint64_t target) {
+    self_frame *frame = take_jump(p, cell);
+    if (frame->next != (size_t)target + frame->shift) frame->has_jumped = bfx_leaving = 1;
+    return p;
+}
+
+bfx_byte *bfx_self_hand_over(bfx_byte *p, uint64_t cell) {
+    take_over(p, cell, 0);
+    leave_native_code("pairs with a bracket across a function's brace", cell);
+    return p;
+}
+
+void bfx_self_divided_by_zero(bfx_site site) { bfx_fail(site, "division by zero: the storage cell holds 0"); }

@@ -1,7 +1,7 @@
 /* The state of a Brainfuck++ run, which compiled code and the interpreter both work on.
  *
  * A `position` is an index into the main memory as it is now. A `cell` is the index that a
- * command had when the program was loaded. */
+ * command had when the program was loaded. Each file below calls only those before it. */
 #ifndef BFX_SELF_STATE_H
 #define BFX_SELF_STATE_H
 
@@ -10,11 +10,14 @@
 /* The length that a submemory starts with. */
 #define SELF_FIRST_CELLS 32
 
+/* In a unit with jumps, this register says where it goes on. */
+#define SELF_LABEL_REGISTER 1
+
 /* The main memory or a call's submemory. Every cell from `length` on is zero and unlocked. */
 typedef struct {
     bfx_strip strip;
     size_t length;
-    /* A flag for each cell of the strip. NULL until the first lock. */
+    /* A flag for each cell of the strip. NULL until the first lock, unless native code tests them. */
     bfx_byte *locks;
 } self_area;
 
@@ -28,14 +31,23 @@ typedef struct {
 typedef struct {
     bfx_unit *code;
     size_t first, end;
-    int is_function;
-    /* A `^` that ends the function, whose value the code leaves in bfx_register, or 0. */
-    size_t result_cell;
+    /* For a function's body, the id that compiled code expects it to have. Otherwise 0. */
+    size_t likely_id;
+    /* How many cells native code can start at. */
+    size_t entry_count;
     /* The last verdict on it, and the epoch and position that it holds for. */
     int is_intact;
     uint64_t epoch;
     size_t position;
 } self_unit;
+
+/* A position at which native code can start. */
+typedef struct {
+    self_unit *unit;
+    /* The unit's position minus its first cell, and the label that it has to start with. */
+    size_t shift;
+    bfx_byte label;
+} self_entry;
 
 typedef struct self_frame {
     struct self_frame *caller, *callee;
@@ -43,17 +55,11 @@ typedef struct self_frame {
     /* While native code runs, the pointer's index is in its variable, and `next` is stale. */
     self_place pointer, saved, storage;
     size_t next;
+    /* Whether native code has just left because of a `?`. */
+    int has_jumped;
     /* The unit that is running, if any, and its position minus its first cell. */
     self_unit *unit;
     size_t shift;
-    /* For quick calls. The frame is ready for this id, and knows the caller's window, until the
-     * next detour. While `pointer` is set, it and `cell` stand for the caller's own fields. */
-    struct {
-        uint64_t id, detours;
-        int64_t low, high;
-        bfx_byte *pointer;
-        size_t cell;
-    } quick;
     /* How many `(` wait for their `)`, and how many values the innermost list has. */
     size_t open_calls;
     unsigned collected;
@@ -61,8 +67,8 @@ typedef struct self_frame {
 
 typedef struct {
     size_t position;
-    /* The unit that its body was found to be, in which epoch. Epochs count from 1. */
-    self_unit *unit;
+    /* The native code that its body was found to have, in which epoch. Epochs count from 1. */
+    self_entry entry;
     uint64_t epoch;
 } self_function;
 
@@ -74,9 +80,9 @@ typedef struct {
     self_frame *frame;
     self_function functions[256];
     unsigned function_count;
-    uint64_t frames_left;
-    /* Counts the times that the window, the storage mark or the code may have changed. */
-    uint64_t detours;
+    int has_function_in_data;
+    /* Whether the table of partners is up to date for the code, and for the data too. */
+    int code_is_paired, data_is_paired;
     /* Counts the changes that can make native code wrong. */
     uint64_t epoch;
     /* The loaded code; text[0] is cell 1. */
@@ -108,63 +114,55 @@ static inline size_t self_origin(size_t position) {
     return self.origins ? self.origins[position] : position;
 }
 
+enum { SELF_COMMAND = 1, SELF_STRUCTURE = 2 };
+extern bfx_byte self_kinds[256];
+
+/* messages.c */
+BFX_NORETURN void self_fail(const char *cause);
+void self_begin_error(void);
+void self_trace(const char *cause, size_t cell);
+
 /* memory.c */
+void self_classify_bytes(void);
 void self_extend(self_area *area, uint64_t length);
 void self_move(int64_t by);
 void self_write(self_place place, bfx_byte value);
 void self_set_lock(int is_locked);
 void self_insert(void);
 void self_remove(void);
-/* Sets bfx_low and bfx_high to unlocked data around the pointer, and gives the pointer. If that is
- * on other cells, they are set so that every test of either fails. */
-bfx_byte *self_publish(void);
 
 /* brackets.c */
-enum { SELF_COMMAND = 1, SELF_STRUCTURE = 2 };
-extern bfx_byte self_kinds[256];
-extern int self_code_is_paired, self_data_is_paired;
-void self_classify_bytes(void);
 /* The position of a bracket's partner, or 0. */
 size_t self_partner(size_t position);
 /* The position of the last cell of the comment that starts here. */
 size_t self_comment_end(size_t position);
 int self_pairs_as_loaded(size_t position, size_t cell);
 
-/* units.c */
-self_unit *self_unit_at(size_t position, int is_function);
-int self_is_intact(self_unit *unit, size_t position);
-/* Runs native code, and gives whether that reached the end of the unit. */
-int self_run_unit(self_unit *unit, size_t position);
-int self_end_unit(self_frame *frame, bfx_byte *p);
+/* view.c */
+/* Shows the memory to native code, and gives the pointer. */
+bfx_byte *self_publish(void);
+/* Takes back the positions that native code keeps. */
+void self_absorb(bfx_byte *p);
 
-/* native.c */
-/* Takes the pointer from native code, which is at a command of this many cells. */
-self_frame *self_take_over(bfx_byte *p, uint64_t cell, uint64_t length);
-/* Gives it back after a call that began in this epoch. */
-bfx_byte *self_resume(uint64_t cell, uint64_t epoch);
+/* units.c */
+int self_is_intact(self_unit *unit, size_t position);
+/* The native code for the next command from this position on. Its unit is NULL if there is none. */
+self_entry self_entry_at(size_t position);
+/* Runs native code, and gives whether that reached the end of its unit. */
+int self_run_unit(self_entry entry);
 
 /* calls.c */
 /* The id of the function whose `{` is here. */
 unsigned self_define(size_t position);
 void self_emit(bfx_byte value);
-void self_call(void);
-void self_end_call(self_frame *frame);
-/* Moves the count and the results to cells that are known to be plain. */
-void self_take_results(self_frame *frame, bfx_byte *to);
-
-/* quick-calls.c */
-/* Comes before anything that a quick call would not expect, and brings its caller up to date. */
-void self_detour(void);
+/* Closes the innermost list, enters a frame for its function, and gives that function. */
+const self_function *self_begin_call(void);
+void self_end_call(void);
 
 /* interpreter.c */
-/* Runs a command that neither jumps nor calls. */
+/* Runs a command that has no partner. */
 void self_execute(bfx_byte command);
-/* Runs the current frame until its call ends. */
-void self_interpret(void);
-
-/* messages.c */
-BFX_NORETURN void self_fail(const char *cause);
-void self_begin_error(void);
-void self_trace(const char *cause, size_t cell);
+void self_call(void);
+BFX_NORETURN void self_run_program(void);
 
 #endif

@@ -1,30 +1,47 @@
 /* Finds the native code for a position, and judges whether it still matches the memory. */
 #include "state.h"
 
-/* Sorted by their first cell. */
+#define REMEMBERED_ENTRIES 256
+
 static self_unit *units;
 static size_t unit_count, units_size;
 
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t is_function, uint64_t result_cell,
-                       bfx_unit *code) {
+/* The compiler's table. */
+static const struct loaded_entry {
+    uint32_t cell, unit, label;
+} *loaded_entries;
+static size_t loaded_entry_count;
+
+/* The latest answers of self_entry_at, as the same few positions come up again and again. */
+static struct remembered_entry {
+    size_t position;
+    uint64_t epoch;
+    self_entry entry;
+} remembered_entries[REMEMBERED_ENTRIES];
+
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, bfx_unit *code) {
     self_unit *unit;
     units = (self_unit *)bfx_reserve(units, &units_size, (unit_count + 1) * sizeof *units);
     unit = &units[unit_count++];
     unit->code = code;
     unit->first = unit->position = (size_t)first;
     unit->end = (size_t)end;
-    unit->is_function = (int)is_function;
-    unit->result_cell = (size_t)result_cell;
+    unit->likely_id = (size_t)likely_id;
     unit->is_intact = 1;
     unit->epoch = self.epoch;
 }
 
+void bfx_self_set_entries(const void *entries, uint64_t count) {
+    loaded_entries = (const struct loaded_entry *)entries;
+    for (; loaded_entry_count < count; loaded_entry_count++) units[loaded_entries[loaded_entry_count].unit].entry_count++;
+}
+
 /* A function's body counts with its braces. */
 static int matches_memory(const self_unit *unit, size_t position) {
-    size_t cell = unit->first - (size_t)unit->is_function, end = unit->end + (size_t)unit->is_function;
-    size_t comment_end = 0;
-    position -= (size_t)unit->is_function;
-    if (!position || position + (end - cell) > self.code_end) return 0;
+    const size_t braces = unit->likely_id != 0, end = unit->end + braces;
+    size_t cell = unit->first - braces, comment_end = 0;
+    position -= braces;
+    if (position - 1 >= self.code_end || position + (end - cell) > self.code_end) return 0;
     for (; cell < end; cell++, position++) {
         bfx_byte now = self.main.strip.cells[position], loaded = self.text[cell - 1];
         if (self_origin(position) != cell) return 0;
@@ -45,30 +62,44 @@ int self_is_intact(self_unit *unit, size_t position) {
     return unit->is_intact;
 }
 
-self_unit *self_unit_at(size_t position, int is_function) {
-    size_t cell = self_origin(position), low = 0, high = unit_count;
+static self_entry entry_exactly_at(size_t position) {
+    const size_t cell = self_origin(position);
+    size_t low = 0, high = loaded_entry_count;
+    self_entry entry = {NULL, 0, 0};
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (units[middle].first < cell) low = middle + 1;
+        if (loaded_entries[middle].cell < cell) low = middle + 1;
         else high = middle;
     }
-    if (low == unit_count || units[low].first != cell || units[low].is_function != is_function) return NULL;
-    return self_is_intact(&units[low], position) ? &units[low] : NULL;
+    if (low == loaded_entry_count || loaded_entries[low].cell != cell) return entry;
+    entry.unit = &units[loaded_entries[low].unit];
+    entry.shift = position - cell;
+    entry.label = (bfx_byte)loaded_entries[low].label;
+    if (!self_is_intact(entry.unit, entry.unit->first + entry.shift)) entry.unit = NULL;
+    return entry;
 }
 
-int self_run_unit(self_unit *unit, size_t position) {
+self_entry self_entry_at(size_t position) {
+    struct remembered_entry *known = &remembered_entries[position % REMEMBERED_ENTRIES];
+    if (known->position != position || known->epoch != self.epoch) {
+        known->position = position;
+        known->epoch = self.epoch;
+        known->entry = entry_exactly_at(position);
+        if (known->entry.unit || !position) return known->entry;
+        while (position < self.code_end && !self_kinds[self.main.strip.cells[position]]) position++;
+        if (position > known->position) known->entry = entry_exactly_at(position);
+    }
+    return known->entry;
+}
+
+int self_run_unit(self_entry entry) {
     self_frame *frame = self.frame;
-    frame->unit = unit;
-    frame->shift = position - unit->first;
-    return self_end_unit(frame, unit->code(self_publish()));
-}
-
-int self_end_unit(self_frame *frame, bfx_byte *p) {
-    frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
-    /* Native code writes data without telling anyone. */
-    self_data_is_paired = 0;
+    frame->unit = entry.unit;
+    frame->shift = entry.shift;
+    frame->has_jumped = 0;
+    *(bfx_byte *)&bfx_registers[SELF_LABEL_REGISTER] = entry.label;
+    self_absorb(entry.unit->code(self_publish()));
     if (bfx_leaving) return bfx_leaving = 0;
-    if (frame->unit->result_cell) bfx_self_emit(bfx_register, frame->unit->result_cell);
     frame->next = frame->unit->end + frame->shift;
     return 1;
 }

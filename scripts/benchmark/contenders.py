@@ -10,6 +10,8 @@ BFXC = "bfxc"
 BFXC_C = "bfxc, C back end"
 BFXC_DEFAULT = "bfxc, default flags"
 BASELINE = "C baseline"
+BFXC_OTHER = "other bfxc"
+BFXC_OTHER_DEFAULT = "other bfxc, default flags"
 TRITIUM_GCC = "tritium + gcc"
 EXECUTABLE = "./program"
 
@@ -40,7 +42,7 @@ class Contender:
 
     @property
     def is_peer(self) -> bool:
-        return not self.is_bfxc and self.name != BASELINE
+        return not self.is_bfxc and self.name not in (BASELINE, BFXC_OTHER, BFXC_OTHER_DEFAULT)
 
 
 def find_clang() -> str | None:
@@ -60,13 +62,14 @@ def baseline(program: Program) -> list[Contender]:
             f"#include <stdint.h>\n#include <stdio.h>\nstatic {cell} tape[1 << 24];\n"
             f"int main(void) {{ {cell} *p = tape + (1 << 16); int c;\n{body}\n}}\n"
         )
+        clang = find_clang()
+        compiler = [clang, "-fbracket-depth=10000", "-O3"] if clang else ["cc", "-O3"]
     elif beside.exists():
-        source = beside.read_text()
+        source, compiler = beside.read_text(), ["gcc", "-O2"]
     else:
         return []
-    clang = find_clang()
-    compiler = [clang, "-fbracket-depth=10000"] if clang else ["cc"]
-    return [Contender(BASELINE, [*compiler, "-O3", "-o", EXECUTABLE, "program.c"], [EXECUTABLE], source)]
+    build = [*compiler, "-o", EXECUTABLE, "program.c", *program.baseline_flags]
+    return [Contender(BASELINE, build, [EXECUTABLE], source)]
 
 
 def peers(program: Program) -> list[Contender]:
@@ -75,8 +78,9 @@ def peers(program: Program) -> list[Contender]:
         return found
     source, bits = str(program.path), program.cell_bits
     if shutil.which("tritium"):
-        found.append(Contender("tritium JIT", [], ["tritium", "-q", f"-b{bits}", source]))
-        script = f'tritium -c -b{bits} "$1" > program.c && "$2" -O3 -w -include stdlib.h -o {EXECUTABLE} program.c'
+        options = [f"-b{bits}", *(["-z"] if "zero" in program.flags else [])]
+        found.append(Contender("tritium JIT", [], ["tritium", "-q", *options, source]))
+        script = f'tritium -c {" ".join(options)} "$1" > program.c && "$2" -O3 -w -include stdlib.h -o {EXECUTABLE} program.c'
         for name, compiler in ((TRITIUM_GCC, shutil.which("gcc")), ("tritium + clang", find_clang())):
             if compiler:
                 found.append(Contender(name, ["sh", "-c", script, "sh", source, compiler], [EXECUTABLE]))

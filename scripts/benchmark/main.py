@@ -1,7 +1,8 @@
 """Times bfxc beside a C baseline and each peer on PATH: tritium, hpbf and bfc.
 
 A program counts if its expected output, NAME.out, lies beside it. NAME.in is its input.
-Run times are of builds with --eval-steps 0, and compile times of builds with the default flags."""
+Run times are of builds with --eval-steps 0, and compile times of builds with the default flags.
+Source to result is such a build and its run together."""
 
 import argparse
 import subprocess
@@ -13,7 +14,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from . import chart, contenders, programs
-from .contenders import BASELINE, BFXC, BFXC_C, BFXC_DEFAULT, TRITIUM_GCC
+from .contenders import BASELINE, BFXC, BFXC_C, BFXC_DEFAULT, BFXC_OTHER, BFXC_OTHER_DEFAULT, TRITIUM_GCC
 from .programs import Program
 from .timing import Cost, Result, Timer
 
@@ -26,12 +27,14 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "benchmarks")
     parser.add_argument("--bfxc", type=Path, help="the compiler to time (default: a fresh release build)")
+    parser.add_argument("--against", type=Path, metavar="BFXC", help="also time this other build of the compiler")
+    parser.add_argument("--without", nargs="+", default=[], metavar="TEXT", help="contenders whose names hold this")
     parser.add_argument("--only", nargs="+", default=[""], metavar="NAME", help="programs whose names start like this")
     parser.add_argument("--runs", type=int, default=5, help="interleaved turns, of which the best run counts")
     parser.add_argument("--limit", type=int, default=60, metavar="SECONDS", help="for one build or run")
     parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
-    parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times")
+    parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times over those of each NAME.c")
     return parser.parse_args()
 
 
@@ -39,16 +42,16 @@ def show(program: Program, results: dict[str, Result]) -> None:
     def cost(cost: Cost) -> str:
         return f"{'':21}" if cost.seconds == inf else f"{cost.seconds:10.4f} {cost.kibibytes / 1024:10.1f}"
 
-    print(f"\n{program.path.name:22}{'run s':>10} {'run MiB':>10} {'compile s':>10} {'MiB':>10} {'bytes':>10}")
+    print(f"\n{program.path.name:30}{'run s':>10} {'run MiB':>10} {'compile s':>10} {'MiB':>10} {'bytes':>10}")
     for name, result in results.items():
         figures = f"{cost(result.run)} {cost(result.build)} {result.size or '':>10}"
-        print(f"  {name:20}{result.failure or figures}", flush=True)
+        print(f"  {name:28}{result.failure or figures}", flush=True)
 
 
 class Summary:
     def __init__(self) -> None:
         self.ratios: dict[str, dict[str, float]] = defaultdict(dict)
-        self.chart: dict[str, dict[str, float]] = {}
+        self.chart: dict[str, float] = {}
         self.has_failed = False
 
     def add(self, program: Program, results: dict[str, Result]) -> None:
@@ -67,14 +70,18 @@ class Summary:
             compare("Run time over the fastest peer's", run.get(BFXC), min(peers.values(), default=None))
             compare("Run time over the C baseline's", run.get(BFXC), run.get(BASELINE))
             compare("Run time of the C back end over LLVM's", run.get(BFXC_C), run.get(BFXC))
-            for ending in programs.SPELLINGS:
-                compare(f"Run time as {ending} over that as Brainfuck", run.get(f"{BFXC} as {ending}"), run.get(BFXC))
-            if peers and BFXC in run:
-                fastest = min(peers.values())
-                self.chart[name] = {name: seconds / fastest for name, seconds in {BFXC: run[BFXC], **peers}.items()}
-        if BFXC_DEFAULT in good and TRITIUM_GCC in good:
-            mine, other = good[BFXC_DEFAULT].build, good[TRITIUM_GCC].build
-            compare("Compile time over tritium + gcc's", mine.seconds, other.seconds)
+            compare("Run time over the other bfxc's", run.get(BFXC), run.get(BFXC_OTHER))
+            for dialect in programs.SPELLINGS:
+                compare(f"Run time as {dialect} over that as Brainfuck", run.get(f"{BFXC} as {dialect}"), run.get(BFXC))
+            if BFXC_DEFAULT in good:
+                jits = [seconds for name, seconds in peers.items() if not good[name].contender.build]
+                whole = good[BFXC_DEFAULT].build.seconds + run[BFXC_DEFAULT]
+                compare("Source to result over the quicker JIT's", whole, min(jits, default=None))
+            if BFXC in run and BASELINE in run and not program.is_brainfuck:
+                self.chart[name] = run[BFXC] / run[BASELINE]
+        for rival, title in ((TRITIUM_GCC, "tritium + gcc's"), (BFXC_OTHER_DEFAULT, "the other bfxc's")):
+            if BFXC_DEFAULT in good and rival in good:
+                compare(f"Compile time over {title}", good[BFXC_DEFAULT].build.seconds, good[rival].build.seconds)
 
     def show(self) -> None:
         for title, ratios in sorted(self.ratios.items()):
@@ -82,17 +89,21 @@ class Summary:
             print("  " + ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items()))
 
 
-def field_for(program: Program, compiler: Path, respells: bool, folder: Path) -> list[contenders.Contender]:
+def field_for(program: Program, compiler: Path, arguments: argparse.Namespace, folder: Path) -> list[contenders.Contender]:
     field = [
         contenders.bfxc(BFXC, compiler, program, *NO_EVALUATION),
         contenders.bfxc(BFXC_C, compiler, program, *NO_EVALUATION, "--backend", "c"),
         contenders.bfxc(BFXC_DEFAULT, compiler, program),
     ]
-    if respells and program.is_brainfuck and program.cell_bits == 8:
-        for ending in programs.SPELLINGS:
-            other = programs.respelt(program, ending, folder)
-            field.append(contenders.bfxc(f"{BFXC} as {ending}", compiler, other, *NO_EVALUATION))
-    return field + contenders.baseline(program) + contenders.peers(program)
+    if arguments.against:
+        field.append(contenders.bfxc(BFXC_OTHER, arguments.against.resolve(), program, *NO_EVALUATION))
+        field.append(contenders.bfxc(BFXC_OTHER_DEFAULT, arguments.against.resolve(), program))
+    if arguments.dialects and program.is_brainfuck and program.cell_bits == 8:
+        for dialect in programs.SPELLINGS:
+            other = programs.respelt(program, dialect, folder)
+            field.append(contenders.bfxc(f"{BFXC} as {dialect}", compiler, other, *NO_EVALUATION))
+    field += contenders.baseline(program) + contenders.peers(program)
+    return [one for one in field if not any(text in one.name for text in arguments.without)]
 
 
 def time_scaling(compiler: Path, timer: Timer, summary: Summary) -> None:
@@ -120,7 +131,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         timer = Timer(Path(name), arguments.runs, arguments.limit)
         for program in chosen:
-            summary.add(program, timer.race(program, field_for(program, compiler, arguments.dialects, timer.folder)))
+            summary.add(program, timer.race(program, field_for(program, compiler, arguments, timer.folder)))
         if arguments.scaling:
             time_scaling(compiler, timer, summary)
     summary.show()

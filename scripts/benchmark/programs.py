@@ -8,11 +8,12 @@ from pathlib import Path
 BRAINFUCK = (".b", ".bf")
 ENDINGS = (*BRAINFUCK, ".bflx", ".sful", ".bfpp", ".bf++", ".bpp")
 
-# Each dialect's spelling of the commands that differ, and the flags that make it agree.
-SPELLINGS: dict[str, tuple[dict[str, str], list[str]]] = {
-    ".bflx": ({".": "w<", ",": "?<"}, ["--eof", "keep"]),
-    ".bfpp": ({}, []),
-    ".bf++": ({}, []),
+# For each way to respell Brainfuck: the file's ending, the commands that differ, and the flags.
+SPELLINGS: dict[str, tuple[str, dict[str, str], list[str]]] = {
+    "BFLX": (".bflx", {".": "w<", ",": "?<"}, ["--eof", "keep"]),
+    "BFPP": (".bfpp", {}, []),
+    "BFPP with a native": (".bfpp", {}, ["--native", "1=int toupper(int)"]),
+    "Brainfuck++": (".bf++", {}, []),
 }
 
 
@@ -23,6 +24,7 @@ class Program:
     stdout: bytes = b""
     flags: list[str] = field(default_factory=list)
     measures: str = ""
+    baseline_flags: list[str] = field(default_factory=list)
 
     @property
     def is_brainfuck(self) -> bool:
@@ -45,12 +47,17 @@ def load(folder: Path) -> list[Program]:
         stdin, stdout, entry = path.with_suffix(".in"), path.with_suffix(".out"), entries.get(path.name, {})
         if path.suffix.lower() in ENDINGS and stdout.exists():
             data = stdin.read_bytes() if stdin.exists() else b""
-            programs.append(Program(path, data, stdout.read_bytes(), entry.get("flags", []), entry.get("measures", "")))
+            # Builds run elsewhere, so a flag that names one of the program's files needs its path.
+            flags, baseline_flags = (
+                [str(path.parent / flag) if flag in entry.get("files", []) else flag for flag in entry.get(key, [])]
+                for key in ("flags", "baseline_flags")
+            )
+            programs.append(Program(path, data, stdout.read_bytes(), flags, entry.get("measures", ""), baseline_flags))
     return programs
 
 
-def respelt(program: Program, ending: str, folder: Path) -> Program:
-    spelling, flags = SPELLINGS[ending]
+def respelt(program: Program, dialect: str, folder: Path) -> Program:
+    ending, spelling, flags = SPELLINGS[dialect]
     path = folder / (program.path.stem + ending)
     path.write_text("".join(spelling.get(command, command) for command in program.commands()))
     return replace(program, path=path, flags=flags)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from .contenders import BFXC_DEFAULT, EXECUTABLE, TRITIUM_GCC, Contender
+from .contenders import BFXC_DEFAULT, BFXC_OTHER_DEFAULT, EXECUTABLE, TRITIUM_GCC, Contender
 from .programs import Program
 
 # A build or a run that takes longer than this is not repeated.
@@ -58,7 +58,7 @@ class Timer:
         for turn in range(min(self.runs, FEW_TURNS)):
             for result in results:
                 # Only the builds that are compared are worth repeating.
-                if not turn or result.contender.name in (BFXC_DEFAULT, TRITIUM_GCC):
+                if not turn or result.contender.name in (BFXC_DEFAULT, BFXC_OTHER_DEFAULT, TRITIUM_GCC):
                     self.build(result)
         for turn in range(self.runs):
             fastest_peer = min((r.run.seconds for r in results if r.contender.is_peer and not r.failure), default=inf)

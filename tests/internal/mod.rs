@@ -9,6 +9,8 @@ mod robustness;
 use crate::diagnostics::{Result, Warnings};
 use crate::driver::{Files, Job, Options};
 use crate::ir::Program;
+use crate::memory::Memory;
+use crate::passes::{self, Context, Tally};
 use crate::source::Sources;
 use clap::Parser;
 
@@ -16,14 +18,24 @@ fn job<'a>(file: &'a str, flags: impl IntoIterator<Item = &'a str>) -> Job {
     Job::new(Options::parse_from(["bfxc", file].into_iter().chain(flags))).unwrap()
 }
 
-fn parse(job: &Job, source: &[u8]) -> Result<Program> {
-    let files = Files::new(job)?;
-    crate::dialects::parse(
-        &job.source,
-        source,
-        &job.language,
-        &files,
-        &mut Sources::default(),
-        &mut Warnings::default(),
-    )
+/// A program on its way through the passes.
+struct Subject {
+    job: Job,
+    sources: Sources,
+    program: Program,
+    memory: Box<dyn Memory>,
+}
+
+impl Subject {
+    fn parse(job: Job, source: &[u8]) -> Result<Self> {
+        let (files, mut sources) = (Files::new(&job)?, Sources::default());
+        let parsed =
+            crate::dialects::parse(&job.source, source, &job.language, &files, &mut sources, &mut Warnings::default())?;
+        Ok(Self { job, sources, program: parsed.program, memory: parsed.memory })
+    }
+
+    fn run_pass(&mut self, name: &str, tally: &Tally) {
+        let context = Context::new(self.program.cells, &*self.memory, &self.job.passes, &self.sources, tally);
+        passes::run_pass(name, &mut self.program, &context);
+    }
 }

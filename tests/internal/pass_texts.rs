@@ -4,7 +4,7 @@
 //! and the IR after them. A title that starts with "keeps" also asserts that the last pass changes
 //! nothing, and any other that it changes something. `BLESS=1` writes the IR into the files.
 
-use crate::passes::{self, PASSES, Tally};
+use crate::passes::{PASSES, Tally};
 use std::path::Path;
 
 fn rerun(case: &str) -> String {
@@ -14,13 +14,13 @@ fn rerun(case: &str) -> String {
     let names = rest.lines().next().unwrap();
     let mut words = command.split(' ');
     let file = format!("program{}", words.next().unwrap());
-    let job = super::job(&file, words);
-    let mut program = super::parse(&job, source.as_bytes()).unwrap();
+    let mut subject = super::Subject::parse(super::job(&file, words), source.as_bytes()).unwrap();
     let mut before_last = String::new();
     for name in names.split(' ') {
-        before_last = program.to_string();
-        passes::run_pass(name, &mut program, &job.passes, &Tally::default());
+        before_last = subject.program.to_string();
+        subject.run_pass(name, &Tally::default());
     }
+    let program = subject.program;
     assert_eq!(before_last == program.to_string(), title.starts_with("keeps"), "{title}:\n{program}");
     format!("=== {title}\n{command}\n{source}\n--- {names}\n{program}\n")
 }

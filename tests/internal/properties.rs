@@ -1,11 +1,12 @@
 //! Random programs do the same in a plain reference interpreter, in the evaluator after each pass,
 //! and as executables. `SOAK_SECONDS` makes them run that long, with fresh seeds and on all targets.
 
+use super::Subject;
 use super::generate::{Case, Choices, Family, NATIVES};
 use super::reference::{self, Outcome};
 use crate::driver::Reporter;
-use crate::eval::{Limits, Machine, Stop, Value};
-use crate::ir::{self, Cells, Program};
+use crate::eval::{Limits, Machine, Stop};
+use crate::ir::{self, Cells};
 use crate::passes::{self, Rewrite, Tally};
 use clap::Parser;
 use proptest::prelude::*;
@@ -55,36 +56,37 @@ fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut
     assert!(checked.get() >= count / 3, "too many programs never end");
 }
 
-fn evaluate<V: Value>(program: &Program, input: &[u8]) -> Result<Option<Outcome>, String> {
-    let mut machine =
-        Machine::<V>::new(program, Limits { steps: 20_000_000, memory: 1 << 26, output: usize::MAX }, Some(input));
+fn evaluate(subject: &Subject, input: &[u8]) -> Result<Option<Outcome>, String> {
+    let (program, limits) = (&subject.program, Limits { steps: 20_000_000, memory: 1 << 26, output: usize::MAX });
+    let mut machine = Machine::new(program, &*subject.memory, limits, Some(input));
     let status = match machine.run(&program.main) {
         Ok(()) | Err(Stop::Left) => 0,
         Err(Stop::Failed) => 70,
         Err(Stop::Stray) => return Err("an access outside the memory".to_owned()),
-        // Only a native, or a grid that is too wide for the evaluator, excuses it.
-        Err(Stop::Unknown) if program.cells == Cells::Naturals || program.to_string().contains("Native") => {
+        // Only a call into the runtime, or a grid that is too wide for the evaluator, excuses it.
+        Err(Stop::Unknown) if program.cells == Cells::Naturals => return Ok(None),
+        Err(Stop::Unknown) if ["native", "self_run"].iter().any(|name| program.to_string().contains(name)) => {
             return Ok(None);
         }
         Err(Stop::Unknown) => return Err("it does not end".to_owned()),
     };
-    Ok(Some(Outcome { stdout: machine.output, status }))
+    Ok(Some(Outcome { stdout: machine.state.output, status }))
 }
 
+/// The evaluator can't run Brainfuck++, so there only the verifier checks each pass.
 fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tally: &Tally) -> Result<(), String> {
     if case.has_natives {
         return Ok(());
     }
     let steps = settings.pick(&["0", "30", "300", "3000", "5000000"]);
     let job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(["--eval-steps", steps]));
-    let mut program = super::parse(&job, case.source.as_bytes()).map_err(|error| error.message)?;
+    let mut subject = Subject::parse(job, case.source.as_bytes()).map_err(|error| error.message)?;
     for name in [None].into_iter().chain(passes::pipeline(3).into_iter().map(Some)) {
-        name.into_iter().for_each(|name| passes::run_pass(name, &mut program, &job.passes, tally));
-        ir::verify(&program)?;
-        let run = if program.cells == Cells::Naturals { evaluate::<num_bigint::BigInt> } else { evaluate::<u64> };
-        let actual = run(&program, &case.input);
+        name.into_iter().for_each(|name| subject.run_pass(name, tally));
+        ir::verify(&subject.program)?;
+        let actual = evaluate(&subject, &case.input);
         if actual.as_ref().map_or(true, |actual| actual.as_ref().is_some_and(|actual| actual != expected)) {
-            return Err(format!("after {name:?} with --eval-steps {steps}:\n{program}got {actual:?}"));
+            return Err(format!("after {name:?} with --eval-steps {steps}:\n{}got {actual:?}", subject.program));
         }
     }
     Ok(())
@@ -93,7 +95,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
 #[test]
 fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
     let tally = Tally::default();
-    let families = [Family::Brainfuck, Family::Bflx, Family::Bfpp, Family::Sful];
+    let families = Vec::from_iter(Family::ALL.into_iter().filter(|&family| family != Family::Arithmetic));
     for_all(&families, 3000, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
     let counts = tally.counts();
     println!("{counts:?}");

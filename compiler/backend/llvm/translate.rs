@@ -56,7 +56,7 @@ impl<'c> Translator<'_, 'c> {
     fn ty(&self, ty: Type) -> BasicTypeEnum<'c> {
         match ty {
             Type::Int(bits) => self.int_type(bits).into(),
-            Type::Pointer => self.context.ptr_type(AddressSpace::default()).into(),
+            Type::Pointer | Type::Function => self.context.ptr_type(AddressSpace::default()).into(),
         }
     }
 
@@ -157,15 +157,20 @@ impl<'c> Translator<'_, 'c> {
                 Ok(())
             }
             Statement::Call { result, callee, arguments } => {
-                let function = match *callee {
-                    Callee::Own(index) => self.own_function(index),
+                let (types, returned) = (arguments.iter().map(Value::ty), result.map(|var| var.ty));
+                let values =
+                    arguments.iter().map(|argument| Ok(self.value(argument)?.into())).collect::<Result<Vec<_>>>()?;
+                let call = match *callee {
+                    Callee::Own(index) => self.builder.build_call(self.own_function(index), &values, "")?,
                     Callee::Runtime(name) => {
-                        self.declare(name, arguments.iter().map(Value::ty), result.map(|var| var.ty), false)
+                        self.builder.build_call(self.declare(name, types, returned, false), &values, "")?
+                    }
+                    Callee::FirstArgument => {
+                        let ty = self.function_type(types.skip(1), returned);
+                        self.builder.build_indirect_call(ty, values[0].into_pointer_value(), &values[1..], "")?
                     }
                 };
-                let arguments =
-                    arguments.iter().map(|argument| Ok(self.value(argument)?.into())).collect::<Result<Vec<_>>>()?;
-                let returned = self.builder.build_call(function, &arguments, "")?.try_as_basic_value().basic();
+                let returned = call.try_as_basic_value().basic();
                 result.zip(returned).map_or(Ok(()), |(var, value)| self.set(var, value))
             }
             Statement::Line(_) => Ok(()),
@@ -178,6 +183,17 @@ impl<'c> Translator<'_, 'c> {
 
     fn pointer(&self, value: &Value) -> Result<PointerValue<'c>> {
         Ok(self.value(value)?.into_pointer_value())
+    }
+
+    fn product_fits(&self, a: IntValue<'c>, b: IntValue<'c>) -> Result<BasicValueEnum<'c>> {
+        let (name, long) = ("llvm.umul.with.overflow.i64", self.int_type(64));
+        let pair = self.context.struct_type(&[long.into(), self.context.bool_type().into()], false);
+        let declare = || self.unit.add_function(name, pair.fn_type(&[long.into(), long.into()], false), None);
+        let call =
+            self.builder.build_call(self.unit.get_function(name).unwrap_or_else(declare), &[a.into(), b.into()], "")?;
+        let overflows =
+            self.builder.build_extract_value(call.try_as_basic_value().unwrap_basic().into_struct_value(), 1, "")?;
+        Ok(self.builder.build_not(overflows.into_int_value(), "")?.into())
     }
 
     fn data(&self, index: usize) -> GlobalValue<'c> {
@@ -227,19 +243,22 @@ impl<'c> Translator<'_, 'c> {
                 unsafe { builder.build_gep(self.context.i8_type(), base, &[bytes], "")?.into() }
             }
             Value::Binary(operator, parts) => {
-                let build = match operator {
-                    Binary::Add => Builder::build_int_add,
-                    Binary::Subtract => Builder::build_int_sub,
-                    Binary::Multiply => Builder::build_int_mul,
-                    Binary::Divide => Builder::build_int_unsigned_div,
-                    Binary::Remainder => Builder::build_int_unsigned_rem,
-                    Binary::And => Builder::build_and,
-                    Binary::Or => Builder::build_or,
-                };
-                build(builder, self.int(&parts[0])?, self.int(&parts[1])?, "")?.into()
+                let (a, b) = (self.int(&parts[0])?, self.int(&parts[1])?);
+                match operator {
+                    Binary::Add => builder.build_int_add(a, b, ""),
+                    Binary::Subtract => builder.build_int_sub(a, b, ""),
+                    Binary::Multiply => builder.build_int_mul(a, b, ""),
+                    Binary::Divide => builder.build_int_unsigned_div(a, b, ""),
+                    Binary::Remainder => builder.build_int_unsigned_rem(a, b, ""),
+                    Binary::And => builder.build_and(a, b, ""),
+                    Binary::Or => builder.build_or(a, b, ""),
+                    Binary::ShiftRight => builder.build_right_shift(a, b, false, ""),
+                }?
+                .into()
             }
             Value::Compare(relation, parts) => {
                 let predicate = match relation {
+                    Compare::ProductFits => return self.product_fits(self.int(&parts[0])?, self.int(&parts[1])?),
                     Compare::Equal => IntPredicate::EQ,
                     Compare::NotEqual => IntPredicate::NE,
                     Compare::Below => IntPredicate::ULT,
@@ -260,7 +279,7 @@ impl<'c> Translator<'_, 'c> {
                 }
                 chosen
             }
-            Value::Resize(bits, inner) if inner.ty() == Type::Pointer => {
+            Value::Resize(bits, inner) if !matches!(inner.ty(), Type::Int(_)) => {
                 builder.build_ptr_to_int(self.pointer(inner)?, self.int_type(*bits), "")?.into()
             }
             Value::Resize(bits, inner) => {

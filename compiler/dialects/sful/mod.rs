@@ -7,9 +7,8 @@ mod translate;
 
 pub use files::FileSystem;
 
-use super::Language;
+use super::{Language, Parsed};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
-use crate::ir::Program;
 use crate::source::Sources;
 use std::path::Path;
 
@@ -19,7 +18,7 @@ pub fn parse(
     files: &dyn FileSystem,
     sources: &mut Sources,
     warnings: &mut Warnings,
-) -> Result<Program> {
+) -> Result<Parsed> {
     let module =
         files::load(path, language, files, sources, warnings).map_err(|error| blaming_encoding(error, sources))?;
     let names = names::resolve(&module, sources, warnings);

@@ -2,12 +2,17 @@
 
 use super::names::{Names, Target};
 use super::syntax::{Command, Module, Node};
+use crate::dialects::Parsed;
 use crate::dialects::nest::set_cell;
-use crate::ir::{Action, Axis, Block, Cells, Direction, Eof, Expr, Format, Kind, Memory, Op, Place, Program};
+use crate::ir::{
+    Axis, Block, Callee, Cells, Coordinate, Cursor, Eof, Expr, Format, Invocation, Kind, Op, Origin, Place,
+};
+use crate::ir::{Procedure, Program, Role};
+use crate::memory::grid::{self, Grid};
 use crate::source::Span;
 
-/// A longer move is no step, which keeps sums of offsets far from overflowing.
-const LONGEST_STEP: i64 = 1 << 24;
+/// Holds what `;` has read, or a parameter that had to be looked up.
+const REGISTER: Place = Place::Register(0);
 
 struct Translator<'a> {
     module: &'a Module,
@@ -19,7 +24,7 @@ struct Translator<'a> {
     parameters: Vec<Expr>,
 }
 
-pub fn translate(module: &Module, names: &Names) -> Program {
+pub fn translate(module: &Module, names: &Names) -> Parsed {
     let reached =
         || module.procedures.iter().zip(&names.is_reached).filter(|(_, is_reached)| **is_reached).map(|pair| pair.0);
     let mut count = 0..;
@@ -36,8 +41,13 @@ pub fn translate(module: &Module, names: &Names) -> Program {
         parameters: Vec::new(),
     };
     let main = translator.block(&module.procedures[0].body);
-    let procedures = reached().skip(1).map(|procedure| translator.named_procedure(&procedure.body)).collect();
-    Program { procedures, dynamic_names: names.slots.len() as u32, ..Program::new(Cells::Naturals, Memory::Grid, main) }
+    let procedures = reached().skip(1).map(|procedure| Procedure {
+        name: procedure.name.clone(),
+        role: Role::Called,
+        body: translator.named_procedure(&procedure.body),
+    });
+    let program = Program { cells: Cells::Naturals, main, procedures: procedures.collect() };
+    Parsed { program, memory: Box::new(Grid { dynamic_names: names.slots.len() as u32 }) }
 }
 
 impl Translator<'_> {
@@ -59,7 +69,7 @@ impl Translator<'_> {
         let local = self.parameters.len() as u32 + 1;
         let can_change = value.reads_any(&mut |place| !matches!(place, Place::Local(_)));
         if self.has_parameter_stack {
-            ops.push(Kind::Act { action: Action::PushParameter, operand: value.clone() }.at(span));
+            ops.push(Kind::from(Invocation::of(&grid::PUSH_PARAMETER).with_operand(value.clone())).at(span));
         }
         self.parameters.push(if can_change { Place::Local(local).into() } else { value.clone() });
         if can_change || needs_scope {
@@ -69,7 +79,7 @@ impl Translator<'_> {
             self.append(body, ops);
         }
         self.parameters.pop();
-        ops.extend(self.has_parameter_stack.then(|| Kind::act(Action::PopParameter).at(span)));
+        ops.extend(self.has_parameter_stack.then(|| Kind::from(Invocation::of(&grid::POP_PARAMETER)).at(span)));
     }
 
     fn block(&mut self, nodes: &[Node]) -> Block {
@@ -97,13 +107,11 @@ impl Translator<'_> {
                     continue;
                 }
                 Command::BuiltIn(character) => built_in(*character, parameter, &mut next_parameter, span),
-                Command::Loop(body) => vec![Kind::Loop { at: 0, body: self.block(body) }],
+                Command::Loop(body) => vec![Kind::Loop { test: Place::Cell(0), body: self.block(body) }],
                 Command::IfZero(body) => {
                     vec![Kind::If { test: Expr::cell(0), then: Block::default(), otherwise: self.block(body) }]
                 }
-                Command::Define { name, procedure } => {
-                    Vec::from_iter(self.definition(*name, *procedure).map(Kind::act))
-                }
+                Command::Define { name, procedure } => Vec::from_iter(self.definition(*name, *procedure)),
                 Command::Include(include) => {
                     self.call(Target::Procedure(self.module.includes[*include].procedure), ' ', parameter)
                 }
@@ -118,58 +126,61 @@ impl Translator<'_> {
     }
 
     /// A definition that no call can meet may stay out of the table.
-    fn definition(&self, name: char, procedure: usize) -> Option<Action> {
-        Some(Action::Define { name: *self.names.slots.get(&name)?, procedure: self.numbers[procedure]? })
+    fn definition(&self, name: char, procedure: usize) -> Option<Kind> {
+        Some(grid::definition(*self.names.slots.get(&name)?, self.numbers[procedure]?))
     }
 
     fn call(&self, target: Target, name: char, operand: Expr) -> Vec<Kind> {
-        let action = match target {
+        let callee = match target {
             Target::Undefined => None,
-            Target::Procedure(procedure) => self.numbers[procedure].map(|procedure| Action::Call { procedure }),
-            Target::Table => Some(Action::CallName { name: self.names.slots[&name] }),
+            Target::Procedure(procedure) => self.numbers[procedure].map(Callee::Procedure),
+            Target::Table => Some(Callee::Named(self.names.slots[&name])),
         };
-        Vec::from_iter(action.map(|action| Kind::Act { action, operand }))
+        Vec::from_iter(callee.map(|callee| Kind::call(callee, operand)))
     }
 }
 
 fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: Span) -> Vec<Kind> {
     let cell = Expr::cell(0);
-    let with_parameter = |action| Kind::Act { action, operand: parameter.clone() };
+    let go = |axis, origin, factor: i64| {
+        let to = match parameter.as_constant() {
+            Some(amount) => Coordinate::new(origin, factor * amount),
+            None => Coordinate::computed(origin, parameter.clone(), factor),
+        };
+        Kind::go(Cursor::Pointer(axis), to)
+    };
     let repeated =
         |byte: u8| Kind::Repeat { count: parameter.clone(), body: vec![Kind::Write(vec![byte]).at(span)].into() };
-    if "&%$;".contains(character) {
-        *next_parameter = Place::Register.into();
+    match character {
+        '!' => *next_parameter = cell.clone(),
+        '&' => *next_parameter = Place::Coordinate(Axis::Index).into(),
+        '%' => *next_parameter = Place::Coordinate(Axis::Track).into(),
+        '$' | ';' => *next_parameter = REGISTER.into(),
+        _ => {}
     }
-    let kind = match (character, parameter.as_constant()) {
-        ('>', Some(by @ 1..=LONGEST_STEP)) => Kind::Step(by),
-        ('<', Some(by @ 1..=LONGEST_STEP)) => Kind::Step(-by),
-        ('>', _) => with_parameter(Action::Go(Axis::Column, Direction::Forward)),
-        ('<', _) => with_parameter(Action::Go(Axis::Column, Direction::Back)),
-        ('c', _) => with_parameter(Action::Go(Axis::Column, Direction::To)),
-        ('v', _) => with_parameter(Action::Go(Axis::Row, Direction::Forward)),
-        ('^', _) => with_parameter(Action::Go(Axis::Row, Direction::Back)),
-        ('r', _) => with_parameter(Action::Go(Axis::Row, Direction::To)),
-        ('=', _) => set_cell(parameter),
-        ('+', _) => set_cell(Cells::Naturals.add(&cell, &parameter).expect("two atoms have a sum")),
-        ('-', _) => {
+    let kind = match character {
+        '>' => go(Axis::Index, Origin::Here, 1),
+        '<' => go(Axis::Index, Origin::Here, -1),
+        'c' => go(Axis::Index, Origin::First, 1),
+        'v' => go(Axis::Track, Origin::Here, 1),
+        '^' => go(Axis::Track, Origin::Here, -1),
+        'r' => go(Axis::Track, Origin::First, 1),
+        '=' => set_cell(parameter),
+        '+' => set_cell(Cells::Naturals.add(&cell, &parameter).expect("two atoms have a sum")),
+        '-' => {
             let difference = Cells::Naturals.subtract(&cell, &parameter).expect("two atoms have a difference");
             return vec![Kind::Require(difference.clone()), set_cell(difference)];
         }
-        ('_', _) => repeated(b' '),
-        ('n', _) => repeated(b'\n'),
-        ('.', _) => Kind::Output { value: cell, format: Format::Character },
-        ('#', _) => Kind::Output { value: cell, format: Format::Decimal { least_digits: 1 } },
-        ('~', _) => Kind::act(Action::Debug),
-        ('&', _) => Kind::act(Action::Locate(Axis::Column)),
-        ('%', _) => Kind::act(Action::Locate(Axis::Row)),
-        ('$', _) => with_parameter(Action::LookUpParameter),
-        (',', _) => Kind::Input { to: Place::Cell(0), eof: Eof::Zero },
-        (';', _) => Kind::Input { to: Place::Register, eof: Eof::Zero },
-        ('q', _) => Kind::Leave,
-        _ => {
-            *next_parameter = cell;
-            return Vec::new();
-        }
+        '_' => repeated(b' '),
+        'n' => repeated(b'\n'),
+        '.' => Kind::Output { value: cell, format: Format::Character },
+        '#' => Kind::Output { value: cell, format: Format::Decimal { least_digits: 1 } },
+        '~' => Invocation::of(&grid::DEBUG).into(),
+        '$' => Invocation::of(&grid::LOOK_UP_PARAMETER).with_operand(parameter).giving(REGISTER).into(),
+        ',' => Kind::Input { to: Place::Cell(0), eof: Eof::Zero },
+        ';' => Kind::Input { to: REGISTER, eof: Eof::Zero },
+        'q' => Kind::Leave,
+        _ => return Vec::new(),
     };
     vec![kind]
 }

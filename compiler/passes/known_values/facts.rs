@@ -32,7 +32,7 @@ impl Facts {
     }
 
     pub fn get(&self, place: Place) -> &Fact {
-        let is_zero = self.others_are_zero && !matches!(place, Place::Local(_));
+        let is_zero = self.others_are_zero && matches!(place, Place::Cell(_) | Place::Register(_));
         self.known.get(&place.shifted(self.pointer)).unwrap_or(if is_zero { &ZERO } else { &Fact::Unknown })
     }
 
@@ -66,8 +66,12 @@ impl Facts {
     }
 
     pub fn assume(&mut self, test: &Expr, is_non_zero: bool) {
-        if let Some(place) = test.as_place() {
-            self.set(place, if is_non_zero { Fact::NonZero } else { ZERO.clone() });
+        match test.as_place() {
+            // A write to any cell may change the marked one.
+            None | Some(Place::Marked) => {}
+            Some(place) if !is_non_zero => self.set(place, ZERO.clone()),
+            Some(place) if *self.get(place) == Fact::Unknown => self.set(place, Fact::NonZero),
+            Some(_) => {}
         }
     }
 
@@ -78,6 +82,11 @@ impl Facts {
     pub fn forget_memory(&mut self) {
         self.others_are_zero = false;
         self.known.retain(|place, _| matches!(place, Place::Local(_)));
+    }
+
+    /// At either end of a fast block.
+    pub fn forget_anchored(&mut self) {
+        self.known.retain(|place, _| !matches!(place, Place::Anchored(..) | Place::Temporary(_)));
     }
 
     pub fn forget_local(&mut self, local: Place) {
@@ -92,7 +101,7 @@ impl Facts {
         let Some(accesses) = block.accesses().filter(|_| block.is_balanced()) else {
             let offsets = self.known.keys().filter_map(|key| key.shifted(-self.pointer).offset());
             let zeros = offsets.filter(|&at| self.is_zero(Place::Cell(at))).take(MOST_RESTORED);
-            let restored: Vec<_> = zeros.filter(|&at| block.ends_with_zero_at(at)).collect();
+            let restored: Vec<_> = zeros.filter(|&at| block.ends_with_zero_in(Place::Cell(at))).collect();
             self.forget_memory();
             return restored.into_iter().for_each(|at| self.assign(Place::Cell(at), &Expr::ZERO));
         };

@@ -8,7 +8,7 @@ mod rejoin;
 mod walks;
 
 use super::{Context, Rewrite};
-use crate::ir::{Atom, Block, Expr, Footprint, Kind, Op, Place};
+use crate::ir::{Atom, Block, Expr, Kind, Op, Place};
 use facts::{Fact, Facts};
 
 /// A longer fill tells nothing.
@@ -104,7 +104,8 @@ fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
             assigned.retain(|(place, value)| !holds(*place, value) && value.as_place() != Some(*place));
             assigned.is_empty().then_some(Rewrite::RedundantStore)
         }
-        Kind::Loop { at, .. } | Kind::Scan { at, .. } => facts.is_zero(Place::Cell(*at)).then_some(Rewrite::DeadLoop),
+        Kind::Loop { test, .. } => facts.is_zero(*test).then_some(Rewrite::DeadLoop),
+        Kind::Scan { at, .. } => facts.is_zero(Place::Cell(*at)).then_some(Rewrite::DeadLoop),
         Kind::Require(value) => {
             let takes_one_from_some =
                 value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);
@@ -127,18 +128,15 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
                 .for_each(|(offset, value)| facts.assign(Place::Cell(offset), &context.cells.number(*value)));
         }
         Kind::Move(by) => facts.move_by(*by),
-        Kind::Input { to, .. } => facts.set(*to, Fact::Unknown),
-        Kind::Act { action, .. } if action.footprint() != Footprint::Operand => {
-            facts.set(Place::Register, Fact::Unknown)
-        }
-        Kind::Loop { at, body } => {
+        Kind::Require(value) if value.constant < 0 => facts.assume(&Expr { constant: 0, ..value.clone() }, true),
+        Kind::Loop { test, body } => {
             facts.forget_changes_of(body);
             let mut in_body = facts.clone();
-            if *facts.get(Place::Cell(*at)) == Fact::Unknown {
-                in_body.set(Place::Cell(*at), Fact::NonZero);
+            if *facts.get(*test) == Fact::Unknown {
+                in_body.set(*test, Fact::NonZero);
             }
             inside(body, &mut in_body);
-            facts.assign(Place::Cell(*at), &Expr::ZERO);
+            facts.assign(*test, &Expr::ZERO);
         }
         Kind::Repeat { body, .. } => {
             facts.forget_changes_of(body);
@@ -159,12 +157,15 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
                 *facts = facts.join(&if_zero);
             }
         }
-        Kind::Guard { fast, slow, .. } => {
+        Kind::Guard(guard) => {
             let mut if_slow = facts.clone();
-            inside(fast, facts);
-            inside(slow, &mut if_slow);
+            facts.forget_anchored();
+            inside(&mut guard.fast, facts);
+            facts.forget_anchored();
+            inside(&mut guard.slow, &mut if_slow);
             *facts = facts.join(&if_slow);
-            is_barrier = false;
+            // An anchored cell may be any of those outside the pointer's reach.
+            is_barrier = guard.plain_reach().is_none() || !context.edges.has_arrays();
         }
         Kind::Scope { local, value, body } => {
             let before = body.may_leave().then(|| facts.clone());
@@ -176,7 +177,7 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
                 (*facts, is_barrier) = (before, true);
             }
         }
-        _ => {}
+        other => other.results().iter().for_each(|&place| facts.set(place, Fact::Unknown)),
     }
     if is_barrier {
         facts.forget_memory();

@@ -63,7 +63,8 @@ pub fn rejoined(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>
 fn choice_of(op: &Op) -> Option<Expr> {
     match &op.kind {
         kind if kind.is_balanced() || kind.is_barrier() => None,
-        Kind::Loop { at, .. } | Kind::Scan { at, .. } => Some(Expr::cell(*at)),
+        Kind::Loop { test, .. } => Some((*test).into()),
+        Kind::Scan { at, .. } => Some(Expr::cell(*at)),
         Kind::If { test, .. } => Some(test.clone()),
         _ => None,
     }

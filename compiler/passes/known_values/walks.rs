@@ -21,7 +21,7 @@ impl Walk {
     fn of(op: &Op) -> Option<Self> {
         let (at, step, work) = match &op.kind {
             Kind::Scan { at, step, at_edge } if at_edge.is_empty() => (*at, *step, &[][..]),
-            Kind::Loop { at, body } if body.size() <= LARGEST_BODY => match body.split_last()? {
+            Kind::Loop { test: Place::Cell(at), body } if body.size() <= LARGEST_BODY => match body.split_last()? {
                 (Op { kind: Kind::Move(step), .. }, work) if *step != 0 => (*at, *step, work),
                 _ => return None,
             },
@@ -74,7 +74,10 @@ pub fn fused(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>, u
     let kind = if work.is_empty() {
         first.kind.clone()
     } else {
-        Kind::Loop { at, body: work.into_ops().into_iter().chain([Kind::Move(step).at(first.span)]).collect() }
+        Kind::Loop {
+            test: Place::Cell(at),
+            body: work.into_ops().into_iter().chain([Kind::Move(step).at(first.span)]).collect(),
+        }
     };
     (count > 1).then(|| (vec![kind.at(first.span)], count))
 }

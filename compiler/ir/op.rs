@@ -1,0 +1,318 @@
+//! The ops. Front ends emit exact ones, and the guards pass adds the unchecked ones.
+
+use super::{Arrival, Block, Coordinate, Cursor, Expr, Guard, Invocation, Place};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum Eof {
+    /// Leave the cell as it is
+    Keep,
+    /// Store 0
+    Zero,
+    /// Store the cell's largest value
+    Max,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    Byte,
+    Character,
+    Decimal { least_digits: u8 },
+    Hex { upper_case: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Procedure(u32),
+    /// A pure procedure, which touches nothing but the call's results.
+    Pure(u32),
+    /// Whichever procedure has this slot of the table of names, if any does.
+    Named(u32),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: Callee,
+    pub arguments: Vec<Expr>,
+    pub results: Vec<Place>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Op {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// Evaluates every value, and then stores them. The places are sorted and distinct.
+    Assign(Vec<(Place, Expr)>),
+    /// Sets consecutive cells.
+    Fill {
+        at: i64,
+        values: Vec<u64>,
+    },
+    /// A write that a lock may stop, or that may change the code and so leave for the interpreter.
+    /// It stands for a run of adjacent commands.
+    Store {
+        to: Place,
+        value: Box<Expr>,
+        commands: u32,
+    },
+    /// An error if the value is negative.
+    Require(Expr),
+
+    /// Moves the pointer, and tests nothing.
+    Move(i64),
+    /// The most common `Go`: from the pointer, by a constant.
+    Step(i64),
+    /// Moves a cursor as the dialect says: it may fail, wrap or grow the memory.
+    Go {
+        cursor: Cursor,
+        to: Box<Coordinate>,
+    },
+    Guard(Box<Guard>),
+    /// Moves cursors to the anchors of the guard around it, and tests nothing.
+    Arrive(Vec<Arrival>),
+
+    /// Runs while the place is not zero.
+    Loop {
+        test: Place,
+        body: Block,
+    },
+    If {
+        test: Expr,
+        then: Block,
+        otherwise: Block,
+    },
+    Repeat {
+        count: Expr,
+        body: Block,
+    },
+    /// Moves by `step` while the cell is not zero. Before a move that a guard would refuse, it
+    /// runs `at_edge` in place of the rest.
+    Scan {
+        at: i64,
+        step: i64,
+        at_edge: Block,
+    },
+    /// Gives a local its value for the length of the body.
+    Scope {
+        local: u32,
+        value: Expr,
+        body: Block,
+    },
+    /// Leaves the innermost scope, or else the procedure or the program.
+    Leave,
+    Call(Box<Call>),
+
+    Write(Vec<u8>),
+    Output {
+        value: Expr,
+        format: Format,
+    },
+    /// Reads a byte, or a character into a natural cell.
+    Input {
+        to: Place,
+        eof: Eof,
+    },
+    Runtime(Box<Invocation>),
+}
+
+impl From<Invocation> for Kind {
+    fn from(invocation: Invocation) -> Self {
+        Self::Runtime(Box::new(invocation))
+    }
+}
+
+impl From<Guard> for Kind {
+    fn from(guard: Guard) -> Self {
+        Self::Guard(Box::new(guard))
+    }
+}
+
+impl Kind {
+    pub fn at(self, span: Span) -> Op {
+        Op { kind: self, span }
+    }
+
+    pub fn set(place: Place, value: Expr) -> Self {
+        Self::Assign(vec![(place, value)])
+    }
+
+    pub fn when(test: Expr, then: Vec<Op>) -> Self {
+        Self::If { test, then: then.into(), otherwise: Block::default() }
+    }
+
+    pub fn unless(test: Expr, otherwise: Vec<Op>) -> Self {
+        Self::If { test, then: Block::default(), otherwise: otherwise.into() }
+    }
+
+    pub fn go(cursor: Cursor, to: Coordinate) -> Self {
+        Self::Go { cursor, to: Box::new(to) }
+    }
+
+    pub fn call(callee: Callee, argument: Expr) -> Self {
+        Self::Call(Box::new(Call { callee, arguments: vec![argument], results: Vec::new() }))
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (first, second) = match self {
+            Self::Loop { body, .. } | Self::Repeat { body, .. } | Self::Scope { body, .. } => (Some(body), None),
+            Self::Scan { at_edge, .. } => (Some(at_edge), None),
+            Self::If { then, otherwise, .. } => (Some(then), Some(otherwise)),
+            Self::Guard(guard) => (Some(&guard.fast), Some(&guard.slow)),
+            _ => (None, None),
+        };
+        first.into_iter().chain(second)
+    }
+
+    /// A copy whose blocks are empty.
+    pub fn without_blocks(&self) -> Self {
+        let empty = Block::default;
+        match self {
+            Self::Loop { test, .. } => Self::Loop { test: *test, body: empty() },
+            Self::If { test, .. } => Self::If { test: test.clone(), then: empty(), otherwise: empty() },
+            Self::Repeat { count, .. } => Self::Repeat { count: count.clone(), body: empty() },
+            Self::Scope { local, value, .. } => Self::Scope { local: *local, value: value.clone(), body: empty() },
+            other => other.clone().map_blocks(|_| empty()),
+        }
+    }
+
+    /// The procedure that the op calls, or whose address it takes.
+    pub fn named_procedure(&self) -> Option<u32> {
+        match self {
+            Self::Call(call) => match call.callee {
+                Callee::Procedure(number) | Callee::Pure(number) => Some(number),
+                Callee::Named(_) => None,
+            },
+            Self::Runtime(invocation) => invocation.procedure,
+            _ => None,
+        }
+    }
+
+    pub fn map_blocks(mut self, mut rewrite: impl FnMut(Block) -> Block) -> Self {
+        let mut apply = |block: &mut Block| *block = rewrite(std::mem::take(block));
+        match &mut self {
+            Self::Loop { body, .. } | Self::Repeat { body, .. } | Self::Scope { body, .. } => apply(body),
+            Self::Scan { at_edge, .. } => apply(at_edge),
+            Self::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(apply),
+            Self::Guard(guard) => [&mut guard.fast, &mut guard.slow].into_iter().for_each(apply),
+            _ => {}
+        }
+        self
+    }
+
+    /// The expressions that the op evaluates before it does anything else. A guard's are its own.
+    pub fn operands(&self) -> impl Iterator<Item = &Expr> {
+        let (mut assigned, mut terms, mut list): (&[_], &[_], &[_]) = (&[], &[], &[]);
+        match self {
+            Self::Assign(all) => assigned = all,
+            Self::Go { to, .. } => terms = &to.terms,
+            Self::Store { value, .. } => list = std::slice::from_ref(&**value),
+            Self::Scope { value, .. } | Self::Output { value, .. } => list = std::slice::from_ref(value),
+            Self::Require(one) | Self::If { test: one, .. } | Self::Repeat { count: one, .. } => {
+                list = std::slice::from_ref(one);
+            }
+            Self::Call(call) => list = &call.arguments,
+            Self::Runtime(invocation) => list = &invocation.operands,
+            _ => {}
+        }
+        assigned.iter().map(|(_, value)| value).chain(terms.iter().map(|(value, _)| value)).chain(list)
+    }
+
+    pub fn for_each_operand(&mut self, mut change: impl FnMut(&mut Expr)) {
+        match self {
+            Self::Assign(assigned) => assigned.iter_mut().for_each(|(_, value)| change(value)),
+            Self::Go { to, .. } => to.terms.iter_mut().for_each(|(value, _)| change(value)),
+            Self::Store { value, .. } => change(value),
+            Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
+            Self::Require(one) | Self::If { test: one, .. } | Self::Repeat { count: one, .. } => change(one),
+            Self::Call(call) => call.arguments.iter_mut().for_each(change),
+            Self::Runtime(invocation) => invocation.operands.iter_mut().for_each(change),
+            _ => {}
+        }
+    }
+
+    /// Visits the places that the op itself reads, apart from its blocks.
+    pub fn for_each_read(&self, mut visit: impl FnMut(Place)) {
+        self.operands().for_each(|operand| operand.for_each_read(&mut visit));
+        match self {
+            Self::Guard(guard) => guard.for_each_read(visit),
+            Self::Loop { test: place, .. } | Self::Input { to: place, .. } => visit(*place),
+            Self::Scan { at, .. } => visit(Place::Cell(*at)),
+            _ => {}
+        }
+    }
+
+    /// Visits the places that the op itself reads or assigns.
+    pub fn for_each_place(&self, mut visit: impl FnMut(Place)) {
+        self.for_each_read(&mut visit);
+        self.results().iter().copied().for_each(&mut visit);
+        if let Self::Assign(assigned) = self {
+            assigned.iter().for_each(|(place, _)| visit(*place));
+        }
+    }
+
+    /// The places that get a value which no expression tells.
+    pub fn results(&self) -> &[Place] {
+        match self {
+            Self::Input { to, .. } => std::slice::from_ref(to),
+            Self::Call(call) => &call.results,
+            Self::Runtime(invocation) => invocation.result.as_slice(),
+            _ => &[],
+        }
+    }
+
+    /// Adds to the offsets in the op, but not to those in its blocks. It is not for barriers.
+    pub fn shift(&mut self, by: i64) {
+        self.for_each_operand(|operand| operand.shift(by));
+        let shift = |place: &mut Place| *place = place.shifted(by);
+        match self {
+            Self::Assign(assigned) => assigned.iter_mut().for_each(|(place, _)| shift(place)),
+            Self::Fill { at, .. } | Self::Scan { at, .. } => *at += by,
+            Self::Loop { test: place, .. } | Self::Input { to: place, .. } => shift(place),
+            Self::Call(call) => call.results.iter_mut().for_each(shift),
+            Self::Runtime(invocation) => invocation.result.iter_mut().for_each(shift),
+            _ => {}
+        }
+    }
+
+    /// A measure of how much code the op becomes.
+    pub fn size(&self) -> usize {
+        let own = match self {
+            Self::Guard(guard) => guard.anchors.len(),
+            _ => self.operands().map(|operand| 1 + operand.size() / 3).sum(),
+        };
+        own.max(1) + self.blocks().map(Block::size).sum::<usize>()
+    }
+
+    /// Whether the op, apart from its blocks, depends on where exactly the pointer is, and may
+    /// put it anywhere and touch any cell.
+    pub fn is_barrier(&self) -> bool {
+        match self {
+            Self::Step(_) | Self::Go { .. } | Self::Store { .. } | Self::Guard(_) | Self::Leave => true,
+            Self::Arrive(arrivals) => arrivals.iter().any(|arrival| matches!(arrival.cursor, Cursor::Pointer(_))),
+            Self::Scan { at_edge, .. } => !at_edge.is_empty(),
+            Self::Call(call) => !matches!(call.callee, Callee::Pure(_)),
+            Self::Runtime(invocation) => invocation.routine.is_barrier,
+            _ => false,
+        }
+    }
+
+    /// Whether the op can leave the scope that it is in.
+    pub fn may_leave(&self) -> bool {
+        match self {
+            Self::Leave | Self::Store { .. } => true,
+            Self::Runtime(invocation) => invocation.routine.may_leave,
+            Self::Scope { .. } => false,
+            _ => self.blocks().any(Block::may_leave),
+        }
+    }
+
+    /// Whether the op, if it is no move, ends with the pointer where it was and reaches cells
+    /// only at fixed offsets.
+    pub fn is_balanced(&self) -> bool {
+        !self.is_barrier() && !matches!(self, Self::Scan { .. }) && self.blocks().all(Block::is_balanced)
+    }
+}

@@ -1,0 +1,135 @@
+//! Procedures, and the calls of them and of the runtime's routines.
+
+use super::{Lowerer, Shared};
+use crate::ir::{self, Block, Call, Invocation, Kind, Op, Place, Procedure, Role};
+use crate::low::{Binary, Callee, Compare, Exit, Function, Statement, Type, Value};
+
+/// How many more calls may nest, where no parameter says so.
+pub const CALLS_LEFT: Value = Value::Global("bfx_calls_left");
+
+/// The calls of a procedure after which it has nothing left to do.
+fn tail_calls(block: &Block, own: ir::Callee, found: &mut Vec<*const Op>) {
+    match block.last() {
+        Some(op @ Op { kind: Kind::Call(call), .. }) if call.callee == own => found.push(op),
+        Some(Op { kind: kind @ Kind::If { .. }, .. }) => kind.blocks().for_each(|way| tail_calls(way, own, found)),
+        _ => {}
+    }
+}
+
+pub fn lower_procedure(shared: &mut Shared, number: u32) -> Function {
+    let Procedure { role, body, .. } = &shared.program.procedures[number as usize];
+    let Role::Pure { parameters, results } = role else { return lower_body(shared, body, Some(number)) };
+    let mut types = vec![Type::BYTE; parameters.len()];
+    types.push(Type::LONG);
+    let (mut lowerer, variables) = Lowerer::new(shared, &types, Type::LONG, false, body);
+    lowerer.depth = variables[parameters.len()].get();
+    lowerer.region.variables.extend(parameters.iter().copied().zip(variables));
+    lowerer.region.is_unsplittable = true;
+    results.iter().for_each(|&result| lowerer.declare(result));
+    lowerer.with_fresh_temporaries(body, |lowerer| lowerer.block(body));
+    let mut packed = Value::from(0);
+    for (byte, &result) in results.iter().enumerate() {
+        packed = packed.binary(Binary::Or, lowerer.read(result).long().times(1 << (8 * byte)));
+    }
+    lowerer.code.leave_by(Exit::Return(Some(packed)));
+    lowerer.code.finish()
+}
+
+/// The main block, or a procedure that works on the memory. That owns its parameter, local 0.
+pub fn lower_body(shared: &mut Shared, body: &Block, number: Option<u32>) -> Function {
+    let mut lowerer = Lowerer::on_memory(shared, &[0], false, body);
+    let top = lowerer.code.label();
+    lowerer.code.enter(top);
+    if let Some(number) = number.filter(|_| lowerer.shared.settings.optimises && !lowerer.shared.settings.has_lines) {
+        let mut calls = Vec::new();
+        tail_calls(body, ir::Callee::Procedure(number), &mut calls);
+        lowerer.tail_calls = calls.into_iter().map(|call| (call, top)).collect();
+    }
+    lowerer.block(body);
+    lowerer.code.enter(lowerer.scope_end);
+    if let Some(parameter) = lowerer.locals.get(&0).filter(|_| number.is_some()).cloned() {
+        lowerer.shared.layout.numbers().release(&mut lowerer, parameter);
+    }
+    lowerer.code.leave_by(Exit::Return(Some(lowerer.pointer.get())));
+    lowerer.code.finish()
+}
+
+impl Lowerer<'_, '_> {
+    /// The stack has a test of its own, for where memory is short.
+    fn expect_depth(&mut self, uses_stack: bool) -> Value {
+        let site = self.site();
+        self.code.fail_unless(self.depth.clone().differs_from_zero(), "bfx_too_deep", [site.clone()]);
+        if uses_stack {
+            let limit = Value::Global("bfx_stack_limit").load(Type::LONG);
+            self.code.fail_unless(Value::StackPointer.compare(Compare::AtLeast, limit), "bfx_too_deep", [site]);
+        }
+        self.depth.clone().minus(1)
+    }
+
+    pub(super) fn call(&mut self, op: &Op, call: &Call) {
+        let numbers = self.shared.layout.numbers();
+        let mut arguments: Vec<_> = call.arguments.iter().map(|argument| numbers.own(self, argument)).collect();
+        let (result, number) = match call.callee {
+            ir::Callee::Named(slot) => {
+                let arguments =
+                    [self.pointer.get(), arguments.remove(0), self.depth.clone(), i64::from(slot).into(), self.site()];
+                return self.call_with_new_pointer("bfx_call_name", arguments);
+            }
+            ir::Callee::Procedure(_) if self.tail_calls.contains_key(&std::ptr::from_ref(op)) => {
+                return self.start_again(op, arguments.remove(0));
+            }
+            ir::Callee::Procedure(number) => {
+                arguments.insert(0, self.pointer.get());
+                (self.pointer, number)
+            }
+            ir::Callee::Pure(number) => (self.code.temporary(Type::LONG), number),
+        };
+        arguments.push(self.expect_depth(true));
+        let callee = Callee::Own(self.shared.function_of(number));
+        self.code.push(Statement::Call { result: Some(result), callee, arguments });
+        for (byte, &place) in (0..).zip(&call.results) {
+            self.put(place, result.get().binary(Binary::ShiftRight, 8 * byte).resize(8));
+        }
+        if result == self.pointer {
+            self.reload();
+        }
+    }
+
+    fn start_again(&mut self, call: &Op, parameter: Value) {
+        let (depth, parameter) = (self.expect_depth(false), self.code.keep(parameter));
+        let (&Value::Var(depth_var), &Value::Var(parameter_var)) = (&self.depth, &self.locals[&0]) else {
+            unreachable!("a procedure's parameters are variables")
+        };
+        self.shared.layout.numbers().release(self, parameter_var.get());
+        self.code.set(parameter_var, parameter);
+        self.code.set(depth_var, depth);
+        self.code.leave_by(Exit::Jump(self.tail_calls[&std::ptr::from_ref(call)]));
+    }
+
+    pub fn call_with_new_pointer(&mut self, name: &'static str, arguments: impl Into<Vec<Value>>) {
+        self.code.call_into(self.pointer, name, arguments);
+        self.reload();
+    }
+
+    pub fn call_routine(&mut self, invocation: &Invocation) {
+        let Invocation { routine, operands, numbers, procedure, result } = invocation;
+        let mut arguments = Vec::from_iter(routine.is_barrier.then(|| self.pointer.get()));
+        arguments.extend(operands.iter().map(|operand| self.shared.layout.numbers().own(self, operand).long()));
+        arguments.extend(numbers.iter().map(|&number| Value::from(number)));
+        arguments.extend(procedure.map(|number| Value::Function(self.shared.function_of(number))));
+        arguments.extend(routine.has_site.then(|| self.site()));
+        match *result {
+            _ if routine.is_barrier => self.call_with_new_pointer(routine.name, arguments),
+            Some(place) => self.call_into_place(place, routine.name, arguments),
+            None => self.code.call(routine.name, arguments),
+        }
+        if routine.may_leave {
+            self.leave_if_asked();
+        }
+    }
+
+    pub fn call_into_place(&mut self, place: Place, name: &'static str, arguments: impl Into<Vec<Value>>) {
+        let value = self.code.call_for(Type::LONG, name, arguments);
+        self.shared.layout.numbers().give(self, place, value);
+    }
+}

@@ -1,0 +1,116 @@
+//! What lowering asks of a kind of memory, and of a kind of number.
+
+use super::words::Words;
+use super::{Lowerer, Shared};
+use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Eof, Expr, Format, Invocation, Op, Place, Position, Reach};
+use crate::low::{Builder, Label, Type, Value};
+
+/// Where a position is at run time. What the two coordinates are is up to the memory.
+#[derive(Clone)]
+pub struct Spot {
+    pub track: Value,
+    pub index: Value,
+    /// The cell's address, if the position has been admitted.
+    pub address: Value,
+}
+
+/// Where a guard goes on when it can't admit an anchor.
+#[derive(Clone, Copy)]
+pub struct Refusal {
+    /// After the memory has grown, which may have moved the other anchors.
+    pub again: Label,
+    pub slow: Label,
+}
+
+pub trait Layout {
+    fn numbers(&self) -> &'static dyn Numbers {
+        &Words
+    }
+
+    fn pointer_type(&self) -> Type {
+        Type::Pointer
+    }
+
+    /// Whether the runtime starts the procedures. They then leave by returning to it.
+    fn is_driven_by_runtime(&self) -> bool {
+        false
+    }
+
+    /// Names the procedures that `open` hands to the runtime.
+    fn started_procedures(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
+    /// Sets up the memory, and gives the pointer.
+    fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value;
+
+    /// What a function keeps in variables of the runtime's state.
+    fn cached_types(&self) -> &'static [Type];
+
+    /// Loads those again. Any that nothing reads cost nothing.
+    fn reload(&self, lowerer: &mut Lowerer);
+
+    /// A place that only this memory knows how to find.
+    fn read(&self, _: &mut Lowerer, _: Place) -> Option<Value> {
+        None
+    }
+
+    fn store(&self, _: &mut Lowerer, _to: Place, _value: &Expr, _commands: u32) {
+        unreachable!("only a memory with locks or code has stores")
+    }
+
+    fn go(&self, lowerer: &mut Lowerer, cursor: Cursor, to: &Coordinate);
+
+    /// Follows a move in this direction that no guard has admitted, or that has no need of one.
+    fn after_move(&self, _: &mut Lowerer, _direction: i64) {}
+
+    /// Tests that the cell at this offset is not beyond the left or right edge, if there is one.
+    fn edge_test(&self, _: &Lowerer, _offset: i64, _is_left: bool) -> Option<Value> {
+        None
+    }
+
+    /// Goes on if all these cells around the pointer are plain memory.
+    fn expect_within(&self, lowerer: &mut Lowerer, reach: Reach, otherwise: Label) {
+        for (offset, is_left) in [(reach.low.min(0), true), (reach.high.max(0), false)] {
+            if let Some(test) = self.edge_test(lowerer, offset, is_left).filter(|_| offset != 0) {
+                lowerer.code.expect(test, otherwise);
+            }
+        }
+    }
+
+    /// Works out a position, which need not exist. It goes to `otherwise` if that is hard.
+    fn locate(&self, lowerer: &mut Lowerer, position: &Position, otherwise: Label) -> Spot;
+
+    /// Goes on if the anchor's cells are plain memory, and gives the spot with their address.
+    fn admit(&self, lowerer: &mut Lowerer, anchor: &Anchor, reach: Reach, spot: Spot, refusal: Refusal) -> Spot;
+
+    fn expect_valid(&self, _: &mut Lowerer, _: Axis, _: &Coordinate, _: Reach, _otherwise: Label) {
+        unreachable!("in an array, every position that the pointer passes is admitted")
+    }
+
+    fn arrive(&self, _: &mut Lowerer, _: &Arrival) {
+        unreachable!("this memory's pointer only takes steps")
+    }
+
+    /// A memory may have a quick way around one of its routines.
+    fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
+        lowerer.call_routine(invocation);
+    }
+}
+
+pub trait Numbers {
+    /// Lowers some of the first ops together, if they are its business, and gives how many.
+    fn statements(&self, lowerer: &mut Lowerer, ops: &[Op]) -> usize;
+
+    /// The value, for the caller to use up or to release.
+    fn own(&self, lowerer: &mut Lowerer, value: &Expr) -> Value;
+
+    fn release(&self, _: &mut Lowerer, _: Value) {}
+
+    /// Puts an owned 64-bit value into a place.
+    fn give(&self, lowerer: &mut Lowerer, place: Place, value: Value);
+
+    fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format);
+
+    fn input(&self, lowerer: &mut Lowerer, to: Place, eof: Eof);
+}

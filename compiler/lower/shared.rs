@@ -1,0 +1,132 @@
+//! What the functions of a module share: each other, constant data, and the sites of errors.
+
+use super::{Layout, Settings};
+use crate::ir::{Cells, Program};
+use crate::low::{Data, Function, Module, Type, Value};
+use crate::source::{Position, Sources, Span};
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+/// In a larger program, unrolling costs more time in the back end than it can save.
+const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
+
+/// Gives equal items the same number.
+pub(super) struct Numbering<T>(HashMap<T, usize>);
+
+impl<T> Default for Numbering<T> {
+    fn default() -> Self {
+        Self(HashMap::new())
+    }
+}
+
+impl<T: Eq + std::hash::Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        let next = self.0.len();
+        *self.0.entry(item).or_insert(next)
+    }
+
+    pub fn into_items(self) -> Vec<T> {
+        self.0.into_iter().map(|(item, number)| (number, item)).collect::<BTreeMap<_, _>>().into_values().collect()
+    }
+}
+
+pub struct Shared<'a> {
+    pub program: &'a Program,
+    pub layout: &'a dyn Layout,
+    pub sources: &'a Sources,
+    pub settings: Settings,
+    /// A procedure has its place here before it is lowered.
+    pub(super) functions: Vec<Option<Function>>,
+    /// By hash, to find a function that exists already.
+    function_indices: HashMap<u64, usize>,
+    /// The function of each procedure that is used, and those that are yet to be lowered.
+    pub(super) procedures: HashMap<u32, usize>,
+    pub(super) waiting: Vec<(u32, usize)>,
+    data: Numbering<Data>,
+    /// The data of each big constant, by its address, as it may be long and used often.
+    big_constants: HashMap<usize, Value>,
+    pub(super) sites: Numbering<Position>,
+    pub(super) deepest_outline: usize,
+    pub(super) unrolls: bool,
+}
+
+impl<'a> Shared<'a> {
+    pub(super) fn new(program: &'a Program, layout: &'a dyn Layout, sources: &'a Sources, settings: Settings) -> Self {
+        Self {
+            program,
+            layout,
+            sources,
+            settings,
+            functions: Vec::new(),
+            function_indices: HashMap::new(),
+            procedures: HashMap::new(),
+            waiting: Vec::new(),
+            data: Numbering::default(),
+            big_constants: HashMap::new(),
+            sites: Numbering::default(),
+            deepest_outline: 0,
+            unrolls: settings.optimises && program.size() <= LARGEST_UNROLLED_PROGRAM,
+        }
+    }
+
+    pub(super) fn into_module(self) -> Module {
+        let file_names = self.sources.files.iter().filter(|_| self.settings.has_lines).map(|file| file.name.clone());
+        Module {
+            functions: self.functions.into_iter().flatten().collect(),
+            data: self.data.into_items(),
+            file_names: file_names.collect(),
+        }
+    }
+
+    pub fn data(&mut self, bits: u32, values: impl IntoIterator<Item = impl Into<u64>>) -> Value {
+        let data = Data { element: Type::Int(bits), values: values.into_iter().map(Into::into).collect() };
+        Value::Data(self.data.number(data))
+    }
+
+    /// Its 32-bit digits, the least significant first.
+    pub fn big_constant(&mut self, number: &num_bigint::BigUint) -> Value {
+        let address = std::ptr::from_ref(number).addr();
+        let data = self.big_constants.get(&address).cloned().unwrap_or_else(|| self.data(32, number.iter_u32_digits()));
+        self.big_constants.entry(address).or_insert(data).clone()
+    }
+
+    pub fn site_of(&mut self, span: Span) -> usize {
+        self.sites.number(self.sources.position(span)) + 1
+    }
+
+    pub fn function_of(&mut self, procedure: u32) -> usize {
+        *self.procedures.entry(procedure).or_insert_with(|| {
+            self.waiting.push((procedure, self.functions.len()));
+            self.functions.push(None);
+            self.functions.len() - 1
+        })
+    }
+
+    pub(super) fn add_function(&mut self, function: Function) -> usize {
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(&function);
+        match self.function_indices.get(&hash) {
+            Some(&index) if self.functions[index].as_ref() == Some(&function) => index,
+            _ => {
+                self.function_indices.insert(hash, self.functions.len());
+                self.functions.push(Some(function));
+                self.functions.len() - 1
+            }
+        }
+    }
+
+    /// Only natural numbers come with scopes and with procedures that take them.
+    pub(super) fn has_locals(&self) -> bool {
+        self.program.cells == Cells::Naturals
+    }
+
+    pub fn cell_bits(&self) -> u32 {
+        match self.program.cells {
+            Cells::Words(bits) => bits,
+            Cells::Naturals => 64,
+        }
+    }
+
+    pub fn bytes(&self, cells: i64) -> i64 {
+        cells * i64::from(self.cell_bits() / 8)
+    }
+}

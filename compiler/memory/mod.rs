@@ -1,0 +1,14 @@
+//! The kinds of memory. Each says what the passes may assume of it, how it runs at compile time,
+//! and how it lies in the machine's memory. No other part of the compiler tells them apart.
+
+pub mod grid;
+pub mod levels;
+pub mod self_modifying;
+pub mod tape;
+
+use crate::lower::Layout;
+use crate::passes::edges::Edges;
+
+pub trait Memory: Edges + Layout {}
+
+impl<T: Edges + Layout> Memory for T {}

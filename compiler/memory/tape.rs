@@ -1,0 +1,167 @@
+//! The one tape of Brainfuck and of BFPP.
+
+use crate::eval::{Number, Rules, State, Stop};
+use crate::ir::{Anchor, Axis, Cells, Coordinate, Cursor, Invocation, Kind, Position, Reach, Routine};
+use crate::low::{Builder, Callee, Compare, Label, Statement, Type, Value};
+use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
+use crate::passes::edges::Edges;
+
+/// Writes the pointer and the cell.
+pub static DUMP: Routine = Routine::barrier("bfx_tape_dump");
+/// Goes to cell 0. If its number is 1, it also clears the tape.
+pub static RESET: Routine = Routine::barrier("bfx_tape_reset");
+/// Fills the slots. The user's `bfx_setup` may write cells too.
+pub static SET_UP_NATIVES: Routine = Routine { has_site: true, ..Routine::barrier("bfx_set_up_natives") };
+pub static CALL_NATIVE: Routine = Routine { has_site: true, ..Routine::barrier("bfx_call_native") };
+
+/// The cached variables. The last two are for a tape on the heap.
+const CACHED: [&str; 4] = ["bfx_low", "bfx_high", "bfx_covered_low", "bfx_covered_high"];
+const LOW: usize = 0;
+const HIGH: usize = 1;
+const COVERED_LOW: usize = 2;
+const COVERED_HIGH: usize = 3;
+
+const LONGEST_TAPE: u64 = 1 << 48;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tape {
+    Endless,
+    /// Leaving cells 0 to `size - 1` is an error.
+    Edged {
+        size: Option<u64>,
+    },
+}
+
+impl Edges for Tape {
+    fn has_edges(&self) -> bool {
+        *self != Self::Endless
+    }
+
+    fn needs_guard(&self, reach: Reach, _: bool) -> bool {
+        reach.low < 0 || (reach.high > 0 && *self != Self::Edged { size: None })
+    }
+}
+
+impl Rules for Tape {
+    fn indices(&self) -> Reach {
+        match *self {
+            Self::Endless => Reach { low: i64::MIN, high: i64::MAX },
+            Self::Edged { size } => Reach { low: 0, high: size.unwrap_or(LONGEST_TAPE).min(LONGEST_TAPE) as i64 - 1 },
+        }
+    }
+
+    fn go(&self, state: &mut State, _: Axis, target: i64) -> Result<(), Stop> {
+        state.track_mut().pointer = Some(target).filter(|&index| self.indices().contains(index)).ok_or(Stop::Failed)?;
+        Ok(())
+    }
+
+    fn invoke(&self, state: &mut State, invocation: &Invocation, _: &[Number]) -> Result<Number, Stop> {
+        let pointer = state.track().pointer;
+        if *invocation.routine == DUMP {
+            let cell = state.get(state.current, pointer)?.to_big();
+            state.output.extend(format!("[dp={pointer}] {cell}\n").bytes());
+        } else if *invocation.routine == RESET {
+            state.track_mut().pointer = 0;
+            if invocation.numbers == [1] {
+                state.track_mut().clear();
+            }
+        } else {
+            return Err(Stop::Unknown);
+        }
+        Ok(Number::ZERO)
+    }
+
+    fn restoring_ops(&self, state: &State, _: Cells) -> Vec<Kind> {
+        state.track().filling_ops(0)
+    }
+}
+
+impl Layout for Tape {
+    fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
+        if shared.program.main.iter().all(|op| matches!(op.kind, Kind::Write(_))) {
+            return Value::Global("bfx_registers");
+        }
+        let (mut reach, mut jump) = (0, 0);
+        shared.program.for_each_op(|op| {
+            op.kind.for_each_place(|place| reach = reach.max(place.offset().map_or(0, i64::abs)));
+            match &op.kind {
+                Kind::Fill { at, values } => reach = reach.max(at.abs() + values.len() as i64),
+                Kind::Scan { at, step, .. } => reach = reach.max(at.abs() + step.abs()),
+                // Every loop tests a cell, so no move happens twice between two accesses.
+                Kind::Move(by) | Kind::Step(by) => jump += by.abs(),
+                _ => {}
+            }
+        });
+        let size = if self.has_edges() { self.indices().high + 1 } else { 0 };
+        code.call_for(
+            Type::Pointer,
+            "bfx_tape_open",
+            [reach + 1, jump + reach, size].map(|cells| shared.bytes(cells).into()),
+        )
+    }
+
+    fn cached_types(&self) -> &'static [Type] {
+        &[Type::LONG; 4]
+    }
+
+    fn reload(&self, lowerer: &mut Lowerer) {
+        for (&var, name) in lowerer.cached.iter().zip(CACHED) {
+            lowerer.code.set(var, Value::Global(name).load(Type::LONG));
+        }
+    }
+
+    fn go(&self, lowerer: &mut Lowerer, _: Cursor, to: &Coordinate) {
+        if let Some(test) = self.edge_test(lowerer, to.offset, to.offset < 0) {
+            let site = lowerer.site();
+            lowerer.code.fail_unless(test, "bfx_off_the_tape", [to.offset.into(), site]);
+        }
+        lowerer.move_by(to.offset);
+    }
+
+    /// A tape on the heap grows when the pointer leaves the part that is covered.
+    fn after_move(&self, lowerer: &mut Lowerer, direction: i64) {
+        if !lowerer.shared.settings.is_paged {
+            let end = lowerer.cached[if direction < 0 { COVERED_LOW } else { COVERED_HIGH }].get();
+            let test = lowerer.is_inside(0, direction < 0, end);
+            lowerer.fast_or_rare(
+                |lowerer, outside| lowerer.code.expect(test, outside),
+                |lowerer| lowerer.call_with_new_pointer("bfx_tape_cover", [lowerer.pointer.get().long()]),
+            );
+        }
+    }
+
+    fn edge_test(&self, lowerer: &Lowerer, offset: i64, is_left: bool) -> Option<Value> {
+        let has_edge = matches!((self, is_left), (Self::Edged { .. }, true) | (Self::Edged { size: Some(_) }, false));
+        has_edge.then(|| lowerer.is_inside(offset, is_left, lowerer.cached[if is_left { LOW } else { HIGH }].get()))
+    }
+
+    fn locate(&self, lowerer: &mut Lowerer, _: &Position, _: Label) -> Spot {
+        Spot { track: 0.into(), index: lowerer.pointer.get().long(), address: lowerer.pointer.get() }
+    }
+
+    fn admit(&self, lowerer: &mut Lowerer, _: &Anchor, reach: Reach, spot: Spot, refusal: Refusal) -> Spot {
+        self.expect_within(lowerer, reach, refusal.slow);
+        spot
+    }
+
+    /// While no output waits, a native is called straight from its slot. A paged tape can't move.
+    fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
+        if *invocation.routine != CALL_NATIVE || !lowerer.shared.settings.is_paged {
+            return lowerer.call_routine(invocation);
+        }
+        let fast = |lowerer: &mut Lowerer, otherwise| {
+            let (pointer, site, result) = (lowerer.pointer.get(), lowerer.site(), lowerer.code.temporary(Type::LONG));
+            let slot = Value::Global("bfx_slots").offset(pointer.clone().load(Type::BYTE).long().times(8));
+            let entry = lowerer.code.keep(slot.load(Type::Function));
+            lowerer.code.expect(entry.clone().long().compare(Compare::NotEqual, 0), otherwise);
+            lowerer.code.expect(Value::Global("bfx_output_length").load(Type::LONG).equals_zero(), otherwise);
+            lowerer.code.store(Value::Global("bfx_native_cell"), pointer.clone());
+            lowerer.code.publish(Value::Global("bfx_native_site"), site);
+            let arguments = vec![entry, pointer.clone()];
+            lowerer.code.push(Statement::Call { result: Some(result), callee: Callee::FirstArgument, arguments });
+            lowerer.code.publish(Value::Global("bfx_native_site"), 0.into());
+            lowerer.code.store(pointer, result.get().resize(8));
+        };
+        lowerer.fast_or_call(fast, |lowerer| lowerer.call_routine(invocation));
+    }
+}

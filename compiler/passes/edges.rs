@@ -1,0 +1,70 @@
+//! What the passes need to know of a kind of memory.
+
+use crate::eval::Rules;
+use crate::ir::{Position, Reach};
+
+/// Where a memory has locks or functions, these tracks lie beside that of its cells.
+pub const TRACK_OF_LOCKS: i64 = 1;
+/// Cell n is 1 while the function with id n is the likely one, unchanged. Cell 0 is 1 while a
+/// caller may remember a position among the cells around the pointer.
+pub const TRACK_OF_FLAGS: i64 = 2;
+
+/// What a fast block does at a position.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Use {
+    /// It only works out where that is.
+    Locate,
+    /// The pointer passes it.
+    Visit,
+    Read,
+    Write,
+    /// The pointer or the mark stays there.
+    Rest,
+}
+
+pub trait Edges: Rules {
+    /// Without edges, there are no steps and no guards.
+    fn has_edges(&self) -> bool {
+        true
+    }
+
+    /// Whether cells lie in arrays of words. Otherwise the pointer is just a pair of numbers, which
+    /// may pass cells that take no memory.
+    fn has_arrays(&self) -> bool {
+        true
+    }
+
+    /// Whether a region that has only this reach from the pointer has anything to test.
+    fn needs_guard(&self, reach: Reach, _writes: bool) -> bool {
+        reach != Reach::of(0)
+    }
+
+    /// Whether a guard can admit the position for this use.
+    fn can_anchor(&self, _: &Position, _: Use) -> bool {
+        true
+    }
+
+    /// Whether admitted cells at these two origins can never be the same.
+    fn are_apart(&self, _: &Position, _: &Position) -> bool {
+        false
+    }
+
+    /// Whether the pointer starts on the first cell.
+    fn starts_at_first(&self) -> bool {
+        true
+    }
+
+    /// What a cell holds unless the program has changed it.
+    fn likely_value(&self, _: &Position) -> Option<i64> {
+        None
+    }
+
+    fn has_locks(&self) -> bool {
+        false
+    }
+
+    /// The procedure that each id from 1 on probably names.
+    fn likely_functions(&self) -> &[u32] {
+        &[]
+    }
+}

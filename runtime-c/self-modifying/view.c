@@ -1,0 +1,66 @@
+/* What native code sees of Brainfuck++'s memory. It is published anew after each call for help. */
+#include "state.h"
+
+bfx_byte *bfx_saved, *bfx_storage, *bfx_first_cell, bfx_storage_is_plain, bfx_first_is_plain;
+bfx_byte *bfx_code, *bfx_code_end;
+bfx_byte *bfx_storage_lock, *bfx_first_lock, *bfx_locks, *bfx_cells_of_locks;
+
+static size_t first_data_cell(const self_area *area) { return area == &self.main ? self.code_end : 0; }
+
+/* Code that tests no locks has to stay out of an area that has some. */
+static int suits_native_code(const self_area *area) { return !area->locks || self.flags & BFX_SELF_TESTS_LOCKS; }
+
+static void publish_locks(const self_frame *frame) {
+    bfx_locks = frame->pointer.area->locks;
+    bfx_cells_of_locks = frame->pointer.area->strip.cells;
+    bfx_storage_lock = frame->storage.area->locks + frame->storage.index;
+    bfx_first_lock = self.main.locks;
+}
+
+/* If the pointer is not on plain data, the edges are such that every test of either fails. */
+bfx_byte *self_publish(void) {
+    const self_frame *frame = self.frame;
+    const self_area *area = frame->pointer.area;
+    const int is_on_data = frame->pointer.index >= first_data_cell(area) && suits_native_code(area);
+    bfx_low = is_on_data ? BFX_ADDRESS(area->strip.cells + first_data_cell(area)) : INT64_MAX;
+    bfx_high = is_on_data ? BFX_ADDRESS(area->strip.cells + area->length) : INT64_MIN;
+    bfx_saved = self_address(frame->saved);
+    bfx_storage = self_address(frame->storage);
+    bfx_storage_is_plain = !self_is_code(frame->storage) && suits_native_code(frame->storage.area);
+    bfx_first_cell = self.main.strip.cells;
+    bfx_first_is_plain = (bfx_byte)suits_native_code(&self.main);
+    bfx_code = (bfx_byte *)((uintptr_t)bfx_first_cell + frame->shift);
+    bfx_code_end = bfx_first_cell + self.code_end;
+    bfx_self_flags[0] = area == &self.main && (frame->caller || self.has_function_in_data);
+    if (self.flags & BFX_SELF_TESTS_LOCKS) publish_locks(frame);
+    return self_address(frame->pointer);
+}
+
+/* Native code puts a position only into the main memory or into the call's own. */
+static void absorb_place(self_place *place, const bfx_byte *address) {
+    self_area *own = &self.frame->submemory;
+    if (address == self_address(*place)) return;
+    place->area = (uintptr_t)address - (uintptr_t)own->strip.cells < own->length ? own : &self.main;
+    place->index = (size_t)(address - place->area->strip.cells);
+}
+
+void self_absorb(bfx_byte *p) {
+    self_frame *frame = self.frame;
+    frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
+    absorb_place(&frame->saved, bfx_saved);
+    absorb_place(&frame->storage, bfx_storage);
+    /* Native code writes data without telling anyone. */
+    self.data_is_paired = 0;
+}
+
+bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high) {
+    self_area *area = self.frame->pointer.area;
+    const int64_t index = p - area->strip.cells, first = (int64_t)first_data_cell(area);
+    if (index < first || index + low < first || !suits_native_code(area)) return NULL;
+    /* The cells may never be reached, so they must not use up the memory. */
+    if ((uint64_t)(index + high) > bfx_memory_limit / 8) return NULL;
+    self_absorb(p);
+    self_extend(area, (uint64_t)(index + high + 1));
+    self_extend(area, area->strip.capacity < area->length + 256 ? area->strip.capacity : area->length + 256);
+    return self_publish();
+}

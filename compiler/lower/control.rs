@@ -29,6 +29,11 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn while_loop(&mut self, test: Place, body: &Block) {
+        if let (Place::Cell(0), [Op { kind: Kind::Guard(guard), .. }]) = (test, &**body)
+            && self.shared.layout.walk(self, guard)
+        {
+            return;
+        }
         let (top, done) = (self.code.label(), self.code.label());
         let first = self.read(test);
         self.code.continue_if(first.differs_from_zero(), done);

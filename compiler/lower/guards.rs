@@ -6,23 +6,38 @@ use crate::low::{Compare, Label, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn guard(&mut self, guard: &Guard) {
-        let (again, layout) = (self.code.label(), self.shared.layout);
+        let again = self.code.label();
         self.code.enter(again);
         let fast = |lowerer: &mut Self, slow| {
-            for anchor in &guard.anchors {
-                let mut spot = layout.locate(lowerer, &anchor.position, slow);
-                if let Some(reach) = anchor.reach {
-                    spot = layout.admit(lowerer, anchor, reach, spot, Refusal { again, slow });
-                }
-                lowerer.region.anchors.push(spot);
+            for (number, anchor) in guard.anchors.iter().enumerate() {
+                let spot = lowerer.admitted(anchor, Refusal { again, slow });
+                lowerer.set_anchor(number, spot);
             }
-            guard.conditions.iter().for_each(|condition| lowerer.expect_met(condition, slow));
-            let was_rare = std::mem::take(&mut lowerer.is_rare);
-            lowerer.region.is_unsplittable = guard.fast.has_anchored_code();
-            lowerer.with_fresh_temporaries(&guard.fast, |lowerer| lowerer.block(&guard.fast));
-            (lowerer.is_rare, lowerer.region) = (was_rare, Default::default());
+            lowerer.fast_block(guard, slow);
         };
         self.fast_or_rare(fast, |lowerer| lowerer.rare_block(&guard.slow));
+    }
+
+    pub fn admitted(&mut self, anchor: &Anchor, refusal: Refusal) -> Spot {
+        let layout = self.shared.layout;
+        let spot = layout.locate(self, &anchor.position, refusal.slow);
+        match anchor.reach {
+            Some(reach) => layout.admit(self, anchor, reach, spot, refusal),
+            None => spot,
+        }
+    }
+
+    pub fn set_anchor(&mut self, number: usize, spot: Spot) {
+        self.region.anchors.insert(number as u8, spot);
+    }
+
+    /// Tests the conditions of a guard whose anchors are set, and runs its fast copy.
+    pub fn fast_block(&mut self, guard: &Guard, slow: Label) {
+        guard.conditions.iter().for_each(|condition| self.expect_met(condition, slow));
+        let was_rare = std::mem::take(&mut self.is_rare);
+        self.region.is_unsplittable = guard.fast.has_anchored_code();
+        self.with_fresh_temporaries(&guard.fast, |lowerer| lowerer.block(&guard.fast));
+        (self.is_rare, self.region) = (was_rare, Default::default());
     }
 
     fn expect_met(&mut self, condition: &Condition, otherwise: Label) {
@@ -49,7 +64,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn anchor(&self, number: u8) -> Spot {
-        self.region.anchors[usize::from(number)].clone()
+        self.region.anchors[&number].clone()
     }
 
     /// What a coordinate adds to its origin, where cells are words.

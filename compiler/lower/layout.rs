@@ -2,7 +2,9 @@
 
 use super::words::Words;
 use super::{Lowerer, Shared};
-use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Eof, Expr, Format, Invocation, Op, Place, Position, Reach};
+use crate::ir::{
+    Anchor, Arrival, Axis, Coordinate, Cursor, Eof, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
+};
 use crate::low::{Builder, Label, Type, Value};
 
 /// Where a position is at run time. What the two coordinates are is up to the memory.
@@ -90,6 +92,12 @@ pub trait Layout {
 
     fn arrive(&self, _: &mut Lowerer, _: &Arrival) {
         unreachable!("this memory's pointer only takes steps")
+    }
+
+    /// Lowers a loop on the current cell whose body is this guard, if the memory has a better way
+    /// than to admit every anchor in every iteration. Gives whether it has.
+    fn walk(&self, _: &mut Lowerer, _: &Guard) -> bool {
+        false
     }
 
     /// A memory may have a quick way around one of its routines.

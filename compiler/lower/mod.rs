@@ -50,7 +50,7 @@ pub fn lower(program: &Program, layout: &dyn Layout, sources: &Sources, settings
 /// What holds inside a guard's fast block, or inside a loop that keeps places in variables.
 #[derive(Default)]
 struct Region {
-    anchors: Vec<Spot>,
+    anchors: BTreeMap<u8, Spot>,
     variables: BTreeMap<Place, Var>,
     /// Whether it has anchors or temporaries, which no other function could reach.
     is_unsplittable: bool,

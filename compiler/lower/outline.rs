@@ -50,7 +50,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn rare_block(&mut self, ops: &[Op]) {
+    pub fn rare_block(&mut self, ops: &[Op]) {
         if !ops.is_empty() {
             self.call_outlined(ops, true);
         }

@@ -1,7 +1,7 @@
 /* Products of rows of limbs: by columns while they are short, and then by Karatsuba's method. */
 #include "natural.h"
 
-#define SHORTEST_SPLIT 40
+#define SHORTEST_SPLIT_FACTOR 40
 
 /* The sum of one column of a product, which has three limbs. */
 typedef struct {
@@ -51,7 +51,7 @@ static void multiply_with(limb *product, const limb *a, size_t a_length, const l
     const size_t half = (a_length + 1) / 2, length = a_length + b_length;
     limb *cross = scratch, *middle = scratch + 2 * half, *rest = middle + 2 * half + 1;
     int is_negative;
-    if (b_length < SHORTEST_SPLIT) {
+    if (b_length < SHORTEST_SPLIT_FACTOR) {
         multiply_by_columns(product, a, a_length, b, b_length);
         return;
     }
@@ -81,7 +81,7 @@ void bfx_limbs_multiply(limb *product, const limb *a, size_t a_length, const lim
     limb *scratch;
     if (a_length < b_length) {
         bfx_limbs_multiply(product, b, b_length, a, a_length);
-    } else if (b_length < SHORTEST_SPLIT) {
+    } else if (b_length < SHORTEST_SPLIT_FACTOR) {
         multiply_by_columns(product, a, a_length, b, b_length);
     } else {
         scratch = bfx_limbs_allocate(scratch_length);

@@ -1,7 +1,7 @@
 /* Quotients of rows of limbs. A long one is found in halves, so that products do most of the work. */
 #include "natural.h"
 
-#define SHORTEST_SPLIT 24
+#define SHORTEST_SPLIT_QUOTIENT 24
 #define LARGEST_LIMB ((limb)-1)
 
 /* A limb with its top bit set, and what turns a division by it into two products. */
@@ -92,7 +92,7 @@ static limb divide_limb_by_limb(limb *quotient, limb *a, size_t count, const lim
 static limb divide_in_place(limb *quotient, limb *a, size_t count, const limb *b, size_t length, limb_divisor top) {
     const limb one = 1;
     limb overflow, owed, *product;
-    if (count < SHORTEST_SPLIT || length < SHORTEST_SPLIT) return divide_limb_by_limb(quotient, a, count, b, length, top);
+    if (count < SHORTEST_SPLIT_QUOTIENT || length < SHORTEST_SPLIT_QUOTIENT) return divide_limb_by_limb(quotient, a, count, b, length, top);
     if (count >= length) {
         overflow = divide_in_place(quotient + count / 2, a + count / 2, count - count / 2, b, length, top);
         divide_in_place(quotient, a, count / 2, b, length, top);

@@ -55,7 +55,6 @@ static bfx_byte *run_command(bfx_byte *p, uint64_t cell, bfx_byte command) {
     return self_publish();
 }
 
-bfx_byte *bfx_self_go_back(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'x'); }
 bfx_byte *bfx_self_mark(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'M'); }
 bfx_byte *bfx_self_mark_first(bfx_byte *p, uint64_t cell) { return run_command(p, cell, 'm'); }
 
@@ -66,13 +65,26 @@ bfx_byte *bfx_self_save(bfx_byte *p, uint64_t cell) {
 }
 
 bfx_byte *bfx_self_go_to_command(bfx_byte *p, uint64_t cell) {
-    self_frame *frame = take_over(p, cell, 1);
-    frame->pointer.area = &self.main;
-    frame->pointer.index = self.command;
-    return self_publish();
+    (void)p;
+    self.frame->pointer.area = &self.main;
+    self.frame->pointer.index = (size_t)cell + self.frame->shift;
+    return self_publish_pointer();
+}
+
+bfx_byte *bfx_self_go_back(bfx_byte *p, uint64_t cell) {
+    (void)p, (void)cell;
+    self_absorb_place(&self.frame->saved, bfx_saved);
+    self.frame->pointer = self.frame->saved;
+    return self_publish_pointer();
 }
 
 bfx_byte *bfx_self_step(bfx_byte *p, uint64_t cell, int64_t by) {
+    self_place *pointer = &self.frame->pointer;
+    const uint64_t index = (uint64_t)(p - pointer->area->strip.cells + by);
+    if (index < pointer->area->length) {
+        pointer->index = (size_t)index;
+        return self_publish_pointer();
+    }
     take_over(p, cell, 1);
     self_move(by);
     return self_publish();

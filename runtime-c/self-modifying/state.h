@@ -141,6 +141,9 @@ int self_pairs_as_loaded(size_t position, size_t cell);
 /* view.c */
 /* Shows the memory to native code, and gives the pointer. */
 bfx_byte *self_publish(void);
+/* The same, when only the pointer has changed. */
+bfx_byte *self_publish_pointer(void);
+void self_absorb_place(self_place *place, const bfx_byte *address);
 /* Takes back the positions that native code keeps. */
 void self_absorb(bfx_byte *p);
 

@@ -10,34 +10,35 @@ static size_t first_data_cell(const self_area *area) { return area == &self.main
 /* Code that tests no locks has to stay out of an area that has some. */
 static int suits_native_code(const self_area *area) { return !area->locks || self.flags & BFX_SELF_TESTS_LOCKS; }
 
-static void publish_locks(const self_frame *frame) {
-    bfx_locks = frame->pointer.area->locks;
-    bfx_cells_of_locks = frame->pointer.area->strip.cells;
-    bfx_storage_lock = frame->storage.area->locks + frame->storage.index;
-    bfx_first_lock = self.main.locks;
-}
-
 /* If the pointer is not on plain data, the edges are such that every test of either fails. */
-bfx_byte *self_publish(void) {
+bfx_byte *self_publish_pointer(void) {
     const self_frame *frame = self.frame;
     const self_area *area = frame->pointer.area;
     const int is_on_data = frame->pointer.index >= first_data_cell(area) && suits_native_code(area);
     bfx_low = is_on_data ? BFX_ADDRESS(area->strip.cells + first_data_cell(area)) : INT64_MAX;
     bfx_high = is_on_data ? BFX_ADDRESS(area->strip.cells + area->length) : INT64_MIN;
-    bfx_saved = self_address(frame->saved);
-    bfx_storage = self_address(frame->storage);
-    bfx_storage_is_plain = !self_is_code(frame->storage) && suits_native_code(frame->storage.area);
-    bfx_first_cell = self.main.strip.cells;
-    bfx_first_is_plain = (bfx_byte)suits_native_code(&self.main);
-    bfx_code = (bfx_byte *)((uintptr_t)bfx_first_cell + frame->shift);
-    bfx_code_end = bfx_first_cell + self.code_end;
+    bfx_locks = area->locks;
+    bfx_cells_of_locks = area->strip.cells;
     bfx_self_flags[0] = area == &self.main && (frame->caller || self.has_function_in_data);
-    if (self.flags & BFX_SELF_TESTS_LOCKS) publish_locks(frame);
     return self_address(frame->pointer);
 }
 
+bfx_byte *self_publish(void) {
+    const self_frame *frame = self.frame;
+    bfx_saved = self_address(frame->saved);
+    bfx_storage = self_address(frame->storage);
+    bfx_storage_is_plain = !self_is_code(frame->storage) && suits_native_code(frame->storage.area);
+    if (frame->storage.area->locks) bfx_storage_lock = frame->storage.area->locks + frame->storage.index;
+    bfx_first_cell = self.main.strip.cells;
+    bfx_first_is_plain = (bfx_byte)suits_native_code(&self.main);
+    bfx_first_lock = self.main.locks;
+    bfx_code = (bfx_byte *)((uintptr_t)bfx_first_cell + frame->shift);
+    bfx_code_end = bfx_first_cell + self.code_end;
+    return self_publish_pointer();
+}
+
 /* Native code puts a position only into the main memory or into the call's own. */
-static void absorb_place(self_place *place, const bfx_byte *address) {
+void self_absorb_place(self_place *place, const bfx_byte *address) {
     self_area *own = &self.frame->submemory;
     if (address == self_address(*place)) return;
     place->area = (uintptr_t)address - (uintptr_t)own->strip.cells < own->length ? own : &self.main;
@@ -47,8 +48,8 @@ static void absorb_place(self_place *place, const bfx_byte *address) {
 void self_absorb(bfx_byte *p) {
     self_frame *frame = self.frame;
     frame->pointer.index = (size_t)(p - frame->pointer.area->strip.cells);
-    absorb_place(&frame->saved, bfx_saved);
-    absorb_place(&frame->storage, bfx_storage);
+    self_absorb_place(&frame->saved, bfx_saved);
+    self_absorb_place(&frame->storage, bfx_storage);
     /* Native code writes data without telling anyone. */
     self.data_is_paired = 0;
 }

@@ -4,7 +4,8 @@
 use super::Grid;
 use super::big::Naturals;
 use super::small::small_distance;
-use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Origin, Place, Position, Reach};
+use super::walks::Walk;
+use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Guard, Origin, Place, Position, Reach};
 use crate::low::{Binary, Builder, Compare, Exit, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Numbers, Refusal, Shared, Spot};
 
@@ -23,7 +24,7 @@ const WINDOW: usize = 2;
 
 const CURRENT_ROW: Value = Value::Global("bfx_row");
 
-fn slot_of(row: Value) -> Value {
+pub fn slot_of(row: Value) -> Value {
     let table = Value::Global("bfx_row_slots").load(Type::Pointer);
     let index = match row {
         Value::Int(_, number) if number < FEWEST_SLOTS as u64 => row,
@@ -35,7 +36,7 @@ fn slot_of(row: Value) -> Value {
     table.offset(index.times(SLOT_SIZE))
 }
 
-fn window_of(slot: &Value) -> [Value; 3] {
+pub fn window_of(slot: &Value) -> [Value; 3] {
     WINDOW_FIELDS.map(|(offset, ty)| slot.clone().offset(offset).load(ty))
 }
 
@@ -61,7 +62,7 @@ fn move_pointer(lowerer: &mut Lowerer, axis: Axis, to: Value) {
     lowerer.code.store(CURRENT_ROW, lowerer.cached[ROW].get());
 }
 
-fn pointer_on(lowerer: &Lowerer, axis: Axis) -> Value {
+pub fn pointer_on(lowerer: &Lowerer, axis: Axis) -> Value {
     if axis == Axis::Track { lowerer.cached[ROW].get() } else { lowerer.pointer.get() }
 }
 
@@ -86,7 +87,11 @@ fn current_window(lowerer: &Lowerer) -> [Value; 3] {
 
 /// Goes on if the current cell is at hand, and gives its address.
 pub fn expect_current_cell(lowerer: &mut Lowerer, otherwise: Label) -> Value {
-    expect_in_window(lowerer, current_window(lowerer), lowerer.pointer.get(), Reach::of(0), otherwise)
+    expect_cells_around(lowerer, Reach::of(0), otherwise)
+}
+
+pub fn expect_cells_around(lowerer: &mut Lowerer, reach: Reach, otherwise: Label) -> Value {
+    expect_in_window(lowerer, current_window(lowerer), lowerer.pointer.get(), reach, otherwise)
 }
 
 impl Layout for Grid {
@@ -187,6 +192,10 @@ impl Layout for Grid {
             lowerer.code.set(address, first.offset(-8 * reach.low));
         });
         Spot { address: address.get(), ..spot }
+    }
+
+    fn walk(&self, lowerer: &mut Lowerer, guard: &Guard) -> bool {
+        Walk::of(guard).filter(|_| !lowerer.is_rare).map(|walk| walk.lower(lowerer)).is_some()
     }
 
     fn expect_valid(&self, lowerer: &mut Lowerer, axis: Axis, from: &Coordinate, reach: Reach, otherwise: Label) {

@@ -3,6 +3,7 @@
 mod big;
 mod layout;
 mod small;
+mod walks;
 
 use crate::eval::{Number, Rules, State, Stop};
 use crate::ir::{Axis, Cells, Coordinate, Cursor, Invocation, Kind, Origin, Place, Reach, Routine};

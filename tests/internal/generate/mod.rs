@@ -73,7 +73,8 @@ impl Case {
 }
 
 impl Family {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
+        Self::Sful,
         Self::Brainfuck,
         Self::Bflx,
         Self::Bfpp,

@@ -22,6 +22,9 @@ fn edit(choices: &mut Choices) -> String {
 
 fn call(choices: &mut Choices) -> String {
     let id = choices.pick(&["0+", "0+", "0++"]);
+    if choices.one_in(3) {
+        return format!("{id}>0{}<(^>^>)>.<<<", choices.pick(&["", "+", "+++"]));
+    }
     let list = choices.several(4, |choices| {
         choices.pick(&["^", ">", ">^", ">^", "<", " ", "+^", "^^^^", ">0+(>)", "[^-]"]).to_owned()
     });
@@ -29,8 +32,71 @@ fn call(choices: &mut Choices) -> String {
     format!("{id}({list}>)")
 }
 
+/// A jump to an `x`: over code, back to a loop's start, or by a distance that is data.
+fn jump(choices: &mut Choices, edits: bool) -> String {
+    let skipped = choices.pick(&["", "+", ".", "[-]", "]", "[", "{}", "#+#"]);
+    // `X` is 88, and so is the distance that `:` finds in it.
+    let far = |before: &str| format!("{before}{skipped:<width$}x", width = 88 - before.len());
+    match choices.below(6) {
+        0 => far("X:?"),
+        1 => format!("[-{}]", far("X:?")),
+        2 => format!("[{}", far("X:?]+.")),
+        3 => "0+++Xx>+.<-[X<<<<<<<?]".to_owned(),
+        4 if edits => format!("0{}$X[>]\0!:?x+.x++.x", choices.pick(&["++++", "+++++++", "+++++", ","])),
+        _ => format!("X[>]>>>>>>\0?{skipped:<5}x"),
+    }
+}
+
+/// A short loop, so that its guard has to hold for iterations that move, mark, lock or call.
+fn looped(choices: &mut Choices, edits: bool, calls: bool) -> String {
+    let body = choices.several(4, |choices| {
+        let commands = [
+            "$",
+            "=",
+            "*",
+            "M",
+            "m",
+            "!",
+            "L",
+            "l",
+            "L+l",
+            "+",
+            "\\=;",
+            "\\>\\+;<;",
+            ";\\",
+            "\\>;<",
+            "X.x",
+            "Xx",
+            "x",
+            ".",
+            "M+$m",
+        ];
+        match choices.below(8) {
+            6 if calls => at(3, &call(choices)),
+            7 if edits => edit(choices),
+            5 => format!("$>>!Xx:{}x<<", choices.pick(&["+", "=", "M", "L"])),
+            _ => at(choices.between(0, 3), choices.pick(&commands)),
+        }
+    });
+    format!("{}0+++[{body}-]", choices.pick(&["", "", ">L<", ">>M<<", "M", ">Xx<"]))
+}
+
+/// Functions whose cells are all at fixed places, so that a call can do without the runtime.
+fn plain_function(choices: &mut Choices) -> String {
+    let body = match choices.below(5) {
+        0 => ">>[-<(^>^>>>)>$<<<<=[-]]>>>>^".to_owned(),
+        1 => ">>.[-<(^>^>)0<[-]]".to_owned() + choices.pick(&["", "^", "!^$"]),
+        2 => ">$>=^m!^".to_owned(),
+        3 => ">>M+<=^".to_owned(),
+        _ => format!(">{}^", block(choices, 4, 1, &|choices| choices.pick(&["$", "=", "!", "*", "^", "/"]).to_owned())),
+    };
+    format!("{{{body}}}")
+}
+
 fn extra(choices: &mut Choices, edits: bool, calls: bool) -> String {
-    match choices.below(9) {
+    match choices.below(13) {
+        9 => jump(choices, edits),
+        10 | 11 => looped(choices, edits, calls),
         0 | 1 if edits => edit(choices),
         2 | 3 if calls => call(choices),
         4 if edits => {
@@ -64,7 +130,10 @@ pub fn program(choices: &mut Choices) -> String {
             choices.pick(&["^", "^", "", "^>^", "[^>]", "(^"])
         )
     };
-    let functions = function(false) + &function(true);
+    let mut functions = function(false) + &function(true);
+    if choices.one_in(2) {
+        functions = plain_function(choices) + &choices.several(1, plain_function);
+    }
     let crossed = choices.pick(&["", "", "", "", "", "+[{]}", "[{]}"]);
     let own_commands = |choices: &mut Choices| extra(choices, edits, true);
     let body =

@@ -37,6 +37,67 @@ fn change(choices: &mut Choices, braces: usize) -> String {
     amount + choices.pick(&["+", "+", "+", "=", "=", "+", "-"])
 }
 
+/// Works at another position, which may be this very one, and comes back.
+fn elsewhere(choices: &mut Choices, depth: usize, braces: usize) -> String {
+    let work = |choices: &mut Choices, braces| match choices.below(3) {
+        2 if depth > 0 => block(choices, 3, depth - 1, braces),
+        _ => change(choices, braces),
+    };
+    let visit = match choices.below(4) {
+        0 => choices.pick(&["v+^", "2v!+2^", "v>3=<^", "^+v", "1024v+1024^", "v[-^+v]^", "70000v+70000^"]).to_owned(),
+        1 => format!("!{{$>{}$<}}", work(choices, braces + 1)),
+        2 => format!("!{{$v{}$^}}", work(choices, braces + 1)),
+        _ => {
+            let there = choices.pick(&["0r0c", "3c", "4r", "3$c", "3$r", "$c", "2$r$c", "!c", "1c!c", "3$c!r"]);
+            format!("!{{&{{%{{{there}{}$r2$c}}}}}}", work(choices, braces + 3))
+        }
+    };
+    match choices.below(4) {
+        0 => visit,
+        1 => format!("[-{visit}]"),
+        _ => format!("{}=[-{visit}]", choices.pick(&["3", "5", "12"])),
+    }
+}
+
+/// A table in another row, whose index comes from a cell that the loop may change.
+fn indexed(choices: &mut Choices, braces: usize) -> String {
+    let (row, entry) = (choices.pick(&["9r", "0r", "4r", "$r"]), change(choices, braces + 3));
+    let next = choices.pick(&["+", "2+", "", "!+", "1=", "40+"]);
+    format!("7=[->{next}!{{&{{%{{{row}3$c{entry}#$r2$c}}}}}}<]")
+}
+
+/// Leaves a trail of cells, so that rows are added and grow, and follows it back.
+fn walk(choices: &mut Choices, braces: usize) -> String {
+    let (on, back) = choices.pick(&[("v", "^"), (">", "<"), ("v>", "<^"), ("500v", "500^"), ("9>", "9<")]);
+    let (count, work) = (choices.pick(&["3", "20", "70"]), change(choices, braces));
+    format!("0={on}{count}=[!{{{on}$=-}}]{back}[{work}#{back}]")
+}
+
+fn turning_big(choices: &mut Choices) -> String {
+    let (start, step) = (choices.pick(&["3", "2147483648", "9223372036854775800"]), huge(choices));
+    let grow = choices.pick(&["!+", "3+", "!{v$+^}", "!{$+$+}v+^", "!{2>$=2<}+"]);
+    format!(
+        ">{start}=<{}=[->{grow}{}<]>#<",
+        choices.pick(&["4", "70"]),
+        ["".to_owned(), format!("{step}+")][choices.below(2)]
+    )
+}
+
+/// The prelude's way to keep temporaries, spelt out, as these programs go without it.
+fn with_temporaries(choices: &mut Choices, braces: usize) -> String {
+    const LIBRARY: &str = "@s{0c1=1c3=2c$=}@m{1c!c$<}@C{1c!{2$+$c}}@R{&{1c2$-!{3$=[-!{2$c$>0=}1c]$=}$c}}";
+    let work = choices.several(4, |choices| {
+        let column = choices.pick(&["m", "2m", "3m"]);
+        match choices.below(4) {
+            0 => format!("{column}[-{}+{column}]", choices.pick(&["m", "2m", "3m"])),
+            1 => format!("{column}!{{m$+}}#"),
+            _ => format!("{column}{}", change(choices, braces)),
+        }
+    });
+    let set_up = choices.pick(&["5s", "5s", "!s", "5s7C", ""]);
+    format!("{LIBRARY}{set_up}{}", [format!("2C{work}2Rm#"), format!("m[-3C{work}3Rm]")][choices.below(2)])
+}
+
 fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
     let inner =
         |choices: &mut Choices, braces| if depth == 0 { String::new() } else { block(choices, 5, depth - 1, braces) };
@@ -46,7 +107,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
             at(choices, &code)
         })
     };
-    match choices.below(22) {
+    match choices.below(30) {
         0..=2 => change(choices, braces),
         3 => {
             choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned()
@@ -72,6 +133,9 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
                 "{[->(q)-<]}",
                 "[->>+<(>-<+)-<]",
                 "5=[-!{>$+<}]",
+                ">3=<[->-(3=>+<)<]",
+                "{[-(q)>+<]>}",
+                "{(>q)-[<q]v}",
                 "4=[->[->2+<]>[-<+>]2<]",
             ];
             choices.pick(&idioms).to_owned()
@@ -86,6 +150,11 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
             choices.pick(&["", "256v+256^"]),
             choices.pick(&["25", "60"])
         ),
+        21..=23 => elsewhere(choices, depth, braces),
+        24 => indexed(choices, braces),
+        25 => walk(choices, braces),
+        26 => turning_big(choices),
+        27 | 28 => with_temporaries(choices, braces),
         _ => format!("&{{90c40=[-!{{{}<$=}}]$c}}", choices.pick(&["", "2"])),
     }
 }

@@ -11,6 +11,8 @@
 #endif
 #define CACHE_LINE 64
 #define CHUNK_SIZE ((size_t)1 << 20)
+/* A program that needs more gets chunks for which the system may use its larger pages. */
+#define LARGE_CHUNK_SIZE (4 * CHUNK_SIZE)
 
 static size_t heap_used;
 static void *free_blocks[32];
@@ -48,8 +50,8 @@ static void *from_pool(size_t size) {
     /* Equal rows must not all start in the same set of the cache, or a column would not fit it. */
     if (rounded >= 16 * CACHE_LINE) rounded += CACHE_LINE;
     if (chunk_left < rounded) {
-        chunk = (bfx_byte *)from_system(CHUNK_SIZE);
-        chunk_left = CHUNK_SIZE;
+        chunk_left = heap_used > CHUNK_SIZE ? LARGE_CHUNK_SIZE : CHUNK_SIZE;
+        chunk = (bfx_byte *)from_system(chunk_left);
     }
     chunk_left -= rounded;
     return chunk + chunk_left;

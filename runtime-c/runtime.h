@@ -13,12 +13,14 @@
 #define BFX_NORETURN __attribute__((noreturn, cold))
 #define BFX_NOINLINE __attribute__((noinline))
 #define BFX_COLD __attribute__((noinline, cold))
+#define BFX_INLINE inline __attribute__((unused))
 #define BFX_LIKELY(test) __builtin_expect(!!(test), 1)
 #define BFX_UNLIKELY(test) __builtin_expect(!!(test), 0)
 #else
 #define BFX_NORETURN
 #define BFX_NOINLINE
 #define BFX_COLD
+#define BFX_INLINE inline
 #define BFX_LIKELY(test) (test)
 #define BFX_UNLIKELY(test) (test)
 #endif
@@ -44,7 +46,7 @@ typedef uint64_t bfx_site;
         uint64_t wide; \
     }
 
-static inline int bfx_product_fits(uint64_t a, uint64_t b) {
+static BFX_INLINE int bfx_product_fits(uint64_t a, uint64_t b) {
 #if defined(__GNUC__) && __GNUC__ >= 5 && !defined(__clang__)
     return !__builtin_mul_overflow(a, b, &a);
 #else

@@ -98,6 +98,7 @@ pub struct Block(Option<Box<Contents>>);
 struct Contents {
     ops: Vec<Op>,
     size: usize,
+    usual_size: usize,
     shift: Option<i64>,
     may_leave: bool,
     accesses: OnceCell<Option<Accesses>>,
@@ -113,8 +114,12 @@ impl From<Vec<Op>> for Block {
             _ => op.kind.is_balanced().then_some(shift),
         });
         let size = ops.iter().map(|op| op.kind.size()).sum();
+        let usual_size = ops.iter().map(|op| op.kind.usual_size()).sum();
         let may_leave = ops.iter().any(|op| op.kind.may_leave());
-        Self((size > 0).then(|| Box::new(Contents { ops, size, shift, may_leave, accesses: OnceCell::new() })))
+        Self(
+            (size > 0)
+                .then(|| Box::new(Contents { ops, size, usual_size, shift, may_leave, accesses: OnceCell::new() })),
+        )
     }
 }
 
@@ -153,6 +158,10 @@ impl Block {
 
     pub fn size(&self) -> usize {
         self.0.as_ref().map_or(0, |contents| contents.size)
+    }
+
+    pub fn usual_size(&self) -> usize {
+        self.0.as_ref().map_or(0, |contents| contents.usual_size)
     }
 
     pub fn may_leave(&self) -> bool {

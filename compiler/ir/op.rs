@@ -278,13 +278,26 @@ impl Kind {
         }
     }
 
+    fn own_size(&self) -> usize {
+        match self {
+            Self::Guard(guard) => guard.anchors.len(),
+            _ => self.operands().map(|operand| 1 + operand.size() / 3).sum::<usize>().max(1),
+        }
+    }
+
     /// A measure of how much code the op becomes.
     pub fn size(&self) -> usize {
-        let own = match self {
-            Self::Guard(guard) => guard.anchors.len(),
-            _ => self.operands().map(|operand| 1 + operand.size() / 3).sum(),
-        };
-        own.max(1) + self.blocks().map(Block::size).sum::<usize>()
+        self.own_size() + self.blocks().map(Block::size).sum::<usize>()
+    }
+
+    /// The same, without the blocks that only run near an edge.
+    pub fn usual_size(&self) -> usize {
+        self.own_size()
+            + match self {
+                Self::Guard(guard) => guard.fast.usual_size(),
+                Self::Scan { .. } => 0,
+                _ => self.blocks().map(Block::usual_size).sum(),
+            }
     }
 
     /// Whether the op, apart from its blocks, depends on where exactly the pointer is, and may

@@ -15,7 +15,7 @@ const MOST_CALLS: usize = 64;
 const LEAVING: Value = Value::Global("bfx_leaving");
 
 fn size_of(ops: &[Op]) -> usize {
-    ops.iter().map(|op| op.kind.size()).sum()
+    ops.iter().map(|op| op.kind.usual_size()).sum()
 }
 
 impl Lowerer<'_, '_> {
@@ -34,7 +34,7 @@ impl Lowerer<'_, '_> {
         while !rest.is_empty() {
             let mut size = 0;
             let fitting = rest.iter().take_while(|op| {
-                size += op.kind.size();
+                size += op.kind.usual_size();
                 size <= largest_piece
             });
             let (piece, after) = rest.split_at(fitting.count().max(1));

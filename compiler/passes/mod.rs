@@ -12,6 +12,7 @@ mod guards;
 mod inline;
 mod iteration;
 mod known_values;
+mod margins;
 mod merge;
 mod offsets;
 mod once;
@@ -74,12 +75,13 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 18] = [
+pub const PASSES: [(&str, Pass); 19] = [
     ("inline", Pass::Whole(inline::run)),
     ("exits", Pass::Body(exits::run)),
     ("merge", Pass::Rules(&[merge::run])),
     ("scans", Pass::Rules(&[scans::run])),
     ("guards", Pass::Whole(guards::run)),
+    ("margins", Pass::Body(margins::run)),
     ("offsets", Pass::Body(offsets::run)),
     ("once", Pass::Rules(&[once::run])),
     ("scopes", Pass::Rules(&[scopes::run])),
@@ -97,7 +99,7 @@ pub const PASSES: [(&str, Pass); 18] = [
 
 /// The names of the passes of an optimisation level, in order.
 pub fn pipeline(level: u8) -> Vec<&'static str> {
-    const PREPARE: [&str; 6] = ["exits", "inline", "merge", "scans", "guards", "offsets"];
+    const PREPARE: [&str; 7] = ["exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
     const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
     const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
     const END: [&str; 5] = ["known-values", "dead-stores", "accelerate", "output", "evaluate"];

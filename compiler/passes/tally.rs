@@ -24,6 +24,7 @@ rewrites!(
     Guard,
     RetriedGuard,
     NeedlessGuard,
+    SettledGuard,
     Anchors,
     Guess,
     Separation,

@@ -1,37 +1,26 @@
-/* Products of rows of limbs: by columns while they are short, and then by Karatsuba's method. */
+/* Products of rows of limbs: row by row while they are short, and then by Karatsuba's method. */
 #include "natural.h"
 
-#define SHORTEST_SPLIT_FACTOR 40
+#define SHORTEST_SPLIT_FACTOR 28
 
-/* The sum of one column of a product, which has three limbs. */
-typedef struct {
-    double_limb low;
-    limb high;
-} column_sum;
-
-static inline void add_product(column_sum *sum, limb a, limb b) {
-    double_limb product = (double_limb)a * b;
-    sum->low += product;
-    sum->high += sum->low < product;
-}
-
-static void multiply_by_columns(limb *product, const limb *a, size_t a_length, const limb *b, size_t b_length) {
-    column_sum sum = {0, 0};
-    size_t column;
-    for (column = 0; column + 1 < a_length + b_length; column++) {
-        size_t i = column < b_length ? 0 : column + 1 - b_length, end = column < a_length ? column + 1 : a_length;
-        for (; i + 4 <= end; i += 4) {
-            add_product(&sum, a[i], b[column - i]);
-            add_product(&sum, a[i + 1], b[column - i - 1]);
-            add_product(&sum, a[i + 2], b[column - i - 2]);
-            add_product(&sum, a[i + 3], b[column - i - 3]);
+/* Two rows at a time, which halves the loads and stores of the product. */
+static void multiply_by_rows(limb *product, const limb *a, size_t a_length, const limb *b, size_t b_length) {
+    size_t i, j = 0;
+    if (b_length % 2) product[a_length] = bfx_limbs_scale(product, a, a_length, b[j++]);
+    else memset(product, 0, a_length * sizeof(limb));
+    for (; j < b_length; j += 2) {
+        const limb b0 = b[j], b1 = b[j + 1];
+        limb *row = product + j, low = 0, high = 0;
+        for (i = 0; i < a_length; i++) {
+            const double_limb first = (double_limb)a[i] * b0 + row[i] + low;
+            const double_limb second = (double_limb)a[i] * b1 + high + (limb)(first >> LIMB_BITS);
+            row[i] = (limb)first;
+            low = (limb)second;
+            high = (limb)(second >> LIMB_BITS);
         }
-        for (; i < end; i++) add_product(&sum, a[i], b[column - i]);
-        product[column] = (limb)sum.low;
-        sum.low = sum.low >> LIMB_BITS | (double_limb)sum.high << LIMB_BITS;
-        sum.high = 0;
+        row[i] = low;
+        row[i + 1] = high;
     }
-    product[column] = (limb)sum.low;
 }
 
 /* Stores |a - b| in `length` limbs, and gives whether `b` is the larger. It may be the shorter. */
@@ -52,7 +41,7 @@ static void multiply_with(limb *product, const limb *a, size_t a_length, const l
     limb *cross = scratch, *middle = scratch + 2 * half, *rest = middle + 2 * half + 1;
     int is_negative;
     if (b_length < SHORTEST_SPLIT_FACTOR) {
-        multiply_by_columns(product, a, a_length, b, b_length);
+        multiply_by_rows(product, a, a_length, b, b_length);
         return;
     }
     if (b_length <= half) {
@@ -82,7 +71,7 @@ void bfx_limbs_multiply(limb *product, const limb *a, size_t a_length, const lim
     if (a_length < b_length) {
         bfx_limbs_multiply(product, b, b_length, a, a_length);
     } else if (b_length < SHORTEST_SPLIT_FACTOR) {
-        multiply_by_columns(product, a, a_length, b, b_length);
+        multiply_by_rows(product, a, a_length, b, b_length);
     } else {
         scratch = bfx_limbs_allocate(scratch_length);
         multiply_with(product, a, a_length, b, b_length, scratch);

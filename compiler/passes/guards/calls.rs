@@ -4,6 +4,7 @@
 //! A pure procedure has no guard that could fail. It is made for the values of the arguments that
 //! it needs to know, such as its own id, and each caller has to show that they hold.
 
+use super::Tier;
 use super::region::Region;
 use super::state::{Frame, Key, Tracked};
 use crate::ir::{Bindings, Block, Call, Callee, Coordinate, Cursor, Expr, Invocation, Kind, Meaning, Op, Origin};
@@ -179,7 +180,8 @@ impl Region<'_> {
     /// The constant that a place is then claimed to hold. For want of a guess, it is the one given.
     fn claimed_constant(&mut self, place: Place, fallback: Option<i64>) -> Option<i64> {
         let value = self.with_guessed_values(&self.value_of(place)?, false)?;
-        if let (Some(unknown), Some(constant)) = (value.as_place(), fallback) {
+        if let (Some(unknown), Some(constant), Tier::Bold) = (value.as_place(), fallback, self.tier) {
+            self.claims.has_guessed = true;
             self.claims.assumed.insert(unknown, Expr::constant(constant));
             return fallback;
         }

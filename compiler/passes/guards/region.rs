@@ -304,7 +304,8 @@ impl<'a> Region<'a> {
 
     pub fn place_for(&mut self, exact: Place, usage: Use) -> Option<Place> {
         match exact {
-            Place::Register(_) if self.state.frame.is_function => Some(self.scratch_temporary()),
+            // Only the first register is set before each use. The runtime sets the others.
+            Place::Register(number) if self.state.frame.is_function => (number == 0).then(|| self.scratch_temporary()),
             Place::Register(_) | Place::Local(_) => Some(exact),
             _ => {
                 let position = self.position_of(exact)?;

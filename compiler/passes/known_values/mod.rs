@@ -92,9 +92,15 @@ fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<O
 
 fn gains_from_facts(op: &Op, zero: &Expr, facts: &Facts) -> bool {
     let mut is_known = |place| zero.as_place() == Some(place) || matches!(facts.get(place), Fact::Is(_));
-    matches!(op.kind, Kind::Assign(_))
-        && op.kind.size() <= LARGEST_COPIED
-        && op.kind.operands().any(|value| value.reads_any(&mut is_known))
+    match &op.kind {
+        Kind::Assign(_) => {
+            op.kind.size() <= LARGEST_COPIED && op.kind.operands().any(|value| value.reads_any(&mut is_known))
+        }
+        Kind::Guard(guard) if op.kind.size() <= 3 * LARGEST_COPIED => {
+            guard.fast.first().is_some_and(|first| gains_from_facts(first, zero, facts))
+        }
+        _ => false,
+    }
 }
 
 fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {

@@ -83,7 +83,8 @@ fn looped(choices: &mut Choices, edits: bool, calls: bool) -> String {
 
 /// Functions whose cells are all at fixed places, so that a call can do without the runtime.
 fn plain_function(choices: &mut Choices) -> String {
-    let body = match choices.below(5) {
+    let body = match choices.below(6) {
+        5 => format!(">>{}^", [jump(choices, false), "?".to_owned()][choices.below(2)]),
         0 => ">>[-<(^>^>>>)>$<<<<=[-]]>>>>^".to_owned(),
         1 => ">>.[-<(^>^>)0<[-]]".to_owned() + choices.pick(&["", "^", "!^$"]),
         2 => ">$>=^m!^".to_owned(),

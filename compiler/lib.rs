@@ -92,17 +92,20 @@ fn compile(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Opti
     }
 
     let module = observer.phase("lower", || lower::lower(&program, &*memory, sources, job.lowering));
+    observer.detail(&|| format!("{} functions of size {}", module.functions.len(), module.size()));
     drop(program);
     toolchain::build(&module, &job.toolchain, observer).map(Some)
 }
 
+/// The work, and what it hands to other cores, runs on threads whose stacks are large enough.
 fn on_large_stack(work: impl FnOnce() -> ExitCode + Send) -> ExitCode {
-    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+    let pool = |threads| rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).num_threads(threads).build();
+    match pool(0).or_else(|_| pool(1)) {
+        Ok(pool) => pool.install(work),
         Err(error) => {
             let error = Diagnostic::error(format!("there is too little memory to start: {error}"));
             anstream::eprintln!("{}", error.render(&Sources::default()));
             ExitCode::FAILURE
         }
-    })
+    }
 }

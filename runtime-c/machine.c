@@ -5,7 +5,7 @@ size_t bfx_memory_limit;
 int64_t bfx_low, bfx_high;
 int64_t bfx_stack_limit;
 bfx_byte bfx_leaving;
-uint64_t bfx_registers[16];
+uint64_t bfx_registers[256];
 uint64_t bfx_calls_left;
 volatile bfx_site bfx_native_site;
 

@@ -104,7 +104,7 @@ extern int64_t bfx_stack_limit;
 /* Set while the functions of one scope return early. */
 extern bfx_byte bfx_leaving;
 /* A register of bytes uses the first byte of its word. */
-extern uint64_t bfx_registers[16];
+extern uint64_t bfx_registers[256];
 /* How many more calls may nest. */
 extern uint64_t bfx_calls_left;
 /* The `!` in progress, or 0. */
@@ -206,6 +206,11 @@ void bfx_tape_pin(void);
 bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears);
 bfx_byte *bfx_tape_dump(bfx_byte *p);
 BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
+
+/* ---- trips.c ---- */
+
+/* The table has three 32-bit words for each leg of the loop. */
+bfx_byte *bfx_round_trips(bfx_byte *p, const void *table);
 
 /* ---- scan.c: the first zero cell at p, p + step, p + 2 * step and so on ---- */
 

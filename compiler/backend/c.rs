@@ -1,15 +1,14 @@
 //! The C99 back end. Control flow is all `goto`, so brackets never nest as deep as the source's do,
 //! and no compiler may assume that a loop ends.
 
-use crate::low::{Binary, Callee, Compare, Exit, Function, Label, Module, Statement, Type, Value};
+use crate::low::{Binary, Callee, Compare, Exit, Frequency, Function, Label, Module, Statement, Type, Value};
 use std::collections::BTreeSet;
 use std::fmt::{Display, Formatter, Result};
-use std::ops::Range;
 
 /// Some of a module's functions, as C that needs the declarations of `runtime.h` before it.
 pub struct Source<'a> {
     pub module: &'a Module,
-    pub part: Range<usize>,
+    pub functions: &'a [usize],
 }
 
 fn type_name(ty: Type) -> &'static str {
@@ -35,8 +34,8 @@ fn quoted(text: &str) -> String {
 
 impl Display for Source<'_> {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let functions = &self.module.functions[self.part.clone()];
-        let (mut declared, mut data) = (BTreeSet::from_iter(self.part.clone()), BTreeSet::new());
+        let functions = self.functions.iter().map(|&index| &self.module.functions[index]);
+        let (mut declared, mut data) = (BTreeSet::from_iter(self.functions.iter().copied()), BTreeSet::new());
         for function in functions {
             declared.extend(
                 function
@@ -61,7 +60,7 @@ impl Display for Source<'_> {
             self.heading(f, index)?;
             writeln!(f, ";")?;
         }
-        self.part.clone().try_for_each(|index| self.function(f, index))
+        self.functions.iter().try_for_each(|&index| self.function(f, index))
     }
 }
 
@@ -69,7 +68,7 @@ impl Source<'_> {
     fn heading(&self, f: &mut Formatter, index: usize) -> Result {
         let function = &self.module.functions[index];
         // Inlining would rebuild the huge function that lowering has split.
-        let attribute = if function.is_cold { "BFX_COLD" } else { "BFX_NOINLINE" };
+        let attribute = if function.frequency == Frequency::Rare { "BFX_COLD" } else { "BFX_NOINLINE" };
         let parameters: Vec<_> =
             (0..function.parameter_count).map(|var| format!("{}v{var}", type_name(function.vars[var]))).collect();
         let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
@@ -181,6 +180,11 @@ impl Writer<'_> {
                     self.text(f, format_args!("if ({not}{test}) goto b{}", taken.0))?;
                 }
                 self.exit(f, &Exit::Jump(other), next)
+            }
+            Exit::Switch(ref value, ref labels) => {
+                let cases = labels.iter().enumerate().filter(|(_, to)| **to != next);
+                let cases: String = cases.map(|(number, to)| format!(" case {number}: goto b{};", to.0)).collect();
+                self.text(f, format_args!("switch ({}) {{{cases} }}", C(self.module, value)))
             }
             Exit::Return(Some(ref value)) => self.text(f, format_args!("return {}", C(self.module, value))),
             Exit::Unreachable if self.function.result.is_some() => self.text(f, format_args!("return 0")),

@@ -3,22 +3,26 @@
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
 use super::{Dialect, Language, Parsed, slips};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
-use crate::ir::{Cells, Eof, Expr, Format, Invocation, Kind, Place, Program};
+use crate::ir::{Block, Cells, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
 use crate::memory::tape::{self, Tape};
 use crate::source::{SourceFile, Span};
+use foldhash::HashMap;
 
 const COMPAT_TAPE_SIZE: u64 = 30_000;
 
 /// Each command with its span and the length of its run.
 fn commands(file: &SourceFile, is_bfpp: bool) -> impl Iterator<Item = (u8, Span, usize)> {
-    let mut next = file.start;
+    let (mut next, known): (_, &[u8]) = (file.start, if is_bfpp { b"+-<>[].,?$!" } else { b"+-<>[].," });
     std::iter::from_fn(move || {
-        let (offset, rest) = (next, &file.text[next..]);
-        let command = *rest.first()?;
-        let is_comment = is_bfpp && command == b';';
-        let length = if is_comment { rest.iter().take_while(|&&byte| byte != b'\n').count() } else { run_length(rest) };
-        next += length;
-        Some((command, file.span(offset), length))
+        loop {
+            let (offset, rest) = (next, &file.text[next..]);
+            let command = *rest.first()?;
+            let is_comment = is_bfpp && command == b';';
+            next += if is_comment { rest.iter().take_while(|&&byte| byte != b'\n').count() } else { run_length(rest) };
+            if known.contains(&command) {
+                return Some((command, file.span(offset), next - offset));
+            }
+        }
     })
 }
 
@@ -35,44 +39,39 @@ fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>) -> Result<(
     nest.finish().map(drop)
 }
 
+/// A command and the length of its run, or `[` and the number of a loop's body.
+type Item = (u8, usize);
+
+struct Translator<'a> {
+    language: &'a Language,
+    cells: Cells,
+    memory: Tape,
+    bodies: Vec<Block>,
+    /// The number of each body so far, if equal loops may share one. No message tells them apart.
+    known_bodies: Option<HashMap<Vec<Item>, usize>>,
+}
+
 pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
     let is_bfpp = language.dialect == Dialect::Bfpp;
     if !is_bfpp && !language.is_named {
         slips::warn_of_bfpp_in_brainfuck(file, warnings);
     }
     check_brackets(commands(file, is_bfpp))?;
-    let cells = Cells::Words(language.cell_bits);
     let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));
     let memory = if is_bfpp || size.is_some() { Tape::Edged { size } } else { Tape::Endless };
-    let mut lacks_natives = !language.has_natives;
-    let mut nest = Nest::default();
-    if language.has_natives {
-        nest.push(Kind::from(Invocation::of(&tape::SET_UP_NATIVES)).at(file.span(file.start)));
-    }
+    let known_bodies = (memory == Tape::Endless && !language.keeps_places).then(HashMap::default);
+    let cells = Cells::Words(language.cell_bits);
+    let mut translator = Translator { language, cells, memory, bodies: Vec::new(), known_bodies };
+
+    let (mut nest, mut lacks_natives) = (Nest::default(), is_bfpp && !language.has_natives);
     for (command, span, length) in commands(file, is_bfpp) {
-        let kind = match command {
-            b'+' | b'-' => set_cell(cell_plus(cells, signed(command, length))),
-            b'>' | b'<' if memory == Tape::Endless => Kind::Move(signed(command, length)),
-            b'>' | b'<' => Kind::Step(signed(command, length)),
-            b',' => Kind::Input { to: Place::Cell(0), eof: language.eof.unwrap_or(Eof::Keep) },
-            b'.' => Kind::Output { value: Expr::cell(0), format: Format::Byte },
-            b'[' => {
-                nest.begin('[', span, ())?;
-                continue;
-            }
+        match command {
+            b'[' => nest.begin('[', span, ())?,
             b']' => {
-                let (body, open) = nest.end(']', span)?;
-                nest.push(Kind::Loop { test: Place::Cell(0), body: body.into() }.at(open.span));
-                continue;
+                let (items, open) = nest.end(']', span)?;
+                nest.push(((b'[', translator.number_of_body(items)), open.span));
             }
-            b'?' if is_bfpp => Invocation::of(&tape::DUMP).into(),
-            b'$' if is_bfpp => Invocation::of(&tape::RESET).with_number((!language.compat).into()).into(),
-            b'!' if is_bfpp => Invocation::of(&tape::CALL_NATIVE).into(),
-            _ => continue,
-        };
-        nest.push(kind.at(span));
-        if command == b'.' && language.compat {
-            nest.push(Kind::Write(b"\n".to_vec()).at(span));
+            _ => nest.push(((command, length), span)),
         }
         if command == b'!' && std::mem::take(&mut lacks_natives) {
             warnings.add(|| {
@@ -82,5 +81,46 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             });
         }
     }
-    Ok(Parsed { program: Program::new(cells, nest.finish()?.into()), memory: Box::new(memory) })
+    let set_up =
+        language.has_natives.then(|| Kind::from(Invocation::of(&tape::SET_UP_NATIVES)).at(file.span(file.start)));
+    let main = set_up.into_iter().chain(translator.ops(&nest.finish()?)).collect();
+    Ok(Parsed { program: Program::new(cells, main), memory: Box::new(memory) })
+}
+
+impl Translator<'_> {
+    fn number_of_body(&mut self, items: Vec<(Item, Span)>) -> usize {
+        let new = self.bodies.len();
+        let number_among =
+            |known: &mut HashMap<_, _>| *known.entry(items.iter().map(|item| item.0).collect()).or_insert(new);
+        let number = self.known_bodies.as_mut().map_or(new, number_among);
+        if number == new {
+            self.bodies.push(self.ops(&items).into());
+        }
+        number
+    }
+
+    fn ops(&self, items: &[(Item, Span)]) -> Vec<Op> {
+        let mut ops = Vec::with_capacity(items.len());
+        for &(item, span) in items {
+            ops.push(self.kind(item).at(span));
+            if item.0 == b'.' && self.language.compat {
+                ops.push(Kind::Write(b"\n".to_vec()).at(span));
+            }
+        }
+        ops
+    }
+
+    fn kind(&self, (command, number): Item) -> Kind {
+        match command {
+            b'+' | b'-' => set_cell(cell_plus(self.cells, signed(command, number))),
+            b'>' | b'<' if self.memory == Tape::Endless => Kind::Move(signed(command, number)),
+            b'>' | b'<' => Kind::Step(signed(command, number)),
+            b',' => Kind::Input { to: Place::Cell(0), eof: self.language.eof.unwrap_or(Eof::Keep) },
+            b'.' => Kind::Output { value: Expr::cell(0), format: Format::Byte },
+            b'[' => Kind::Loop { test: Place::Cell(0), body: self.bodies[number].clone() },
+            b'?' => Invocation::of(&tape::DUMP).into(),
+            b'$' => Invocation::of(&tape::RESET).with_number((!self.language.compat).into()).into(),
+            _ => Invocation::of(&tape::CALL_NATIVE).into(),
+        }
+    }
 }

@@ -64,6 +64,8 @@ pub struct Language {
     pub dialect: Dialect,
     /// Whether the user named the dialect, so that there is no doubt about it.
     pub is_named: bool,
+    /// Whether every command has to keep its own place in the source, as for a debugger.
+    pub keeps_places: bool,
     pub cell_bits: u32,
     pub eof: Option<Eof>,
     pub tape_size: Option<u64>,

@@ -53,7 +53,13 @@ impl Job {
             source,
             runs: options.run,
             language,
-            passes: passes::Settings { level, inlines: !has_debug_info, eval_steps: options.eval_steps, max_memory },
+            passes: passes::Settings {
+                level,
+                inlines: !has_debug_info,
+                largest_unshared: if level < 3 { 20_000 } else { 400_000 },
+                eval_steps: options.eval_steps,
+                max_memory,
+            },
             lowering: lower::Settings {
                 max_memory,
                 flush: options.flush,
@@ -120,6 +126,7 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
     Ok(Language {
         dialect,
         is_named: options.dialect.is_some(),
+        keeps_places: options.has_debug_info,
         cell_bits: options.cell_bits.unwrap_or(8),
         eof: options.eof,
         tape_size: options.tape_size,

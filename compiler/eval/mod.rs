@@ -8,7 +8,9 @@ mod values;
 pub use number::{Number, formatted};
 pub use state::{Rules, State};
 
-use crate::ir::{Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Op, Place, Program, Reach};
+use crate::ir::{
+    Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Meaning, Op, Place, Program, Reach, trips_as_loop,
+};
 use std::collections::BTreeMap;
 
 /// Blocks and calls together, which bounds the evaluator's own recursion.
@@ -66,6 +68,10 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn steps_left(&self) -> u64 {
+        self.steps_left
+    }
+
     pub fn memory_used(&self) -> u64 {
         self.state.memory_used
     }
@@ -84,8 +90,9 @@ impl<'a> Machine<'a> {
     }
 
     fn spend(&mut self, steps: u64) -> Result<(), Stop> {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Unknown)?;
-        Ok(())
+        let is_allowed = steps <= self.steps_left;
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        if is_allowed { Ok(()) } else { Err(Stop::Unknown) }
     }
 
     /// Whether the test of a branch or a loop is not zero.
@@ -157,6 +164,10 @@ impl<'a> Machine<'a> {
                 self.write(&formatted(&value, *format).ok_or(Stop::Failed)?)?;
             }
             Kind::Input { to, eof } => self.read(*to, *eof)?,
+            Kind::Runtime(trips) if trips.routine.meaning == Meaning::RoundTrips => {
+                self.spend(trips.numbers.len() as u64)?;
+                self.run_op(&trips_as_loop(&trips.numbers))?;
+            }
             Kind::Runtime(invocation) => self.invoke(invocation)?,
         }
         Ok(())
@@ -186,6 +197,11 @@ impl<'a> Machine<'a> {
             Callee::Procedure(number) => Some(number),
             Callee::Named(slot) => self.state.definitions.get(&slot).copied(),
             Callee::Pure(_) => return Err(Stop::Unknown),
+            Callee::Piece { first, .. } => {
+                let which = call.arguments.first().map_or(Ok(Number::ZERO), |which| self.value(which))?;
+                let piece = self.program.procedures.get(first as usize + which.as_small().ok_or(Stop::Stray)? as usize);
+                return self.run(&piece.ok_or(Stop::Stray)?.body);
+            }
         };
         let (parameter, program) = (self.value(&call.arguments[0])?, self.program);
         number.map_or(Ok(()), |number| self.run_scope(0, parameter, &program.procedures[number as usize].body))

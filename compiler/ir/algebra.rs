@@ -132,6 +132,15 @@ impl Cells {
         Some(arguments.swap_remove(chosen))
     }
 
+    /// The value, if each choice with this test takes its argument number `side`.
+    pub fn on_side(self, value: &Expr, test: &Expr, side: usize) -> Option<Expr> {
+        let chosen = |atom: &Atom| match atom {
+            Atom::Apply(call) if call.0 == Function::Select && call.1[0] == *test => Some(call.1[side].clone()),
+            _ => None,
+        };
+        if value.any_atom(&|atom| chosen(atom).is_some()) { self.replace(value, &chosen) } else { Some(value.clone()) }
+    }
+
     /// Keeps what both sides share outside the choice, where other rules can see it.
     fn select(self, test: &Expr, then: &Expr, otherwise: &Expr) -> Option<Expr> {
         let mut otherwise = otherwise.clone();
@@ -142,13 +151,19 @@ impl Cells {
                 return Some(then.clone());
             }
         }
-        if let Some(Atom::Apply(inner)) = test.as_atom()
+        // A choice between two constants only passes its own test on.
+        if let [Term { factors, coefficient }] = test.terms.as_slice()
+            && let [Atom::Apply(inner)] = factors.as_slice()
             && let (Function::Select, [inner_test, a, b]) = (&inner.0, inner.1.as_slice())
             && let (Some(a), Some(b)) = (a.as_constant(), b.as_constant())
         {
-            let side = |flag: i64| if flag == 0 { &otherwise } else { then };
+            let is_zero = |side: i64| {
+                self.wrap(i128::from(side) * i128::from(*coefficient) + i128::from(test.constant)) == Some(0)
+            };
+            let side = |constant: i64| if is_zero(constant) { &otherwise } else { then };
             return self.select(inner_test, side(a), side(b));
         }
+        let (then, otherwise) = (&self.on_side(then, test, 1)?, self.on_side(&otherwise, test, 2)?);
         let terms = then.terms.iter().filter(|term| otherwise.terms.contains(term)).cloned().collect();
         let shared = Expr { terms, constant: if then.constant == otherwise.constant { then.constant } else { 0 } };
         let (then, otherwise) = (self.subtract(then, &shared)?, self.subtract(&otherwise, &shared)?);

@@ -1,8 +1,9 @@
 //! A sequence of ops with a summary of its effect, so that no pass walks a nest once per level.
 
 use super::{Atom, Expr, Function, Kind, Op, Place};
-use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
+use std::sync::{Arc, OnceLock};
 
 /// A block that touches more places than this counts as touching all.
 const MOST_PLACES: usize = 256;
@@ -91,17 +92,18 @@ impl Accesses {
     }
 }
 
+/// A copy shares the ops, so a loop that the source repeats is kept once.
 #[derive(Clone, Default)]
-pub struct Block(Option<Box<Contents>>);
+pub struct Block(Option<Arc<Contents>>);
 
-#[derive(Clone)]
 struct Contents {
     ops: Vec<Op>,
     size: usize,
     usual_size: usize,
     shift: Option<i64>,
     may_leave: bool,
-    accesses: OnceCell<Option<Accesses>>,
+    accesses: OnceLock<Option<Accesses>>,
+    hash: OnceLock<u64>,
 }
 
 static NO_ACCESSES: Accesses = Accesses { reads: BTreeSet::new(), writes: BTreeMap::new() };
@@ -116,16 +118,23 @@ impl From<Vec<Op>> for Block {
         let size = ops.iter().map(|op| op.kind.size()).sum();
         let usual_size = ops.iter().map(|op| op.kind.usual_size()).sum();
         let may_leave = ops.iter().any(|op| op.kind.may_leave());
-        Self(
-            (size > 0)
-                .then(|| Box::new(Contents { ops, size, usual_size, shift, may_leave, accesses: OnceCell::new() })),
-        )
+        Self((size > 0).then(|| {
+            Arc::new(Contents {
+                ops,
+                size,
+                usual_size,
+                shift,
+                may_leave,
+                accesses: OnceLock::new(),
+                hash: OnceLock::new(),
+            })
+        }))
     }
 }
 
 impl PartialEq for Block {
     fn eq(&self, other: &Self) -> bool {
-        **self == **other
+        self.as_ptr() == other.as_ptr() || (self.size() == other.size() && **self == **other)
     }
 }
 
@@ -133,7 +142,8 @@ impl Eq for Block {}
 
 impl std::hash::Hash for Block {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (**self).hash(state);
+        let of_ops = || foldhash::fast::FixedState::default().hash_one(&**self);
+        self.0.as_ref().map(|contents| contents.hash.get_or_init(of_ops)).hash(state);
     }
 }
 
@@ -153,7 +163,9 @@ impl std::ops::Deref for Block {
 
 impl Block {
     pub fn into_ops(self) -> Vec<Op> {
-        self.0.map_or_else(Vec::new, |contents| contents.ops)
+        self.0.map_or_else(Vec::new, |contents| {
+            Arc::try_unwrap(contents).map_or_else(|shared| shared.ops.clone(), |own| own.ops)
+        })
     }
 
     pub fn size(&self) -> usize {

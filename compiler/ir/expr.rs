@@ -134,12 +134,14 @@ impl Expr {
         }
     }
 
+    /// Also looks into the arguments of functions.
+    pub fn any_atom(&self, test: &impl Fn(&Atom) -> bool) -> bool {
+        let in_arguments = |atom: &Atom| matches!(atom, Atom::Apply(call) if call.1.iter().any(|it| it.any_atom(test)));
+        self.atoms().any(|atom| test(atom) || in_arguments(atom))
+    }
+
     pub fn has_big_numbers(&self) -> bool {
-        self.atoms().any(|atom| match atom {
-            Atom::Read(_) => false,
-            Atom::Big(_) => true,
-            Atom::Apply(call) => call.1.iter().any(Self::has_big_numbers),
-        })
+        self.any_atom(&|atom| matches!(atom, Atom::Big(_)))
     }
 
     /// Whether no natural values can make it negative.

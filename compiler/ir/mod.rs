@@ -8,6 +8,7 @@ mod place;
 mod position;
 mod print;
 mod routine;
+mod trip;
 mod verify;
 
 pub use algebra::{Bindings, Cells};
@@ -18,6 +19,7 @@ pub use place::{Place, SPECULATION_RADIUS, are_near};
 pub use position::{Anchor, Arrival, Axis, Condition, Coordinate, Cursor, Guard, Origin, Position, Reach};
 pub use print::HEADING;
 pub use routine::{Invocation, Meaning, Routine};
+pub use trip::{Leg, ROUND_TRIPS, trips_as_loop};
 pub use verify::verify;
 
 #[derive(Clone)]
@@ -39,6 +41,8 @@ pub struct Procedure {
 pub enum Role {
     /// It works on the memory, and its one parameter is local 0.
     Called,
+    /// A part of a program without errors or locals, which was split off. It never recurses.
+    Piece,
     /// The runtime starts it. Mostly, the stretch before it has just ended.
     Stretch,
     /// The runtime starts it, on a memory of its own.

@@ -26,6 +26,11 @@ pub enum Callee {
     Procedure(u32),
     /// A pure procedure, which touches nothing but the call's results.
     Pure(u32),
+    /// One of several pieces that follow each other. With more than one, the argument says which.
+    Piece {
+        first: u32,
+        count: u32,
+    },
     /// Whichever procedure has this slot of the table of names, if any does.
     Named(u32),
 }
@@ -37,10 +42,23 @@ pub struct Call {
     pub results: Vec<Place>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Eq)]
 pub struct Op {
     pub kind: Kind,
     pub span: Span,
+}
+
+/// Ops that do the same are equal, wherever they stand in the source.
+impl PartialEq for Op {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl std::hash::Hash for Op {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.kind.hash(state);
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -179,16 +197,18 @@ impl Kind {
         }
     }
 
-    /// The procedure that the op calls, or whose address it takes.
-    pub fn named_procedure(&self) -> Option<u32> {
-        match self {
+    /// The procedures that the op may call, or whose address it takes.
+    pub fn named_procedures(&self) -> std::ops::Range<u32> {
+        let (first, count) = match self {
             Self::Call(call) => match call.callee {
-                Callee::Procedure(number) | Callee::Pure(number) => Some(number),
-                Callee::Named(_) => None,
+                Callee::Procedure(number) | Callee::Pure(number) => (number, 1),
+                Callee::Piece { first, count } => (first, count),
+                Callee::Named(_) => (0, 0),
             },
-            Self::Runtime(invocation) => invocation.procedure,
-            _ => None,
-        }
+            Self::Runtime(invocation) => invocation.procedure.map_or((0, 0), |number| (number, 1)),
+            _ => (0, 0),
+        };
+        first..first + count
     }
 
     pub fn map_blocks(mut self, mut rewrite: impl FnMut(Block) -> Block) -> Self {

@@ -166,6 +166,8 @@ fn heading(kind: &Kind) -> String {
         Kind::Call(call) => {
             let callee = match call.callee {
                 Callee::Procedure(number) | Callee::Pure(number) => format!("procedure {number}"),
+                Callee::Piece { first, count: 1 } => return format!("call procedure {first}"),
+                Callee::Piece { first, .. } => return format!("call procedure {first} + {}", call.arguments[0]),
                 Callee::Named(slot) => format!("name {slot}"),
             };
             format!("{}call {callee} with {}", results(&call.results), joined(&call.arguments, ", "))

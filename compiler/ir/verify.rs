@@ -59,7 +59,7 @@ impl<'a> Verifier<'a> {
             _ => {}
         }
         let exists = |number| (number as usize) < self.program.procedures.len();
-        ensure(op.kind.named_procedure().is_none_or(exists), "a named procedure exists")?;
+        ensure(op.kind.named_procedures().all(exists), "a named procedure exists")?;
         let mut verdict = op.kind.results().iter().try_for_each(|&place| self.written(place));
         op.kind.for_each_read(|place| verdict = verdict.and(self.place(place)));
         verdict?;

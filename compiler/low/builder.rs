@@ -1,6 +1,6 @@
 //! Builds one function, a statement at a time.
 
-use super::{BasicBlock, Callee, Exit, Function, Label, Statement, Type, Value, Var, tidy};
+use super::{BasicBlock, Callee, Exit, Frequency, Function, Label, Statement, Type, Value, Var, tidy};
 
 pub struct Builder {
     function: Function,
@@ -13,10 +13,10 @@ pub struct Builder {
 
 impl Builder {
     /// Also gives the parameters.
-    pub fn new(parameters: &[Type], result: Option<Type>, is_cold: bool) -> (Self, Vec<Var>) {
+    pub fn new(parameters: &[Type], result: Option<Type>, frequency: Frequency) -> (Self, Vec<Var>) {
         let blocks = vec![BasicBlock::default()];
         let function =
-            Function { vars: parameters.to_vec(), parameter_count: parameters.len(), result, blocks, is_cold };
+            Function { vars: parameters.to_vec(), parameter_count: parameters.len(), result, blocks, frequency };
         let builder = Self {
             function,
             current: Label(0),

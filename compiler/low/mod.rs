@@ -1,15 +1,16 @@
 //! The low IR: integers, loads, stores, calls and branches. It knows no dialect and no tape.
 
 mod builder;
+mod parts;
 mod tidy;
 mod value;
 
 pub use builder::Builder;
+pub use parts::Part;
 pub use value::{Binary, Compare, Type, Value, Var};
 
 use crate::source::Position;
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 /// The one function that the runtime calls. It is the module's last.
 pub const ENTRY_NAME: &str = "bfx_program";
@@ -37,7 +38,17 @@ pub struct Function {
     pub result: Option<Type>,
     /// The first is the entry, and nothing jumps to it.
     pub blocks: Vec<BasicBlock>,
-    pub is_cold: bool,
+    pub frequency: Frequency,
+}
+
+/// How often a function is expected to run.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Frequency {
+    Usual,
+    /// One of very many cases, or a part of those.
+    Seldom,
+    /// Only when a fast path fails.
+    Rare,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,19 +95,22 @@ pub enum Exit {
         no: Label,
         is_likely: bool,
     },
+    /// To the label that the value numbers.
+    Switch(Value, Vec<Label>),
     Return(Option<Value>),
     #[default]
     Unreachable,
 }
 
 impl Exit {
-    pub fn targets(&self) -> impl DoubleEndedIterator<Item = Label> {
-        let targets = match *self {
-            Self::Jump(to) => [Some(to), None],
-            Self::Branch { yes, no, .. } => [Some(yes), Some(no)],
-            _ => [None, None],
+    pub fn targets(&self) -> impl Iterator<Item = Label> {
+        let (many, last) = match self {
+            Self::Jump(to) => (&[][..], Some(*to)),
+            Self::Branch { yes, no, .. } => (std::slice::from_ref(yes), Some(*no)),
+            Self::Switch(_, labels) => (&labels[..], None),
+            Self::Return(_) | Self::Unreachable => (&[][..], None),
         };
-        targets.into_iter().flatten()
+        many.iter().copied().chain(last)
     }
 }
 
@@ -116,7 +130,7 @@ impl Function {
                     Statement::Line(_) => {}
                 }
             }
-            if let Exit::Branch { test: value, .. } | Exit::Return(Some(value)) = &block.exit {
+            if let Exit::Branch { test: value, .. } | Exit::Switch(value, _) | Exit::Return(Some(value)) = &block.exit {
                 value.for_each_part(&mut visit);
             }
         }
@@ -158,24 +172,11 @@ impl Module {
         self.functions.iter().flat_map(Function::callees).filter_map(name).collect()
     }
 
-    pub fn whole(&self) -> Range<usize> {
-        0..self.functions.len()
+    pub fn size(&self) -> usize {
+        self.functions.iter().map(Function::size).sum()
     }
 
-    /// Ranges of functions to compile separately. They depend on the module alone, so that the
-    /// output is the same for any number of cores.
-    pub fn parts(&self, smallest: usize) -> Vec<Range<usize>> {
-        let total: usize = self.functions.iter().map(Function::size).sum();
-        let target = (total / 16).clamp(smallest, 20_000);
-        let (mut parts, mut first, mut size) = (Vec::new(), 0, 0);
-        for (index, function) in self.functions.iter().enumerate() {
-            if size >= target && function.size() > 16 {
-                parts.push(first..index);
-                (first, size) = (index, 0);
-            }
-            size += function.size();
-        }
-        parts.push(first..self.functions.len());
-        parts
+    pub fn whole(&self) -> Part {
+        Part { functions: (0..self.functions.len()).collect(), is_quick: false }
     }
 }

@@ -26,6 +26,7 @@ fn keep_reachable_blocks(function: &mut Function, order: &[Label]) {
         block.statements.shrink_to_fit();
         match &mut block.exit {
             Exit::Jump(to) => *to = new_labels[to.0],
+            Exit::Switch(_, labels) => labels.iter_mut().for_each(|to| *to = new_labels[to.0]),
             Exit::Branch { yes, no, .. } => (*yes, *no) = (new_labels[yes.0], new_labels[no.0]),
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Shared};
 use crate::ir::{self, Block, Call, Invocation, Kind, Op, Place, Procedure, Role};
-use crate::low::{Binary, Callee, Compare, Exit, Function, Statement, Type, Value};
+use crate::low::{Binary, Callee, Compare, Exit, Frequency, Function, Statement, Type, Value};
 
 /// How many more calls may nest, where no parameter says so.
 pub const CALLS_LEFT: Value = Value::Global("bfx_calls_left");
@@ -21,7 +21,7 @@ pub fn lower_procedure(shared: &mut Shared, number: u32) -> Function {
     let Role::Pure { parameters, results } = role else { return lower_body(shared, body, Some(number)) };
     let mut types = vec![Type::BYTE; parameters.len()];
     types.push(Type::LONG);
-    let (mut lowerer, variables) = Lowerer::new(shared, &types, Type::LONG, false, body);
+    let (mut lowerer, variables) = Lowerer::new(shared, &types, Type::LONG, Frequency::Usual, body);
     lowerer.depth = variables[parameters.len()].get();
     lowerer.region.variables.extend(parameters.iter().copied().zip(variables));
     lowerer.region.is_unsplittable = true;
@@ -37,7 +37,9 @@ pub fn lower_procedure(shared: &mut Shared, number: u32) -> Function {
 
 /// The main block, or a procedure that works on the memory. That owns its parameter, local 0.
 pub fn lower_body(shared: &mut Shared, body: &Block, number: Option<u32>) -> Function {
-    let mut lowerer = Lowerer::on_memory(shared, &[0], false, body);
+    let is_piece = number.is_some_and(|number| shared.program.procedures[number as usize].role == Role::Piece);
+    let mut lowerer =
+        Lowerer::on_memory(shared, &[0], if is_piece { Frequency::Seldom } else { Frequency::Usual }, body);
     let top = lowerer.code.label();
     lowerer.code.enter(top);
     if let Some(number) = number.filter(|_| lowerer.shared.settings.optimises && !lowerer.shared.settings.has_lines) {
@@ -70,6 +72,7 @@ impl Lowerer<'_, '_> {
         let numbers = self.shared.layout.numbers();
         let mut arguments: Vec<_> = call.arguments.iter().map(|argument| numbers.own(self, argument)).collect();
         let (result, number) = match call.callee {
+            ir::Callee::Piece { first, count } => return self.call_piece(first..first + count, arguments.pop()),
             ir::Callee::Named(slot) => {
                 let arguments =
                     [self.pointer.get(), arguments.remove(0), self.depth.clone(), i64::from(slot).into(), self.site()];
@@ -93,6 +96,18 @@ impl Lowerer<'_, '_> {
         if result == self.pointer {
             self.reload();
         }
+    }
+
+    fn call_piece(&mut self, pieces: std::ops::Range<u32>, which: Option<Value>) {
+        let (labels, done) = (Vec::from_iter(pieces.clone().map(|_| self.code.label())), self.code.label());
+        let mut exit = which.map_or(Exit::Jump(labels[0]), |which| Exit::Switch(which, labels.clone()));
+        for (number, label) in pieces.zip(labels) {
+            self.code.exit(std::mem::replace(&mut exit, Exit::Jump(done)), label);
+            let (callee, arguments) = (Callee::Own(self.shared.function_of(number)), vec![self.pointer.get()]);
+            self.code.push(Statement::Call { result: Some(self.pointer), callee, arguments });
+        }
+        self.code.enter(done);
+        self.reload();
     }
 
     fn start_again(&mut self, call: &Op, parameter: Value) {

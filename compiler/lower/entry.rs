@@ -2,7 +2,8 @@
 
 use super::Shared;
 use super::calls::{CALLS_LEFT, lower_body, lower_procedure};
-use crate::low::{Builder, Callee, Exit, Statement, Type, Value};
+use crate::ir::Role;
+use crate::low::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
 
 /// For an engine whose stack can't be measured: what a call takes beside 8 bytes a variable.
 const FRAME_OVERHEAD: usize = 128;
@@ -18,8 +19,9 @@ pub fn add(shared: &mut Shared) {
         shared.functions[index] = Some(lower_procedure(shared, number));
     }
 
-    let recurses = !shared.procedures.is_empty() || layout.is_driven_by_runtime();
-    let (mut code, _) = Builder::new(&[], None, false);
+    let is_piece = |number: &u32| program.procedures[*number as usize].role == Role::Piece;
+    let recurses = !shared.procedures.keys().all(is_piece) || layout.is_driven_by_runtime();
+    let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
     let depth = if recurses { depth_limit(shared, &mut code) } else { 0.into() };
     let mut arguments = vec![layout.open(shared, &mut code)];
     arguments.extend(shared.has_locals().then(|| [0.into(), depth]).into_iter().flatten());
@@ -28,7 +30,7 @@ pub fn add(shared: &mut Shared) {
     code.call("bfx_finish", []);
     let run = shared.add_function(code.finish());
 
-    let (mut code, _) = Builder::new(&[], None, false);
+    let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
     let ([file_names, sites], settings) = (site_tables(shared), shared.settings);
     code.call("bfx_start", [Value::Int(64, settings.max_memory), (settings.flush as i64).into(), file_names, sites]);
     if recurses {

@@ -16,7 +16,7 @@ pub use layout::{Layout, Numbers, Refusal, Spot};
 pub use shared::Shared;
 
 use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
-use crate::low::{Builder, Exit, Label, Module, Statement, Type, Value, Var};
+use crate::low::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
 use crate::source::{Sources, Span};
 use std::collections::{BTreeMap, HashMap};
 
@@ -67,6 +67,7 @@ pub struct Lowerer<'a, 'b> {
     pub span: Span,
     /// Whether the code seldom runs, so that small is better than fast.
     pub is_rare: bool,
+    frequency: Frequency,
     /// Only a short innermost loop gains enough from an inline write to pay for its size.
     writes_inline: bool,
     region: Region,
@@ -89,10 +90,10 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         shared: &'b mut Shared<'a>,
         parameters: &[Type],
         result: Type,
-        is_rare: bool,
+        frequency: Frequency,
         ops: &[Op],
     ) -> (Self, Vec<Var>) {
-        let (mut code, parameters) = Builder::new(parameters, Some(result), is_rare);
+        let (mut code, parameters) = Builder::new(parameters, Some(result), frequency);
         let span = ops.first().map(|op| op.span).unwrap_or_default();
         if shared.settings.has_lines {
             code.push(Statement::Line(shared.sources.position(span)));
@@ -101,7 +102,8 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             pointer: parameters[0],
             cached: shared.layout.cached_types().iter().map(|&ty| code.temporary(ty)).collect(),
             span,
-            is_rare,
+            is_rare: frequency == Frequency::Rare,
+            frequency,
             writes_inline: false,
             region: Region::default(),
             locals: BTreeMap::new(),
@@ -117,10 +119,10 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     /// Its parameters are the pointer and, where a program has locals, these and then the depth.
-    fn on_memory(shared: &'b mut Shared<'a>, locals: &[u32], is_rare: bool, ops: &[Op]) -> Self {
+    fn on_memory(shared: &'b mut Shared<'a>, locals: &[u32], frequency: Frequency, ops: &[Op]) -> Self {
         let (mut types, has_locals) = (vec![shared.layout.pointer_type()], shared.has_locals());
         types.resize(if has_locals { locals.len() + 2 } else { 1 }, Type::LONG);
-        let (mut lowerer, parameters) = Self::new(shared, &types, types[0], is_rare, ops);
+        let (mut lowerer, parameters) = Self::new(shared, &types, types[0], frequency, ops);
         if has_locals {
             lowerer.locals = locals.iter().zip(&parameters[1..]).map(|(&local, var)| (local, var.get())).collect();
             lowerer.depth = parameters[locals.len() + 1].get();
@@ -139,7 +141,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     fn may_unroll(&self) -> bool {
-        self.shared.unrolls && !self.is_rare
+        self.shared.unrolls && !self.is_rare && self.frequency != Frequency::Seldom
     }
 
     /// Lowers the ops into this function, whatever their size.

@@ -3,7 +3,7 @@
 
 use super::Lowerer;
 use crate::ir::{Op, Place};
-use crate::low::{Callee, Exit, Statement, Type, Value};
+use crate::low::{Callee, Exit, Frequency, Statement, Type, Value};
 use std::collections::BTreeSet;
 
 const LARGEST_FUNCTION: usize = 400;
@@ -44,7 +44,10 @@ impl Lowerer<'_, '_> {
             if is_opened_here || size_of(piece) <= if is_overfull { 1 } else { SMALLEST_FUNCTION } {
                 self.inline(piece);
             } else {
-                self.call_outlined(piece, self.is_rare);
+                self.call_outlined(
+                    piece,
+                    if self.is_rare { Frequency::Rare } else { self.frequency.min(Frequency::Seldom) },
+                );
             }
             rest = after;
         }
@@ -52,7 +55,7 @@ impl Lowerer<'_, '_> {
 
     pub fn rare_block(&mut self, ops: &[Op]) {
         if !ops.is_empty() {
-            self.call_outlined(ops, true);
+            self.call_outlined(ops, Frequency::Rare);
         }
     }
 
@@ -70,10 +73,10 @@ impl Lowerer<'_, '_> {
         found.into_iter().filter(|local| self.locals.contains_key(local)).collect()
     }
 
-    fn call_outlined(&mut self, ops: &[Op], is_rare: bool) {
+    fn call_outlined(&mut self, ops: &[Op], frequency: Frequency) {
         let (locals, outline_depth) = (self.locals_read_by(ops), self.outline_depth + 1);
         self.shared.deepest_outline = self.shared.deepest_outline.max(outline_depth);
-        let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, &locals, is_rare, ops) };
+        let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, &locals, frequency, ops) };
         if ops.len() == 1 {
             inner.inline(ops)
         } else {

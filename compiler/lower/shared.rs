@@ -1,7 +1,7 @@
 //! What the functions of a module share: each other, constant data, and the sites of errors.
 
 use super::{Layout, Settings};
-use crate::ir::{Cells, Program};
+use crate::ir::{Cells, Kind, Program, Role};
 use crate::low::{Data, Function, Module, Type, Value};
 use crate::source::{Position, Sources, Span};
 use std::collections::{BTreeMap, HashMap};
@@ -9,6 +9,14 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 /// In a larger program, unrolling costs more time in the back end than it can save.
 const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
+
+fn unrolled_size(program: &Program) -> usize {
+    const SIZE_OF_A_SCAN: usize = 12;
+    let mut scans = 0;
+    program.main.for_each_op(&mut |op| scans += usize::from(matches!(op.kind, Kind::Scan { .. })));
+    let pieces = program.procedures.iter().filter(|procedure| procedure.role == Role::Piece);
+    program.size() - pieces.map(|piece| piece.body.size()).sum::<usize>() + SIZE_OF_A_SCAN * scans
+}
 
 /// Gives equal items the same number.
 pub(super) struct Numbering<T>(HashMap<T, usize>);
@@ -65,7 +73,7 @@ impl<'a> Shared<'a> {
             big_constants: HashMap::new(),
             sites: Numbering::default(),
             deepest_outline: 0,
-            unrolls: settings.optimises && program.size() <= LARGEST_UNROLLED_PROGRAM,
+            unrolls: settings.optimises && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
         }
     }
 

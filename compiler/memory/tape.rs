@@ -1,10 +1,13 @@
 //! The one tape of Brainfuck and of BFPP.
 
 use crate::eval::{Number, Rules, State, Stop};
-use crate::ir::{Anchor, Axis, Cells, Coordinate, Cursor, Invocation, Kind, Position, Reach, Routine};
+use crate::ir::{
+    Anchor, Axis, Block, Cells, Coordinate, Cursor, Invocation, Kind, Position, Program, ROUND_TRIPS, Reach, Routine,
+};
 use crate::low::{Builder, Callee, Compare, Label, Statement, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::passes::edges::Edges;
+use std::collections::HashMap;
 
 /// Writes the pointer and the cell.
 pub static DUMP: Routine = Routine::barrier("bfx_tape_dump");
@@ -76,22 +79,42 @@ impl Rules for Tape {
     }
 }
 
+/// How far the pointer can go between two accesses. Every loop tests a cell, so no move counts twice.
+fn longest_jump(block: &Block, program: &Program, of_pieces: &mut HashMap<u32, i64>) -> i64 {
+    let mut jump = 0;
+    block.for_each_op(&mut |op| {
+        let of_piece = |number: u32| {
+            let known = of_pieces.get(&number).copied();
+            let jump =
+                known.unwrap_or_else(|| longest_jump(&program.procedures[number as usize].body, program, of_pieces));
+            *of_pieces.entry(number).or_insert(jump)
+        };
+        jump += match op.kind {
+            Kind::Move(by) | Kind::Step(by) => by.abs(),
+            _ => op.kind.named_procedures().map(of_piece).max().unwrap_or(0),
+        };
+    });
+    jump
+}
+
 impl Layout for Tape {
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
         if shared.program.main.iter().all(|op| matches!(op.kind, Kind::Write(_))) {
             return Value::Global("bfx_registers");
         }
-        let (mut reach, mut jump) = (0, 0);
+        let mut reach = 0;
         shared.program.for_each_op(|op| {
             op.kind.for_each_place(|place| reach = reach.max(place.offset().map_or(0, i64::abs)));
-            match &op.kind {
-                Kind::Fill { at, values } => reach = reach.max(at.abs() + values.len() as i64),
-                Kind::Scan { at, step, .. } => reach = reach.max(at.abs() + step.abs()),
-                // Every loop tests a cell, so no move happens twice between two accesses.
-                Kind::Move(by) | Kind::Step(by) => jump += by.abs(),
-                _ => {}
-            }
+            reach = reach.max(match &op.kind {
+                Kind::Fill { at, values } => at.abs() + values.len() as i64,
+                Kind::Scan { at, step, .. } => at.abs() + step.abs(),
+                Kind::Runtime(trip) if *trip.routine == ROUND_TRIPS => {
+                    trip.numbers.iter().map(|number| number.abs()).sum()
+                }
+                _ => 0,
+            });
         });
+        let jump = longest_jump(&shared.program.main, shared.program, &mut HashMap::new());
         let size = if self.has_edges() { self.indices().high + 1 } else { 0 };
         code.call_for(
             Type::Pointer,
@@ -146,6 +169,10 @@ impl Layout for Tape {
 
     /// While no output waits, a native is called straight from its slot. A paged tape can't move.
     fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
+        if *invocation.routine == ROUND_TRIPS {
+            let legs = lowerer.shared.data(32, invocation.numbers.iter().map(|&number| number as u32));
+            return lowerer.call_with_new_pointer(ROUND_TRIPS.name, [lowerer.pointer.get(), legs]);
+        }
         if *invocation.routine != CALL_NATIVE || !lowerer.shared.settings.is_paged {
             return lowerer.call_routine(invocation);
         }

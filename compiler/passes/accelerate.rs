@@ -14,7 +14,7 @@ use super::{Context, Rewrite};
 use crate::ir::{Bindings, Block, Cells, Expr, Function, Guard, Kind, Op, Place, Reach, are_near};
 use crate::source::Span;
 
-const LARGEST_BODY: usize = 120;
+pub const LARGEST_BODY: usize = 120;
 const MOST_PATHS: usize = 2;
 
 /// A condition that holds for `amount / step` more iterations.
@@ -45,6 +45,13 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
         other => other.at(span),
     };
     ops.into_iter().map(convert).collect()
+}
+
+/// Whether some way through the body is taken until the first of several countdowns ends.
+pub fn has_race(test: Place, body: &Block, cells: Cells) -> bool {
+    let mut runs =
+        Path::all_through(test, body, cells).into_iter().filter_map(|path| Run::of(path.settled(cells)?, cells));
+    runs.any(|run| run.countdowns.len() > 1)
 }
 
 fn shortcuts(test: Place, body: &Block, span: Span, context: &Context) -> Vec<Op> {
@@ -168,6 +175,10 @@ impl Run {
         let count = counts.next()?.and_then(|first| {
             counts.try_fold(first, |least, next| cells.apply(Function::Minimum, vec![least, next?]))
         })?;
+        // Such a path is never taken twice in a row.
+        if count == Expr::ZERO || self.fixed.iter().any(|it| it.test == Test::NonZero && it.value == Expr::ZERO) {
+            return None;
+        }
         let mut ops = vec![Kind::Assign(repeated(&self.effects, &count, context)?).at(span)];
         if steps(cells, &self.effects).len() < self.effects.len() {
             ops = vec![Kind::when(count, ops).at(span)];

@@ -8,10 +8,13 @@ use crate::eval::{Limits, Machine, Stop};
 use crate::ir::{Kind, Op, Program};
 
 /// What the evaluator may hold, and how much of that an executable may have to set up again.
-const MOST_MEMORY: u64 = 1 << 26;
+const MOST_MEMORY: u64 = 1 << 22;
 const MOST_RESTORED: u64 = 1 << 20;
 /// Keeps the executable of a program that prints for ever small.
 const MOST_OUTPUT: usize = 1 << 16;
+
+/// A program that runs on and on gains only from its set-up. It is not worth doing more twice.
+const MOST_REPEATED_STEPS: u64 = 200_000;
 
 pub fn run(program: &mut Program, context: &Context) {
     // A run that comes near its memory limit is left to find that out by itself.
@@ -48,18 +51,22 @@ fn evaluated(program: &Program, limits: Limits, context: &Context) -> Option<Vec
     let start = || (Machine::new(program, context.edges, limits, None), Vec::from_iter(program.main.iter().rev()));
     let span = program.main.first()?.span;
     let (mut machine, mut rest) = start();
-    let mut pieces = 0;
+    let (mut pieces, mut early_pieces) = (0, 0);
     loop {
         match advance(&mut machine, &mut rest) {
-            Ok(()) => pieces += usize::from(machine.memory_used() <= MOST_RESTORED),
+            Ok(()) if machine.memory_used() > MOST_RESTORED => {}
+            Ok(()) => {
+                pieces += 1;
+                early_pieces += usize::from(limits.steps - machine.steps_left() <= MOST_REPEATED_STEPS);
+            }
             Err(Stop::Left) => {
                 context.tally.count(Rewrite::EvaluatedWhole);
                 return Some(Vec::from_iter(machine.into_output().map(|write| write.at(span))));
             }
-            Err(_) if pieces == 0 => return None,
             Err(_) => break,
         }
     }
+    let pieces = Some(if machine.steps_left() == 0 { early_pieces } else { pieces }).filter(|&count| count > 0)?;
     (machine, rest) = start();
     (0..pieces).try_for_each(|_| advance(&mut machine, &mut rest)).ok()?;
     context.tally.count(Rewrite::EvaluatedStart);

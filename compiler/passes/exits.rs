@@ -12,12 +12,15 @@
 //! leaves belongs to the other way alone, and leaving at the very end of a scope does nothing.
 
 use super::{Context, Rewrite};
-use crate::ir::{Block, Kind, Op};
+use crate::ir::{Block, Cells, Kind, Op};
 
 /// Each rewrite nests what follows one level deeper.
 const MOST_IN_A_ROW: usize = 16;
 
 pub fn run(body: Block, context: &Context) -> Block {
+    if context.cells != Cells::Naturals {
+        return body;
+    }
     at_end_of_scope(in_scopes(body, context).into_ops(), MOST_IN_A_ROW, context).into()
 }
 

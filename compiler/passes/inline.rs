@@ -10,7 +10,7 @@
 //! that no scope around it has.
 
 use super::{Context, Rewrite};
-use crate::ir::{Atom, Block, Call, Callee, Expr, Kind, Op, Place, Program};
+use crate::ir::{Atom, Block, Call, Callee, Expr, Kind, Op, Place, Program, Role};
 use crate::source::Span;
 
 const LARGEST_COPIED: usize = 250;
@@ -34,8 +34,7 @@ struct Inliner<'a> {
 }
 
 pub fn run(program: &mut Program, context: &Context) {
-    let mut is_call = |kind: &Kind| matches!(kind, Kind::Call(_));
-    if !context.settings.inlines || !program.bodies().any(|body| body.any_op(&mut is_call)) {
+    if !context.settings.inlines || !program.procedures.iter().any(|procedure| procedure.role == Role::Called) {
         return;
     }
     let (progress, budget) = (vec![Progress::Waiting; program.procedures.len()], BUDGET + program.size());
@@ -113,7 +112,7 @@ fn drop_unused(program: &mut Program) {
     let mut pending = vec![&program.main];
     while let Some(body) = pending.pop() {
         body.for_each_op(&mut |op| {
-            let named = op.kind.named_procedure().map(|number| number as usize);
+            let named = op.kind.named_procedures().map(|number| number as usize);
             let new = named.filter(|&number| !std::mem::replace(&mut is_used[number], true));
             pending.extend(new.map(|number| &program.procedures[number].body));
         });

@@ -4,9 +4,11 @@ mod accelerate;
 mod chains;
 mod closed_form;
 mod dead_stores;
+mod dispatch;
 mod division;
 pub mod edges;
 mod evaluate;
+mod events;
 mod exits;
 mod guards;
 mod inline;
@@ -18,23 +20,28 @@ mod offsets;
 mod once;
 mod output;
 mod paths;
+mod phrases;
 mod scans;
 mod scopes;
 mod select;
 mod tables;
 mod tally;
+mod trips;
 
 pub use tally::{Rewrite, Tally};
 
-use crate::ir::{self, Block, Cells, Op, Place, Program, Role};
+use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
 use crate::source::Sources;
 use edges::Edges;
+use rayon::prelude::*;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub level: u8,
     /// A debugger wants a frame for each call.
     pub inlines: bool,
+    /// Dispatch cases that are larger than this in all share their repeated phrases.
+    pub largest_unshared: usize,
     pub eval_steps: u64,
     pub max_memory: u64,
 }
@@ -75,7 +82,9 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 19] = [
+pub const PASSES: [(&str, Pass); 23] = [
+    ("dispatch", Pass::Whole(dispatch::run)),
+    ("phrases", Pass::Whole(phrases::run)),
     ("inline", Pass::Whole(inline::run)),
     ("exits", Pass::Body(exits::run)),
     ("merge", Pass::Rules(&[merge::run])),
@@ -92,6 +101,8 @@ pub const PASSES: [(&str, Pass); 19] = [
     ("select", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::run, merge::run])),
     ("tables", Pass::Body(tables::run)),
     ("dead-stores", Pass::Body(dead_stores::run)),
+    ("events", Pass::Rules(&[events::run])),
+    ("trips", Pass::Rules(&[trips::run])),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),
     ("evaluate", Pass::Whole(evaluate::run)),
@@ -99,32 +110,48 @@ pub const PASSES: [(&str, Pass); 19] = [
 
 /// The names of the passes of an optimisation level, in order.
 pub fn pipeline(level: u8) -> Vec<&'static str> {
-    const PREPARE: [&str; 7] = ["exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
+    const PREPARE: [&str; 9] =
+        ["dispatch", "phrases", "exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
     const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
     const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
-    const END: [&str; 5] = ["known-values", "dead-stores", "accelerate", "output", "evaluate"];
+    const END: [&str; 7] = ["events", "known-values", "dead-stores", "trips", "accelerate", "output", "evaluate"];
     if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }
 }
 
+/// A body goes through all the passes in a row that take one body, while it is in the cache.
 pub fn optimise(program: &mut Program, context: &Context) {
-    pipeline(context.settings.level).into_iter().for_each(|name| run_pass(name, program, context));
+    let passes: Vec<_> = pipeline(context.settings.level).into_iter().map(Pass::named).collect();
+    let take_one_body = |a: &Pass, b: &Pass| !matches!((a, b), (Pass::Whole(_), _) | (_, Pass::Whole(_)));
+    passes.chunk_by(take_one_body).for_each(|passes| run_passes(passes, program, context));
 }
 
-pub fn run_pass(name: &str, program: &mut Program, context: &Context) {
-    let (_, pass) = PASSES.into_iter().find(|pass| pass.0 == name).expect("the pass is in the table");
-    match pass {
-        Pass::Rules(rules) => for_each_body(program, context, &|body, context| apply_rules(body, rules, context)),
-        Pass::Body(rewrite) => for_each_body(program, context, &rewrite),
-        Pass::Whole(rewrite) => rewrite(program, context),
+pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
+    if let [Pass::Whole(rewrite)] = passes {
+        rewrite(program, context);
+    } else {
+        let rewrite = |body: &mut Block, context: Context| {
+            passes.iter().for_each(|pass| *body = pass.rewrite(std::mem::take(body), &context));
+        };
+        let procedures = program.procedures.par_iter_mut().map(|Procedure { role, body, .. }| {
+            let results = if let Role::Pure { results, .. } = role { Some(&results[..]) } else { None };
+            rewrite(body, Context { results, ..*context });
+        });
+        rayon::join(|| rewrite(&mut program.main, Context { is_whole_run: true, ..*context }), || procedures.count());
     }
-    debug_assert_eq!(ir::verify(program), Ok(()), "after {name}:\n{program}");
+    debug_assert_eq!(ir::verify(program), Ok(()), "{program}");
 }
 
-fn for_each_body(program: &mut Program, context: &Context, rewrite: &dyn Fn(Block, &Context) -> Block) {
-    program.main = rewrite(std::mem::take(&mut program.main), &Context { is_whole_run: true, ..*context });
-    for procedure in &mut program.procedures {
-        let results = if let Role::Pure { results, .. } = &procedure.role { Some(&results[..]) } else { None };
-        procedure.body = rewrite(std::mem::take(&mut procedure.body), &Context { results, ..*context });
+impl Pass {
+    pub fn named(name: &str) -> Self {
+        PASSES.into_iter().find(|pass| pass.0 == name).expect("the pass is in the table").1
+    }
+
+    fn rewrite(self, body: Block, context: &Context) -> Block {
+        match self {
+            Self::Rules(rules) => apply_rules(body, rules, context),
+            Self::Body(rewrite) => rewrite(body, context),
+            Self::Whole(_) => unreachable!("this pass takes the whole program"),
+        }
     }
 }
 

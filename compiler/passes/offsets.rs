@@ -32,7 +32,7 @@ fn rebase(block: Block, mut offset: i64, is_balanced: bool, context: &Context) -
             continue;
         }
         let runs_through = matches!(&kind, Kind::Scope { body, .. } if !body.may_leave());
-        let may_meet_an_edge = context.edges.has_edges() && !kind.is_balanced() && !runs_through;
+        let may_meet_an_edge = kind.is_barrier() || (context.edges.has_edges() && !kind.is_balanced() && !runs_through);
         // A tape on the heap has to be as much wider as the offsets reach.
         let is_far = !is_balanced && offset.abs() > SPECULATION_RADIUS;
         if may_meet_an_edge || is_far {

@@ -78,11 +78,7 @@ impl Path {
             return paths.push(self);
         };
         for (side, outcome) in [(1, Test::NonZero), (2, Test::Zero)] {
-            let chosen = |atom: &Atom| match atom {
-                Atom::Apply(call) if call.0 == Function::Select && call.1[0] == test => Some(call.1[side].clone()),
-                _ => None,
-            };
-            let values = values.iter().map(|(place, value)| Some((*place, cells.replace(value, &chosen)?)));
+            let values = values.iter().map(|(place, value)| Some((*place, cells.on_side(value, &test, side)?)));
             if paths.len() < MOST_PATHS
                 && let Some(path) = self.clone().with_condition(Condition { value: test.clone(), test: outcome })
                 && let Some(values) = values.collect()

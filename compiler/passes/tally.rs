@@ -1,14 +1,13 @@
 //! Counts the rewrites, for `-v` and for the test that random programs reach every one.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 macro_rules! rewrites {
     ($($name:ident),* $(,)?) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Rewrite { $($name),* }
 
-        #[cfg(test)]
         impl Rewrite {
             pub const ALL: &[Self] = &[$(Self::$name),*];
         }
@@ -35,6 +34,11 @@ rewrites!(
     InlinedProcedure,
     StructuredExit,
     Division,
+    FlagLoop,
+    ClosedEvent,
+    RolledChain,
+    SharedPhrase,
+    RoundTrips,
     Once,
     InlinedScope,
     ClosedLoop,
@@ -64,15 +68,21 @@ rewrites!(
     EvaluatedWhole,
 );
 
-#[derive(Default)]
-pub struct Tally(RefCell<BTreeMap<Rewrite, u64>>);
+pub struct Tally([AtomicU64; Rewrite::ALL.len()]);
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| AtomicU64::new(0)))
+    }
+}
 
 impl Tally {
     pub fn count(&self, rewrite: Rewrite) {
-        *self.0.borrow_mut().entry(rewrite).or_default() += 1;
+        self.0[rewrite as usize].fetch_add(1, Ordering::Relaxed);
     }
 
     pub fn counts(&self) -> BTreeMap<Rewrite, u64> {
-        self.0.borrow().clone()
+        let counts = self.0.iter().map(|count| count.load(Ordering::Relaxed));
+        Rewrite::ALL.iter().copied().zip(counts).filter(|(_, count)| *count > 0).collect()
     }
 }

@@ -11,7 +11,7 @@ use std::process::Command;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    Program,
+    Program { is_quick: bool },
     Runtime,
     User,
 }
@@ -62,7 +62,11 @@ impl Compiler<'_> {
 
     fn flags(&self, role: Role) -> Vec<String> {
         let settings = self.toolchain.settings;
-        let level = if role == Role::Runtime { 2 } else { settings.level };
+        let level = match role {
+            Role::Runtime => 2,
+            Role::Program { is_quick: true } => 0,
+            _ => settings.level,
+        };
         let mut flags = vec![format!("-O{level}")];
         flags.extend(settings.cpu.iter().map(|cpu| format!("{}={cpu}", settings.target.cpu_option)));
         let mut add_if = |is_needed: bool, added: &str| {
@@ -71,7 +75,7 @@ impl Compiler<'_> {
         let (is_ours, is_freestanding) = (role != Role::User, !settings.uses_c_library());
         add_if(role != Role::Runtime && settings.has_debug_info, "-g -gdwarf-4");
         add_if(is_ours, "-std=gnu99 -w -fno-ident -fno-lto -ffunction-sections -fdata-sections -fno-stack-protector");
-        add_if(role == Role::Program, "-fno-tree-vectorize -fno-tree-slp-vectorize");
+        add_if(matches!(role, Role::Program { .. }), "-fno-tree-vectorize -fno-tree-slp-vectorize");
         add_if(matches!(settings.target.system, System::Linux | System::Darwin), "-fPIE");
         add_if(is_ours && settings.is_paged(), "-DBFX_PAGED");
         add_if(is_ours && settings.natives.is_some(), "-DBFX_SHARES_STDIO");

@@ -21,14 +21,13 @@ pub use tools::not_installed;
 
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
-use crate::low::Module;
+use crate::low::{Module, Part};
 use crate::natives::Setup;
 use crate::observer::Observer;
 use crate::target::System;
 use compiler::{Compiler, Role};
 use link::Linker;
 use rayon::prelude::*;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The least size of a part that is worth a core of its own, for each back end.
@@ -42,7 +41,7 @@ struct Toolchain<'a> {
 }
 
 enum Piece<'a> {
-    Program(usize, Range<usize>),
+    Program(usize, Part),
     Runtime(&'static str),
     User(usize, &'a Path),
 }
@@ -57,7 +56,7 @@ pub fn build(module: &Module, settings: &Settings, observer: &dyn Observer) -> R
         Emit::Obj if settings.target.system == System::Linux => toolchain.combined_object(module)?,
         _ => {
             let compiler = (settings.backend == Backend::C).then(|| toolchain.compiler()).transpose()?;
-            toolchain.compile_part(module, 0, module.whole(), compiler.as_ref())?
+            toolchain.compile_part(module, 0, &module.whole(), compiler.as_ref())?
         }
     };
     read(&path)
@@ -96,14 +95,18 @@ impl Toolchain<'_> {
     /// Compiles the program, the runtime and the user's files on all cores.
     fn objects(&self, module: &Module, user_files: &[PathBuf], compiler: &Compiler) -> Result<Vec<PathBuf>> {
         let smallest = if self.settings.backend == Backend::C { SMALLEST_C_PART } else { SMALLEST_LLVM_PART };
-        let parts = module.parts(smallest).into_iter().enumerate().map(|(index, part)| Piece::Program(index, part));
+        let parts = module
+            .parts(smallest, self.settings.level == 3)
+            .into_iter()
+            .enumerate()
+            .map(|(index, part)| Piece::Program(index, part));
         let runtime = runtime::files_for(module, self.settings).into_iter().map(Piece::Runtime);
         let user_files = user_files.iter().enumerate().map(|(index, path)| Piece::User(index, path));
         let pieces: Vec<_> = parts.chain(runtime).chain(user_files).collect();
         let fingerprint = compiler.fingerprint();
         let compile = |piece: &Piece| {
             let object = match piece {
-                Piece::Program(index, part) => self.compile_part(module, *index, part.clone(), Some(compiler)),
+                Piece::Program(index, part) => self.compile_part(module, *index, part, Some(compiler)),
                 Piece::Runtime(name) => self.runtime_object(name, compiler, &fingerprint),
                 Piece::User(index, path) => compiler.user_object(*index, path),
             };
@@ -115,26 +118,21 @@ impl Toolchain<'_> {
         self.observer.phase("generate code", compile_all).into_iter().collect()
     }
 
-    fn compile_part(
-        &self,
-        module: &Module,
-        index: usize,
-        part: Range<usize>,
-        compiler: Option<&Compiler>,
-    ) -> Result<PathBuf> {
+    fn compile_part(&self, module: &Module, index: usize, part: &Part, compiler: Option<&Compiler>) -> Result<PathBuf> {
         let name = format!("program-{index}.{}", if self.settings.emit == Emit::Asm { "s" } else { "o" });
         match compiler.filter(|_| self.settings.backend == Backend::C) {
             Some(compiler) => {
-                let text = format!("#include \"runtime.h\"\n{}", backend::c::Source { module, part });
+                let text =
+                    format!("#include \"runtime.h\"\n{}", backend::c::Source { module, functions: &part.functions });
                 let source = self.scratch.write(&format!("program-{index}.c"), text.as_bytes())?;
-                compiler.compile(&source, &name, Role::Program)
+                compiler.compile(&source, &name, Role::Program { is_quick: part.is_quick })
             }
             None => self.scratch.write(&name, &self.compile_with_llvm(module, part)?),
         }
     }
 
     #[cfg(feature = "llvm")]
-    fn compile_with_llvm(&self, module: &Module, part: Range<usize>) -> Result<Vec<u8>> {
+    fn compile_with_llvm(&self, module: &Module, part: &Part) -> Result<Vec<u8>> {
         use backend::llvm::{Form, Settings, compile};
         let form = match self.settings.emit {
             Emit::Asm => Form::Assembly,
@@ -142,11 +140,12 @@ impl Toolchain<'_> {
             _ => Form::Object,
         };
         let self::Settings { target, level, cpu, .. } = self.settings;
-        compile(module, part, form, &Settings { target, cpu: cpu.as_deref(), level: *level })
+        let level = if part.is_quick { 0 } else { *level };
+        compile(module, &part.functions, form, &Settings { target, cpu: cpu.as_deref(), level })
     }
 
     #[cfg(not(feature = "llvm"))]
-    fn compile_with_llvm(&self, _: &Module, _: Range<usize>) -> Result<Vec<u8>> {
+    fn compile_with_llvm(&self, _: &Module, _: &Part) -> Result<Vec<u8>> {
         Err(backend::without_llvm())
     }
 

@@ -26,6 +26,7 @@ const FILES: &[(&str, &str)] = embedded![
     "heap.c",
     "freestanding.c",
     "tape.c",
+    "trips.c",
     "scan.c",
     "levels.c",
     "natives.c",
@@ -64,9 +65,10 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 8] = [
+const NEEDS: [(&str, &[&str]); 9] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_tape_open", &["tape.c"]),
+    ("bfx_round_trips", &["trips.c"]),
     ("bfx_scan_", &["scan.c"]),
     ("bfx_levels_open", &["heap.c", "levels.c"]),
     ("bfx_set_up_natives", &["bfx.h", "natives."]),

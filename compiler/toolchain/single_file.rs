@@ -19,7 +19,8 @@ pub fn write(module: &Module, settings: &Settings) -> String {
         let bindings = bindings_in_c(&natives.bindings, Setup::Optional);
         runtime = format!("#define BFX_SHARES_STDIO\n{}{bindings}", without_clashes(&runtime, &bound));
     }
-    let (version, program) = (env!("CARGO_PKG_VERSION"), backend::c::Source { module, part: module.whole() });
+    let (version, whole) = (env!("CARGO_PKG_VERSION"), module.whole());
+    let program = backend::c::Source { module, functions: &whole.functions };
     format!("{C_HEADING} {version}. Any C99 compiler builds it. */\n{runtime}{program}")
 }
 

@@ -35,7 +35,9 @@ impl Subject {
     }
 
     fn run_pass(&mut self, name: &str, tally: &Tally) {
-        let context = Context::new(self.program.cells, &*self.memory, &self.job.passes, &self.sources, tally);
-        passes::run_pass(name, &mut self.program, &context);
+        // Even a small program has its phrases shared here.
+        let settings = passes::Settings { largest_unshared: 0, ..self.job.passes };
+        let context = Context::new(self.program.cells, &*self.memory, &settings, &self.sources, tally);
+        passes::run_passes(&[passes::Pass::named(name)], &mut self.program, &context);
     }
 }

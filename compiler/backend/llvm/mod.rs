@@ -12,7 +12,6 @@ use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
     self, FileType, InitializationConfig, RelocMode, TargetMachine, TargetMachineOptions, TargetTriple,
 };
-use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
@@ -68,12 +67,12 @@ fn target_machine(settings: &Settings) -> Result<TargetMachine> {
         .ok_or_else(|| failed("it has no code generator for the target"))
 }
 
-pub fn compile(module: &Module, part: Range<usize>, form: Form, settings: &Settings) -> Result<Vec<u8>> {
+pub fn compile(module: &Module, functions: &[usize], form: Form, settings: &Settings) -> Result<Vec<u8>> {
     let (context, machine) = (Context::create(), target_machine(settings)?);
     let unit = context.create_module("program");
     unit.set_triple(&machine.get_triple());
     unit.set_data_layout(&machine.get_target_data().get_data_layout());
-    translate::translate(module, part, &context, &unit).map_err(failed)?;
+    translate::translate(module, functions, &context, &unit).map_err(failed)?;
     if cfg!(debug_assertions) {
         unit.verify().map_err(failed)?;
     }

@@ -9,9 +9,6 @@ use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType, IntType};
 use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, IntValue, PointerValue, UnnamedAddress};
 use inkwell::{AddressSpace, GlobalVisibility, IntPredicate};
-use std::ops::Range;
-
-const MOST_POLISHED_FUNCTIONS: usize = 1000;
 
 type Result<T> = std::result::Result<T, BuilderError>;
 
@@ -24,17 +21,13 @@ struct Translator<'a, 'c> {
     slots: Vec<PointerValue<'c>>,
 }
 
-pub fn translate<'c>(module: &low::Module, part: Range<usize>, context: &'c Context, unit: &Module<'c>) -> Result<()> {
+pub fn translate<'c>(module: &low::Module, functions: &[usize], context: &'c Context, unit: &Module<'c>) -> Result<()> {
     let lines = Lines::new(context, unit, &module.file_names);
     let mut translator =
         Translator { module, context, unit, builder: context.create_builder(), lines, slots: Vec::new() };
-    part.into_iter().try_for_each(|index| translator.define(index))?;
+    functions.iter().try_for_each(|&index| translator.define(index))?;
     translator.lines.iter().for_each(Lines::finish);
     Ok(())
-}
-
-fn has_loops(function: &low::Function) -> bool {
-    function.blocks.iter().enumerate().any(|(index, block)| block.exit.targets().any(|to| to.0 <= index))
 }
 
 /// Everything is linked into one file, so no access needs to go through a table.
@@ -96,17 +89,17 @@ impl<'c> Translator<'_, 'c> {
     fn own_function(&self, index: usize) -> FunctionValue<'c> {
         let function = &self.module.functions[index];
         let parameters = function.vars[..function.parameter_count].iter().copied();
-        self.declare(&self.module.function_name(index), parameters, function.result, function.is_cold)
+        self.declare(
+            &self.module.function_name(index),
+            parameters,
+            function.result,
+            function.frequency == low::Frequency::Rare,
+        )
     }
 
     fn define(&mut self, index: usize) -> Result<()> {
         let (function, defined) = (&self.module.functions[index], self.own_function(index));
         let blocks: Vec<_> = function.blocks.iter().map(|_| self.context.append_basic_block(defined, "")).collect();
-        // Such a function mostly calls the runtime, and there can be thousands of them.
-        if function.is_cold && !has_loops(function) && self.module.functions.len() > MOST_POLISHED_FUNCTIONS {
-            self.add_attribute(defined, "noinline");
-            self.add_attribute(defined, "optnone");
-        }
         self.builder.position_at_end(blocks[0]);
         self.builder.unset_current_debug_location();
         self.slots =
@@ -136,6 +129,13 @@ impl<'c> Translator<'_, 'c> {
                         let weights = [self.context.metadata_string("branch_weights").into(), weight(2000), weight(1)];
                         _ = branch.set_metadata(self.context.metadata_node(&weights), self.context.get_kind_id("prof"));
                     }
+                }
+                Exit::Switch(value, labels) => {
+                    let value = self.int(value)?;
+                    let case =
+                        |(number, to): (u64, &low::Label)| (value.get_type().const_int(number, false), blocks[to.0]);
+                    let cases: Vec<_> = (0..).zip(labels).map(case).collect();
+                    self.builder.build_switch(value, cases[0].1, &cases[1..])?;
                 }
                 Exit::Return(Some(value)) => drop(self.builder.build_return(Some(&self.value(value)?))?),
                 Exit::Return(None) => drop(self.builder.build_return(None)?),

@@ -14,6 +14,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 /// Bounds the timeline's length and the recursion that builds it.
 const MOST_EXPANDED_INCLUDES: usize = 200;
 
+/// Calls are followed again after a definition. Once that has cost this much, all names are unsettled.
+const VISITS_FOR_EACH_CALL: usize = 8;
+const SPARE_VISITS: usize = 10_000;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
     Undefined,
@@ -89,22 +93,27 @@ pub fn resolve(module: &Module, sources: &Sources, warnings: &mut Warnings) -> N
     let mut is_reached = vec![false; module.procedures.len()];
     let mut timeline = Timeline { module, events: Vec::new(), expansions: 0 };
     timeline.expand(0, &mut Vec::new(), &mut is_reached);
-    let (unsettled, definitions) = (timeline.unsettled_names(), all_definitions(module));
+    let (mut unsettled, definitions) = (timeline.unsettled_names(), all_definitions(module));
     warn_of_unknown_names(module, &definitions, sources, warnings);
 
     let mut targets = vec![None; module.calls.len()];
     let mut current = HashMap::new();
+    let mut events_left = VISITS_FOR_EACH_CALL * (module.calls.len() + module.includes.len()) + SPARE_VISITS;
     // What has been followed since the last definition that any of it could notice.
     let (mut followed, mut followed_names) = (HashSet::new(), HashSet::new());
     for &event in &timeline.events {
         if let Event::Define { name, procedure, .. } = event {
             current.insert(name, procedure);
             if followed_names.contains(&name) && !unsettled.contains(&name) {
+                if events_left == 0 {
+                    unsettled.extend(definitions.keys());
+                }
                 (followed, followed_names) = Default::default();
             }
         }
         let mut pending = vec![event];
         while let Some(event) = pending.pop() {
+            events_left = events_left.saturating_sub(1);
             let callees = match event {
                 Event::Define { .. } => continue,
                 Event::Include { include, .. } => std::slice::from_ref(&module.includes[include].procedure),

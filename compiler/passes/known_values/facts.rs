@@ -1,6 +1,6 @@
 //! What is known of the places at one point of a program.
 
-use crate::ir::{Atom, Block, Expr, Place, Term};
+use crate::ir::{Atom, Block, Expr, Function, Place, Term};
 use std::collections::BTreeMap;
 
 /// Every branch copies the facts, so they are kept few.
@@ -13,7 +13,15 @@ pub enum Fact {
     /// A constant, or a local plus a constant.
     Is(Expr),
     NonZero,
+    /// 0 or 1.
+    Flag,
     Unknown,
+}
+
+impl Fact {
+    fn is_flag(&self) -> bool {
+        matches!(self, Self::Flag) || matches!(self, Self::Is(value) if matches!(value.as_constant(), Some(0 | 1)))
+    }
 }
 
 static ZERO: Fact = Fact::Is(Expr::ZERO);
@@ -65,12 +73,34 @@ impl Facts {
         self.set(place, if is_stable { Fact::Is(value.clone()) } else { Fact::Unknown });
     }
 
+    pub fn assign_all(&mut self, assigned: &[(Place, Expr)]) {
+        let flags = assigned.iter().filter(|(_, value)| !value.terms.is_empty() && self.is_flag(value));
+        let flags: Vec<_> = flags.map(|(place, _)| *place).collect();
+        assigned.iter().for_each(|(place, value)| self.assign(*place, value));
+        flags.into_iter().for_each(|place| self.set(place, Fact::Flag));
+    }
+
+    /// Whether the value is known to be 0 or 1.
+    pub fn is_flag(&self, value: &Expr) -> bool {
+        let atom = match (value.terms.as_slice(), value.constant) {
+            ([], constant) => return constant == 0 || constant == 1,
+            ([Term { factors, coefficient: 1 }], 0) | ([Term { factors, coefficient: -1 }], 1) => factors,
+            _ => return false,
+        };
+        atom.iter().all(|atom| match atom {
+            Atom::Read(place) => self.get(*place).is_flag(),
+            Atom::Apply(call) => call.0 == Function::Select && call.1[1..].iter().all(|side| self.is_flag(side)),
+            Atom::Big(_) => false,
+        })
+    }
+
     pub fn assume(&mut self, test: &Expr, is_non_zero: bool) {
         match test.as_place() {
             // A write to any cell may change the marked one.
             None | Some(Place::Marked) => {}
             Some(place) if !is_non_zero => self.set(place, ZERO.clone()),
             Some(place) if *self.get(place) == Fact::Unknown => self.set(place, Fact::NonZero),
+            Some(place) if *self.get(place) == Fact::Flag => self.set(place, Fact::Is(Expr::ONE)),
             Some(_) => {}
         }
     }
@@ -108,7 +138,8 @@ impl Facts {
         for (&place, written) in &accesses.writes {
             let is_kept = |value: &Expr| value.as_constant().is_some_and(|value| written.keeps(value));
             if !matches!(self.get(place), Fact::Is(value) if is_kept(value)) {
-                self.set(place, Fact::Unknown);
+                let stays_flag = self.get(place).is_flag() && (written.keeps(0) || written.keeps(1));
+                self.set(place, if stays_flag { Fact::Flag } else { Fact::Unknown });
             }
         }
     }
@@ -120,7 +151,8 @@ impl Facts {
         // Once the facts overflow and the others stop counting as zero, all that remain still hold.
         for place in places {
             let fact = self.get(place);
-            both.set(place, if fact == other.get(place) { fact.clone() } else { Fact::Unknown });
+            let weaker = if fact.is_flag() && other.get(place).is_flag() { Fact::Flag } else { Fact::Unknown };
+            both.set(place, if fact == other.get(place) { fact.clone() } else { weaker });
         }
         both
     }

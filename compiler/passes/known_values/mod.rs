@@ -4,6 +4,7 @@
 //! and a loop's body sees only what no iteration can change.
 
 mod facts;
+mod flags;
 mod rejoin;
 mod walks;
 
@@ -70,6 +71,7 @@ fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<O
             *then = std::mem::take(then).into_ops().into_iter().chain([next.clone()]).collect();
             *otherwise = vec![next].into();
         }
+        kind = flags::as_test_if_once(kind, facts, context);
         kind.for_each_operand(|operand| substitute(operand, facts, context));
         let decided = match &mut kind {
             Kind::If { test, then, otherwise } => {
@@ -126,7 +128,7 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
     let inside = |block: &mut Block, facts: &mut Facts| *block = propagate(std::mem::take(block), facts, context);
     let mut is_barrier = kind.is_barrier();
     match &mut kind {
-        Kind::Assign(assigned) => assigned.iter().for_each(|(place, value)| facts.assign(*place, value)),
+        Kind::Assign(assigned) => facts.assign_all(assigned),
         Kind::Fill { values, .. } if values.len() > LONGEST_KNOWN_FILL => facts.forget_memory(),
         Kind::Fill { at, values } => {
             (*at..)
@@ -138,9 +140,7 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
         Kind::Loop { test, body } => {
             facts.forget_changes_of(body);
             let mut in_body = facts.clone();
-            if *facts.get(*test) == Fact::Unknown {
-                in_body.set(*test, Fact::NonZero);
-            }
+            in_body.assume(&(*test).into(), true);
             inside(body, &mut in_body);
             facts.assign(*test, &Expr::ZERO);
         }

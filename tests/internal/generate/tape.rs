@@ -56,7 +56,7 @@ fn arithmetic(choices: &mut Choices) -> String {
 
 fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
     let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1, extra) };
-    match choices.below(24) {
+    match choices.below(27) {
         0 | 1 => add(choices),
         2 | 3 => go(offset(choices)),
         4 => ",".to_owned(),
@@ -87,6 +87,9 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
         17 => long_scans(choices),
         18 => choice_in_pointer(choices, extra),
         19 => walks(choices),
+        24 => round_trips(choices),
+        25 => compiled_test(choices, extra),
+        26 if choices.one_in(3) => dispatch(choices, extra),
         _ => extra(choices),
     }
 }
@@ -137,6 +140,42 @@ fn walks(choices: &mut Choices) -> String {
     }
     let cells = (count + 1) * width;
     source + &go(if turns % 2 == 0 { -cells } else { 0 }) + &".>".repeat(cells as usize + 2)
+}
+
+/// Carries a count over marked cells and back. Some trips change a mark, or end elsewhere.
+fn round_trips(choices: &mut Choices) -> String {
+    let (on, back) = choices.pick(&[(">>", "<<"), (">", "<"), (">>>", "<<<")]);
+    let marks = choices.below(4);
+    let road = format!("{on}[-]{}{on}[-]{}", format!("{on}[-]+").repeat(marks), back.repeat(marks + 2));
+    let (load, cargo) =
+        (choices.pick(&["-", "-", "-", "+", "--"]), at(choices.pick(&[1, 1, -1, 0, -2, 2]), &add(choices)));
+    format!("{road}[{load}{on}{on}[{on}]{cargo}{back}[{back}]{back}{}]", choices.pick(&["", "", "", ">"]))
+}
+
+/// What compilers write for a carry, a borrow, a comparison and an `if`.
+fn compiled_test(choices: &mut Choices, extra: Extra) -> String {
+    // This sets the next cell but one to whether the current one is zero.
+    const IS_ZERO: &str = ">[-]>[-]+<<[->+>[-]<<]>[-<+>]<";
+    let event = at(choices.pick(&[1, 2, -2]), choices.pick(&["+", "[-]+", "--", "[-]"]));
+    match choices.below(4) {
+        0 => format!("[->{}{IS_ZERO}>>[-{event}]<<<]", choices.pick(&["+", "-", "--"])),
+        1 => format!("[->{IS_ZERO}>>[-{event}]<<{}<]", choices.pick(&["-", "+"])),
+        2 => format!("[->{IS_ZERO}>>[-<<+>>{event}]<<-<]"),
+        _ => format!(
+            "{IS_ZERO}>>[{}{}]<<",
+            at(offset(choices), &piece(choices, 0, extra)),
+            choices.pick(&["-", "-", "+"])
+        ),
+    }
+}
+
+/// A chain of cases, of which the one that the cell names runs. They repeat each other's phrases.
+fn dispatch(choices: &mut Choices, extra: Extra) -> String {
+    let phrases = [(); 3].map(|()| at(choices.pick(&[4, 5, -3]), &format!("+>++<{}.", piece(choices, 0, extra))));
+    let (test, end) = choices.pick(&[(">>-<<[>]>+[->+", "]<<-"), (">[-]>[-]+<<[->+>[-]<<]>[-<+>]>[-", "]<<-")]);
+    let case = |number: usize| format!("{test}{}{}{end}", phrases[number % 3], phrases[number / 2 % 3]);
+    let cases: String = (0..choices.pick(&[17, 20, 15, 40])).map(case).collect();
+    format!("{}{}{cases}", choices.pick(&[">[-]>[-]<<", ">[-]>[-]<<", ""]), choices.pick(&[",", "", "[-]+++"]))
 }
 
 pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> String {

@@ -149,6 +149,8 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         while let Some(op) = ops.first() {
             let mark = self.code.mark();
             self.span = op.span;
+            // A natural needs several tests for each op.
+            self.size += if self.shared.has_locals() && self.region.anchors.is_empty() { 3 } else { 1 };
             if self.shared.settings.has_lines {
                 self.code.push(Statement::Line(self.shared.sources.position(op.span)));
             }
@@ -156,7 +158,6 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             if count == 0 {
                 self.op(op);
             }
-            self.size += 1;
             self.code.release(mark);
             ops = &ops[count.max(1)..];
         }

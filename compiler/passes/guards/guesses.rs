@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 const MOST_VALUES: usize = 96;
 const MOST_ROUNDS: usize = 4;
-/// The ops that the survey may visit: this many, and some for each op of the program.
+/// The ops and values that the survey may visit: this many, and some for each op of the program.
 const FUEL: usize = 400_000;
 const FUEL_FOR_EACH_OP: usize = 10;
 /// How many cells from the pointer on a call is taken to overwrite.
@@ -207,6 +207,9 @@ impl Guesses {
         let left = self.cursors;
         self.cursors[cursor] = self.locate(cursor, left[TRACK], to, planner).unwrap_or_else(|| self.fresh(op, cursor));
         if cursor == TRACK && planner.context.edges.tracks_keep_their_index() {
+            if self.values.len() > MOST_VALUES || self.fuel.get() == 0 {
+                self.values.clear();
+            }
             self.values.insert(Key::Parked(left[TRACK]), left[INDEX]);
             self.cursors[INDEX] = self.parked_on(self.cursors[TRACK]).unwrap_or_else(|| self.fresh(op, INDEX));
             self.values.remove(&Key::Parked(self.cursors[TRACK]));
@@ -222,6 +225,7 @@ impl Guesses {
             }
             return;
         }
+        self.fuel.set(self.fuel.get().saturating_sub(self.values.len()));
         let parked = self.values.keys().chain(other.values.keys()).filter(|key| matches!(key, Key::Parked(_)));
         let unknown = Spot(Base::Unknown(std::ptr::from_ref(op).addr(), MARK as u8), 0);
         let differing: Vec<_> = parked.filter(|key| self.values.get(key) != other.values.get(key)).copied().collect();

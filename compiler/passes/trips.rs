@@ -50,6 +50,9 @@ fn legs_of(counter: i64, body: &Block) -> Option<Vec<(Leg, i64, i64)>> {
             _ => return None,
         }
     }
+    // Without a count to carry, the trips would all be made one by one, and more slowly than here.
+    let mut before_leaving = legs.iter().take_while(|leg| matches!(leg.0, Leg::Add));
+    before_leaving.find(|&&(_, at, amount)| at == counter && amount == -1)?;
     legs.push((Leg::Turn, counter, shift));
     let is_near = |&(_, at, amount): &(Leg, i64, i64)| at.abs() < FARTHEST && amount.abs() < FARTHEST;
     (directions == [true; 2] && legs.len() <= MOST_LEGS && legs.iter().all(is_near)).then_some(legs)

@@ -36,6 +36,13 @@
 
 typedef unsigned char bfx_byte;
 
+/* Compiled code reads and writes every kind of pointer as this. */
+#if defined(__GNUC__)
+typedef bfx_byte *__attribute__((may_alias)) bfx_any_pointer;
+#else
+typedef bfx_byte *bfx_any_pointer;
+#endif
+
 /* A source position, as an index into the table that bfx_start was given. 0 is none. */
 typedef uint64_t bfx_site;
 

@@ -22,6 +22,11 @@ fn type_name(ty: Type) -> &'static str {
     }
 }
 
+/// The type through which memory is read or written.
+fn type_in_memory(ty: Type) -> &'static str {
+    if ty == Type::Pointer { "bfx_any_pointer " } else { type_name(ty) }
+}
+
 /// A string literal that holds only printable ASCII, and no trigraph.
 fn quoted(text: &str) -> String {
     let escaped = |byte: u8| match byte {
@@ -147,7 +152,7 @@ impl Writer<'_> {
         match statement {
             Statement::Set(var, value) => self.text(f, format_args!("v{} = {}", var.index, c(value))),
             Statement::Store { address, value, is_volatile } => {
-                let (qualifier, ty) = (if *is_volatile { "volatile " } else { "" }, type_name(value.ty()));
+                let (qualifier, ty) = (if *is_volatile { "volatile " } else { "" }, type_in_memory(value.ty()));
                 self.text(f, format_args!("*({ty}{qualifier}*)(void *){} = {}", c(address), c(value)))
             }
             Statement::Call { result, callee, arguments } => {
@@ -207,7 +212,7 @@ impl Display for C<'_> {
             Value::Data(index) => write!(f, "(bfx_byte *)bfx_data_{index}"),
             Value::Function(index) => f.write_str(&self.0.function_name(*index)),
             Value::StackPointer => f.write_str("(uint64_t)BFX_STACK_POINTER(here)"),
-            Value::Load(ty, address) => write!(f, "*({}*)(void *){}", type_name(*ty), c(address)),
+            Value::Load(ty, address) => write!(f, "*({}*)(void *){}", type_in_memory(*ty), c(address)),
             Value::Offset(parts) => match parts[1] {
                 Value::Int(_, bytes) => write!(f, "({} + {})", c(&parts[0]), bytes as i64),
                 _ => write!(f, "({} + (int64_t){})", c(&parts[0]), c(&parts[1])),

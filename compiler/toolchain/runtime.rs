@@ -14,8 +14,8 @@ macro_rules! embedded {
 pub const HEADER: &str = include_str!("../../runtime-c/bfx.h");
 
 const FILES: &[(&str, &str)] = embedded![
-    "bfx.h",
     "platform/choice.h",
+    "bfx.h",
     "runtime.h",
     "streams.h",
     "natives.h",

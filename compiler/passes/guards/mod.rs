@@ -28,6 +28,7 @@ use crate::ir::{Block, Kind, Op, Place, Procedure, Program, Role};
 use calls::Functions;
 use guesses::Guesses;
 use region::{Region, Translated};
+use std::cell::Cell;
 
 /// Each guard doubles its region, so these bound the growth of the code.
 const LARGEST_OP: usize = 2000;
@@ -39,6 +40,9 @@ const SMALL_LOOP: usize = 48;
 const SMALL_TEST: usize = 100;
 /// A larger program gets two copies of a region, not three.
 const LARGEST_PROGRAM_WITH_TIERS: usize = 20_000;
+
+const FUEL: usize = 500_000;
+const FUEL_FOR_EACH_OP: usize = 50;
 
 /// How much a guard may take on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +62,8 @@ struct Planner<'a> {
     /// Whether any op moves by more than a constant, so that values matter to positions.
     follows_values: bool,
     has_tiers: bool,
+    /// The ops that all attempts together may still follow. After that, only small regions are tried.
+    fuel: Cell<usize>,
 }
 
 pub fn run(program: &mut Program, context: &Context) {
@@ -70,6 +76,7 @@ pub fn run(program: &mut Program, context: &Context) {
         context,
         functions: Functions::of(program, context),
         follows_values: program.bodies().any(|body| body.any_op(&mut is_more_than_a_step)),
+        fuel: Cell::new(FUEL + FUEL_FOR_EACH_OP * program.size()),
         has_tiers: program.size() <= LARGEST_PROGRAM_WITH_TIERS,
     };
     let mut of_main = Guesses::at_start(&planner, program.size());

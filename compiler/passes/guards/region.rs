@@ -14,6 +14,7 @@ use std::collections::HashMap;
 
 /// The ops that one attempt may follow. Loops are followed more than once.
 const FUEL: usize = 30_000;
+const RESERVE_FUEL: usize = 250;
 /// A fast copy with anchors is never split into functions.
 const LARGEST_ANCHORED_COPY: usize = 900;
 const MOST_SEPARATIONS: usize = 16;
@@ -78,7 +79,7 @@ impl<'a> Region<'a> {
             exits: Vec::new(),
             changed_by_loop: HashMap::new(),
             rewrites: Vec::new(),
-            fuel: FUEL,
+            fuel: planner.fuel.get().clamp(RESERVE_FUEL, FUEL),
             span: Span::default(),
         })
     }
@@ -158,6 +159,7 @@ impl<'a> Region<'a> {
     }
 
     pub fn op(&mut self, op: &Op, fast: &mut Vec<Op>) -> Option<()> {
+        self.planner.fuel.set(self.planner.fuel.get().saturating_sub(1));
         (self.fuel, self.span) = (self.fuel.checked_sub(1)?, op.span);
         let kind = match &op.kind {
             _ if self.state.is_unreachable => return Some(()),

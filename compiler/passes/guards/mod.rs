@@ -18,10 +18,13 @@
 mod calls;
 mod claims;
 mod control;
+mod cursors;
 mod guesses;
+mod places;
 mod region;
 mod shifts;
 mod state;
+mod values;
 
 use super::{Context, Rewrite};
 use crate::ir::{Block, Kind, Op, Place, Procedure, Program, Role};

@@ -50,7 +50,7 @@ pub fn compile_anything(bytes: &[u8]) {
     match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
         Ok(dialects::Parsed { mut program, memory }) => {
             let (cells, tally) = (program.cells, passes::Tally::default());
-            passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &sources, &tally));
+            passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
             assert_eq!(ir::verify(&program), Ok(()));
             assert!(lower::lower(&program, &*memory, &sources, job.lowering).runtime_calls().contains("bfx_start"));
         }

@@ -84,7 +84,7 @@ fn compile(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Opti
     }
 
     let tally = passes::Tally::default();
-    let context = passes::Context::new(program.cells, &*memory, &job.passes, sources, &tally);
+    let context = passes::Context::new(program.cells, &*memory, &job.passes, &tally);
     observer.phase("optimise", || passes::optimise(&mut program, &context));
     tally.counts().iter().for_each(|(rewrite, count)| observer.detail(&|| format!("rewrite {rewrite:?}: {count}")));
     if job.toolchain.emit == Emit::Ir {

@@ -1,15 +1,12 @@
 //! Source files, decoded and normalised, and the positions in them that editors show.
 
 use encoding_rs::Encoding;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::cell::OnceCell;
 
 pub const MAX_SOURCE_SIZE: usize = 64 << 20;
 
 /// Bytes between two checkpoints, which keep a position's look-up short on a long line.
 const CHECKPOINT_DISTANCE: usize = 256;
-
-/// The spans from here on are those of copies.
-const FIRST_COPY: u32 = 1 << 31;
 
 /// A byte of one of the files in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,7 +29,7 @@ pub struct SourceFile {
     /// Whether it was read as Windows-1252, for want of a sign of its real encoding.
     pub is_guessed: bool,
     first_span: u32,
-    checkpoints: OnceLock<Vec<(u32, u32)>>,
+    checkpoints: OnceCell<Vec<(u32, u32)>>,
 }
 
 impl SourceFile {
@@ -79,8 +76,6 @@ pub enum Legacy {
 #[derive(Default)]
 pub struct Sources {
     pub files: Vec<SourceFile>,
-    /// For each op that was copied into a caller: its own span, and that of the call.
-    copies: Mutex<Vec<(Span, Span)>>,
 }
 
 impl Sources {
@@ -95,29 +90,14 @@ impl Sources {
             is_guessed,
             // One past the end has a span too, so that an empty file can be pointed at.
             first_span: self.files.last().map_or(0, |last| last.span(last.text.len() + 1).0),
-            checkpoints: OnceLock::new(),
+            checkpoints: OnceCell::new(),
             text,
         });
         self.files.len() - 1
     }
 
-    /// The span for a copy of an op, which stands where a call did.
-    pub fn called_from(&self, span: Span, call: Span) -> Span {
-        let mut copies = self.copies.lock().unwrap_or_else(PoisonError::into_inner);
-        copies.push((span, call));
-        Span(FIRST_COPY + copies.len() as u32 - 1)
-    }
-
-    fn copy(&self, span: Span) -> Option<(Span, Span)> {
-        let index = span.0.checked_sub(FIRST_COPY)?;
-        Some(self.copies.lock().unwrap_or_else(PoisonError::into_inner)[index as usize])
-    }
-
     /// The index of the span's file, and the offset in it.
-    pub fn locate(&self, mut span: Span) -> (usize, usize) {
-        while let Some((original, _)) = self.copy(span) {
-            span = original;
-        }
+    pub fn locate(&self, span: Span) -> (usize, usize) {
         let file = self.files.partition_point(|file| file.first_span <= span.0) - 1;
         (file, (span.0 - self.files[file].first_span) as usize)
     }

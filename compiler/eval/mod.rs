@@ -9,7 +9,8 @@ pub use number::{Number, formatted};
 pub use state::{Rules, State};
 
 use crate::ir::{
-    Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Meaning, Op, Place, Program, Reach, trips_as_loop,
+    Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Op, Place, Program, ROUND_TRIPS, Reach,
+    trips_as_loop,
 };
 use std::collections::BTreeMap;
 
@@ -164,7 +165,7 @@ impl<'a> Machine<'a> {
                 self.write(&formatted(&value, *format).ok_or(Stop::Failed)?)?;
             }
             Kind::Input { to, eof } => self.read(*to, *eof)?,
-            Kind::Runtime(trips) if trips.routine.meaning == Meaning::RoundTrips => {
+            Kind::Runtime(trips) if *trips.routine == ROUND_TRIPS => {
                 self.spend(trips.numbers.len() as u64)?;
                 self.run_op(&trips_as_loop(&trips.numbers))?;
             }

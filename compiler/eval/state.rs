@@ -52,6 +52,10 @@ fn slot_of(index: i64) -> u64 {
 }
 
 impl Track {
+    fn new(number: i64, indices: Reach) -> Self {
+        Self { number, indices, pointer: 0, near: Vec::new(), far: BTreeMap::new() }
+    }
+
     /// From left to right.
     pub fn non_zero_cells(&self) -> Vec<(i64, &Number)> {
         let index = |slot: usize| (slot >> 1) as i64 ^ -((slot & 1) as i64);
@@ -110,9 +114,8 @@ pub struct State {
 
 impl State {
     pub fn new(rules: &dyn Rules, memory_limit: u64) -> Self {
-        let first = Track { number: 0, indices: rules.indices(), pointer: 0, near: Vec::new(), far: BTreeMap::new() };
         Self {
-            tracks: vec![first],
+            tracks: vec![Track::new(0, rules.indices())],
             by_number: BTreeMap::from([(0, 0)]),
             current: 0,
             registers: BTreeMap::new(),
@@ -143,13 +146,7 @@ impl State {
     pub fn find_or_add(&mut self, number: i64) -> Result<usize, Stop> {
         let found = *self.by_number.entry(number).or_insert(self.tracks.len());
         if found == self.tracks.len() {
-            self.tracks.push(Track {
-                number,
-                indices: self.new_indices,
-                pointer: 0,
-                near: Vec::new(),
-                far: BTreeMap::new(),
-            });
+            self.tracks.push(Track::new(number, self.new_indices));
             self.charge(TRACK_COST)?;
         }
         Ok(found)

@@ -31,8 +31,6 @@ pub struct Program {
 
 #[derive(Clone)]
 pub struct Procedure {
-    /// What a debugger calls it.
-    pub name: String,
     pub role: Role,
     pub body: Block,
 }
@@ -62,6 +60,11 @@ impl Program {
 
     pub fn size(&self) -> usize {
         self.bodies().map(Block::size).sum()
+    }
+
+    /// Whether it only writes constant text, and so needs no memory.
+    pub fn only_writes(&self) -> bool {
+        self.main.iter().all(|op| matches!(op.kind, Kind::Write(_)))
     }
 
     /// Visits every op, outer ones first.

@@ -158,11 +158,11 @@ impl Kind {
         Self::Assign(vec![(place, value)])
     }
 
-    pub fn when(test: Expr, then: Vec<Op>) -> Self {
+    pub fn when(test: Expr, then: impl Into<Block>) -> Self {
         Self::If { test, then: then.into(), otherwise: Block::default() }
     }
 
-    pub fn unless(test: Expr, otherwise: Vec<Op>) -> Self {
+    pub fn unless(test: Expr, otherwise: impl Into<Block>) -> Self {
         Self::If { test, then: Block::default(), otherwise: otherwise.into() }
     }
 
@@ -183,18 +183,6 @@ impl Kind {
             _ => (None, None),
         };
         first.into_iter().chain(second)
-    }
-
-    /// A copy whose blocks are empty.
-    pub fn without_blocks(&self) -> Self {
-        let empty = Block::default;
-        match self {
-            Self::Loop { test, .. } => Self::Loop { test: *test, body: empty() },
-            Self::If { test, .. } => Self::If { test: test.clone(), then: empty(), otherwise: empty() },
-            Self::Repeat { count, .. } => Self::Repeat { count: count.clone(), body: empty() },
-            Self::Scope { local, value, .. } => Self::Scope { local: *local, value: value.clone(), body: empty() },
-            other => other.clone().map_blocks(|_| empty()),
-        }
     }
 
     /// The procedures that the op may call, or whose address it takes.

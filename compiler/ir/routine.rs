@@ -30,8 +30,6 @@ impl Routine {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
     Opaque,
-    /// Runs the loop that its numbers describe.
-    RoundTrips,
     /// Nothing, unless the operand is zero: that is an error.
     RefuseZero,
     /// Opens a gap for a zero cell at the pointer.

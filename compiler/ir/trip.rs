@@ -1,9 +1,9 @@
 //! A loop that only adds and scans, as a table of legs for the runtime.
 
-use super::{Block, Expr, Kind, Meaning, Place, Routine};
+use super::{Block, Expr, Kind, Place, Routine};
 
-/// Its numbers are three for each leg.
-pub static ROUND_TRIPS: Routine = Routine { meaning: Meaning::RoundTrips, ..Routine::barrier("bfx_round_trips") };
+/// Runs the loop that its numbers describe, three for each leg.
+pub static ROUND_TRIPS: Routine = Routine::barrier("bfx_round_trips");
 
 /// In the order of the runtime's constants. Each has an offset and an amount.
 #[derive(Clone, Copy)]

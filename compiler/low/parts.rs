@@ -45,8 +45,9 @@ impl Module {
         for index in self.callers_first() {
             let function = &self.functions[index];
             let runs = if function.frequency == Frequency::Rare { calls[index] / 1000.0 } else { calls[index] };
+            let size = function.size() as f64;
             for (block, weight) in function.blocks.iter().zip(block_weights(function)) {
-                heat[index] += runs * weight * (1 + block.statements.len()) as f64 / function.size() as f64;
+                heat[index] += runs * weight * (1 + block.statements.len()) as f64 / size;
                 block.statements.iter().flat_map(named_functions).for_each(|callee| calls[callee] += runs * weight);
             }
         }

@@ -26,7 +26,8 @@ pub fn lower_procedure(shared: &mut Shared, number: u32) -> Function {
     lowerer.region.variables.extend(parameters.iter().copied().zip(variables));
     lowerer.region.is_unsplittable = true;
     results.iter().for_each(|&result| lowerer.declare(result));
-    lowerer.with_fresh_temporaries(body, |lowerer| lowerer.block(body));
+    lowerer.declare_temporaries(body);
+    lowerer.block(body);
     let mut packed = Value::from(0);
     for (byte, &result) in results.iter().enumerate() {
         packed = packed.binary(Binary::Or, lowerer.read(result).long().times(1 << (8 * byte)));

@@ -36,7 +36,8 @@ impl Lowerer<'_, '_> {
         guard.conditions.iter().for_each(|condition| self.expect_met(condition, slow));
         let was_rare = std::mem::take(&mut self.is_rare);
         self.region.is_unsplittable = guard.fast.has_anchored_code();
-        self.with_fresh_temporaries(&guard.fast, |lowerer| lowerer.block(&guard.fast));
+        self.declare_temporaries(&guard.fast);
+        self.block(&guard.fast);
         (self.is_rare, self.region) = (was_rare, Default::default());
     }
 

@@ -47,13 +47,12 @@ impl Lowerer<'_, '_> {
     }
 
     /// Gives each of the block's temporaries a variable.
-    pub(super) fn with_fresh_temporaries(&mut self, block: &Block, lower: impl FnOnce(&mut Self)) {
+    pub(super) fn declare_temporaries(&mut self, block: &Block) {
         let mut places = BTreeSet::new();
         if self.region.is_unsplittable {
             block.for_each_op(&mut |op| op.kind.for_each_place(|place| _ = places.insert(place)));
         }
         places.into_iter().for_each(|place| self.declare(place));
-        lower(self);
     }
 
     pub(super) fn declare(&mut self, place: Place) {

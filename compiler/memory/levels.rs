@@ -104,7 +104,7 @@ fn ends(lowerer: &Lowerer, track: &Coordinate) -> [Value; 2] {
 
 impl Layout for Levels {
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        match shared.program.main.iter().all(|op| matches!(op.kind, Kind::Write(_))) {
+        match shared.program.only_writes() {
             true => Value::Global("bfx_registers"),
             false => code.call_for(Type::Pointer, "bfx_levels_open", []),
         }

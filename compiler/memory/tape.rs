@@ -99,7 +99,7 @@ fn longest_jump(block: &Block, program: &Program, of_pieces: &mut HashMap<u32, i
 
 impl Layout for Tape {
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        if shared.program.main.iter().all(|op| matches!(op.kind, Kind::Write(_))) {
+        if shared.program.only_writes() {
             return Value::Global("bfx_registers");
         }
         let mut reach = 0;

@@ -39,7 +39,7 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
             if shortcuts.is_empty() {
                 return Kind::Loop { test, body }.at(span);
             }
-            shortcuts.push(Kind::If { test: test.into(), then: body, otherwise: Block::default() }.at(span));
+            shortcuts.push(Kind::when(test.into(), body).at(span));
             Kind::Loop { test, body: shortcuts.into() }.at(span)
         }
         other => other.at(span),

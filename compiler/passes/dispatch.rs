@@ -11,7 +11,7 @@
 //! Sound because each iteration is one link of the chain, and nothing else uses that register.
 
 use super::{Context, Pass, Rewrite, Tally, accelerate, offsets};
-use crate::ir::{Block, Call, Callee, Cells, Expr, Kind, Op, Place, Procedure, Program, Role};
+use crate::ir::{Block, Callee, Expr, Kind, Op, Place, Procedure, Program, Role};
 use foldhash::HashMap;
 
 const FEWEST_LINKS: usize = 16;
@@ -44,7 +44,7 @@ pub fn run(program: &mut Program, context: &Context) {
 }
 
 pub fn piece(body: Block) -> Procedure {
-    Procedure { name: "piece".to_owned(), role: Role::Piece, body }
+    Procedure { role: Role::Piece, body }
 }
 
 /// The chain with links of this length that the ops start with.
@@ -96,14 +96,13 @@ impl Roller<'_> {
             let mut link = ops[..chain.length].to_vec();
             if let Some(case) = chain.case {
                 let callee = Callee::Piece { first: first as u32, count: chain.count as u32 };
-                let call =
-                    Kind::Call(Box::new(Call { callee, arguments: vec![links_to_come.clone()], results: Vec::new() }));
+                let call = Kind::call(callee, links_to_come.clone());
                 link[case].kind = Kind::Loop { test: Place::Cell(0), body: vec![call.at(span)].into() };
             }
             link.push(Kind::set(counter, links_to_come.clone()).at(span));
             Kind::Loop { test: counter, body: link.into() }.at(span)
         };
-        if !self.can_skip_links(rolled_loop(0), cells) {
+        if !self.can_skip_links(rolled_loop(0)) {
             return None;
         }
         self.registers.next();
@@ -120,13 +119,13 @@ impl Roller<'_> {
     }
 
     /// Whether a cell counts down beside the register. If not, the chain is better left as it is.
-    fn can_skip_links(&self, rolled: Op, cells: Cells) -> bool {
+    fn can_skip_links(&self, rolled: Op) -> bool {
         let trial = Context { tally: &Tally::default(), is_whole_run: false, ..*self.context };
         let mut block = offsets::run(vec![rolled].into(), &trial);
         if block.size() > accelerate::LARGEST_BODY {
             return false;
         }
         block = Pass::named("loops").rewrite(block, &trial);
-        matches!(&*block, [Op { kind: Kind::Loop { test, body }, .. }] if accelerate::has_race(*test, body, cells))
+        matches!(&*block, [Op { kind: Kind::Loop { test, body }, .. }] if accelerate::has_race(*test, body, trial.cells))
     }
 }

@@ -31,7 +31,6 @@ mod trips;
 pub use tally::{Rewrite, Tally};
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
-use crate::source::Sources;
 use edges::Edges;
 use rayon::prelude::*;
 
@@ -51,7 +50,6 @@ pub struct Context<'a> {
     pub settings: &'a Settings,
     pub cells: Cells,
     pub edges: &'a dyn Edges,
-    pub sources: &'a Sources,
     pub tally: &'a Tally,
     /// Whether the code starts on zeroed memory, and nothing runs after it.
     pub is_whole_run: bool,
@@ -60,14 +58,8 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(
-        cells: Cells,
-        edges: &'a dyn Edges,
-        settings: &'a Settings,
-        sources: &'a Sources,
-        tally: &'a Tally,
-    ) -> Self {
-        Self { settings, cells, edges, sources, tally, is_whole_run: false, results: None }
+    pub fn new(cells: Cells, edges: &'a dyn Edges, settings: &'a Settings, tally: &'a Tally) -> Self {
+        Self { settings, cells, edges, tally, is_whole_run: false, results: None }
     }
 }
 

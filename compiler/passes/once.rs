@@ -3,13 +3,13 @@
 //! Sound because the body always leaves zero in the place that the loop would test next.
 
 use super::{Context, Rewrite};
-use crate::ir::{Block, Kind, Op};
+use crate::ir::{Kind, Op};
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     let convert = |op: Op| match op.kind {
         Kind::Loop { test, body } if body.ends_with_zero_in(test) => {
             context.tally.count(Rewrite::Once);
-            Kind::If { test: test.into(), then: body, otherwise: Block::default() }.at(op.span)
+            Kind::when(test.into(), body).at(op.span)
         }
         _ => op,
     };

@@ -21,7 +21,6 @@ fn job<'a>(file: &'a str, flags: impl IntoIterator<Item = &'a str>) -> Job {
 /// A program on its way through the passes.
 struct Subject {
     job: Job,
-    sources: Sources,
     program: Program,
     memory: Box<dyn Memory>,
 }
@@ -31,13 +30,13 @@ impl Subject {
         let (files, mut sources) = (Files::new(&job)?, Sources::default());
         let parsed =
             crate::dialects::parse(&job.source, source, &job.language, &files, &mut sources, &mut Warnings::default())?;
-        Ok(Self { job, sources, program: parsed.program, memory: parsed.memory })
+        Ok(Self { job, program: parsed.program, memory: parsed.memory })
     }
 
     fn run_pass(&mut self, name: &str, tally: &Tally) {
         // Even a small program has its phrases shared here.
         let settings = passes::Settings { largest_unshared: 0, ..self.job.passes };
-        let context = Context::new(self.program.cells, &*self.memory, &settings, &self.sources, tally);
+        let context = Context::new(self.program.cells, &*self.memory, &settings, tally);
         passes::run_passes(&[passes::Pass::named(name)], &mut self.program, &context);
     }
 }

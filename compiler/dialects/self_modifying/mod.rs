@@ -48,11 +48,11 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     let mut stretches = translator.stretches().into_iter();
     loop {
         let number = procedures.len() as u32;
-        let (range, role, name) = if let Some(range) = stretches.next() {
-            (range, Role::Stretch, "main".to_owned())
+        let (range, role) = if let Some(range) = stretches.next() {
+            (range, Role::Stretch)
         } else if let Some(range) = translator.functions.pop_front() {
             functions.push(number);
-            (range, Role::Function, format!("function {}", functions.len()))
+            (range, Role::Function)
         } else {
             break;
         };
@@ -64,7 +64,7 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             likely_id,
             labels,
         });
-        procedures.push(Procedure { name, role, body });
+        procedures.push(Procedure { role, body });
     }
 
     let main = vec![Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start))].into();

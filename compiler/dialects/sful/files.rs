@@ -138,7 +138,7 @@ impl Loader<'_> {
                 .hint("this is a limit of bfxc"));
         }
         let (file, procedure) = (self.sources.add(name, &bytes, Legacy::Windows1252), self.module.procedures.len());
-        self.module.procedures.push(Procedure { name: path.display().to_string(), ..Procedure::default() });
+        self.module.procedures.push(Procedure::default());
         self.loaded.insert(identity, procedure);
         self.pending.push_back(Pending { file, procedure, folder, depth: includer.depth + 1 });
         Ok(procedure)

@@ -19,7 +19,6 @@ pub struct Module {
 
 #[derive(Default)]
 pub struct Procedure {
-    pub name: String,
     pub body: Vec<Node>,
     /// What matters to names, in the order of the text.
     pub events: Vec<Event>,
@@ -285,7 +284,7 @@ impl Parser<'_> {
             (_, None) => Context { is_certain: false, ..inner },
             (_, Some(name)) => {
                 let procedure = self.module.procedures.len();
-                self.module.procedures.push(Procedure { name: name.into(), ..Procedure::default() });
+                self.module.procedures.push(Procedure::default());
                 if !BUILT_IN.contains(name) {
                     self.procedure().events.push(Event::Define { name, procedure, is_certain });
                 }

@@ -41,11 +41,9 @@ pub fn translate(module: &Module, names: &Names) -> Parsed {
         parameters: Vec::new(),
     };
     let main = translator.block(&module.procedures[0].body);
-    let procedures = reached().skip(1).map(|procedure| Procedure {
-        name: procedure.name.clone(),
-        role: Role::Called,
-        body: translator.named_procedure(&procedure.body),
-    });
+    let procedures = reached()
+        .skip(1)
+        .map(|procedure| Procedure { role: Role::Called, body: translator.named_procedure(&procedure.body) });
     let program = Program { cells: Cells::Naturals, main, procedures: procedures.collect() };
     Parsed { program, memory: Box::new(Grid { dynamic_names: names.slots.len() as u32 }) }
 }
@@ -108,9 +106,7 @@ impl Translator<'_> {
                 }
                 Command::BuiltIn(character) => built_in(*character, parameter, &mut next_parameter, span),
                 Command::Loop(body) => vec![Kind::Loop { test: Place::Cell(0), body: self.block(body) }],
-                Command::IfZero(body) => {
-                    vec![Kind::If { test: Expr::cell(0), then: Block::default(), otherwise: self.block(body) }]
-                }
+                Command::IfZero(body) => vec![Kind::unless(Expr::cell(0), self.block(body))],
                 Command::Define { name, procedure } => Vec::from_iter(self.definition(*name, *procedure)),
                 Command::Include(include) => {
                     self.call(Target::Procedure(self.module.includes[*include].procedure), ' ', parameter)

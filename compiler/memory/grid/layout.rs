@@ -105,7 +105,7 @@ impl Layout for Grid {
     }
 
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        if !shared.program.main.iter().all(|op| matches!(op.kind, crate::ir::Kind::Write(_))) {
+        if !shared.program.only_writes() {
             code.call("bfx_grid_open", [i64::from(self.dynamic_names).into()]);
         }
         0.into()

@@ -91,7 +91,6 @@ impl Functions {
     pub fn into_procedures(self) -> Vec<Procedure> {
         let storage = self.use_storage.then_some(Place::Temporary(STORAGE));
         let procedure = |(contract, body): (Contract, Block)| Procedure {
-            name: self.by_id[contract.id as usize - 1].name.clone(),
             role: Role::Pure {
                 parameters: temporaries(1, contract.argument_count).chain(storage).collect(),
                 results: temporaries(CELLS, contract.result_count).chain(storage).collect(),

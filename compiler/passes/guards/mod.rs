@@ -129,13 +129,9 @@ impl Planner<'_> {
     }
 
     fn guard(&self, region: Translated, exact: &[Op], tier: Tier, guesses: &Guesses) -> Vec<Op> {
-        let slow = || match region.is_bold && tier == Tier::Bold && self.has_tiers {
-            true => self.guarded(exact, &mut guesses.unknown(), Tier::Careful),
-            false => self.with_guarded_loops(exact, SMALL_LOOP, guesses),
-        };
         if region.needs_guard {
             self.context.tally.count(Rewrite::Guard);
-            let slow = slow().into();
+            let slow = self.slow_copy(&region, exact, tier, SMALL_LOOP, guesses);
             vec![region.into_guard(slow, self.context).at(exact[0].span)]
         } else if self.context.edges.has_arrays() {
             self.context.tally.count(Rewrite::NeedlessGuard);
@@ -160,7 +156,7 @@ impl Planner<'_> {
             Kind::Scan { .. } => block.clone(),
             _ => self.guarded(block, inside, tier).into(),
         });
-        op.kind.without_blocks().map_blocks(|_| blocks.remove(0)).at(op.span)
+        op.kind.clone().map_blocks(|_| blocks.remove(0)).at(op.span)
     }
 
     /// Tests again before each slow iteration, as the first ones often grow the memory enough.
@@ -173,12 +169,18 @@ impl Planner<'_> {
             return Some(fast.unwrap_or_else(|| op.clone()));
         }
         self.context.tally.count(Rewrite::RetriedGuard);
-        let slow = match region.is_bold && tier == Tier::Bold && self.has_tiers {
-            true => self.guarded(body, &mut head.unknown(), Tier::Careful),
-            false => self.with_guarded_loops(body, largest_copy, head),
-        };
-        let guard = region.into_guard(slow.into(), self.context).at(op.span);
+        let slow = self.slow_copy(&region, body, tier, largest_copy, head);
+        let guard = region.into_guard(slow, self.context).at(op.span);
         Some(Kind::Loop { test: *test, body: vec![guard].into() }.at(op.span))
+    }
+
+    /// What runs when the region's guard fails.
+    fn slow_copy(&self, region: &Translated, ops: &[Op], tier: Tier, largest_copy: usize, guesses: &Guesses) -> Block {
+        if region.is_bold && tier == Tier::Bold && self.has_tiers {
+            self.guarded(ops, &mut guesses.unknown(), Tier::Careful).into()
+        } else {
+            self.with_guarded_loops(ops, largest_copy, guesses).into()
+        }
     }
 
     /// The ops as they are, but for their small loops.
@@ -192,9 +194,10 @@ impl Planner<'_> {
             {
                 return guarded;
             }
-            let mut blocks = op.kind.blocks();
-            let mut next = |_| self.with_guarded_loops(blocks.next().expect("the same blocks"), largest_copy, guesses);
-            op.kind.without_blocks().map_blocks(|empty| next(empty).into()).at(op.span)
+            op.kind
+                .clone()
+                .map_blocks(|inner| self.with_guarded_loops(&inner, largest_copy, guesses).into())
+                .at(op.span)
         };
         ops.iter().map(convert).collect()
     }

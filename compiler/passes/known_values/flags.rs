@@ -26,7 +26,7 @@ pub fn as_test_if_once(kind: Kind, facts: &Facts, context: &Context) -> Kind {
                 && values_after(&body, test, [false, true], context.cells).is_some_and(|values| !values[1]) =>
         {
             context.tally.count(Rewrite::FlagLoop);
-            Kind::If { test: test.into(), then: body, otherwise: Block::default() }
+            Kind::when(test.into(), body)
         }
         other => other,
     }

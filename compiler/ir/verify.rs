@@ -1,4 +1,4 @@
-//! Checks the rules of the IR that its types can't express. Debug builds do so after each pass.
+//! Checks the rules of the IR that its types can't express. Debug builds do so between the passes.
 
 use super::{Anchor, Atom, Block, Cells, Expr, Function, Kind, Op, Origin, Place, Position, Program, Role};
 
@@ -10,6 +10,7 @@ fn ensure(holds: bool, rule: &'static str) -> Verdict {
 
 struct Verifier<'a> {
     program: &'a Program,
+    has_edges: bool,
     locals: Vec<u32>,
     /// Those of the guard whose fast block this is.
     anchors: &'a [Anchor],
@@ -17,8 +18,8 @@ struct Verifier<'a> {
 }
 
 /// Gives the first rule that the program breaks.
-pub fn verify(program: &Program) -> Verdict {
-    let verifier = |locals, is_pure| Verifier { program, locals, anchors: &[], is_pure };
+pub fn verify(program: &Program, has_edges: bool) -> Verdict {
+    let verifier = |locals, is_pure| Verifier { program, has_edges, locals, anchors: &[], is_pure };
     verifier(Vec::new(), false).block(&program.main)?;
     program
         .procedures
@@ -40,7 +41,10 @@ impl<'a> Verifier<'a> {
                 ensure(assigned.is_sorted_by(|a, b| a.0 < b.0), "assigned places are sorted and distinct")?;
                 assigned.iter().try_for_each(|(place, _)| self.written(*place))?;
             }
+            Kind::Step(_) => ensure(self.has_edges, "an endless tape has no steps")?,
             Kind::Guard(guard) => {
+                let mut reaches = guard.anchors.iter().filter_map(|anchor| anchor.reach);
+                ensure(self.has_edges && reaches.all(|it| it.low <= it.high), "a guard has something to test")?;
                 ensure(guard.anchors[0].position == Position::HERE, "the first anchor is the pointer")?;
                 let is_real = |origin| !matches!(origin, Origin::Temporary(_));
                 ensure(guard.coordinates().all(|one| is_real(one.origin)), "an anchor lies in the memory")?;
@@ -53,7 +57,12 @@ impl<'a> Verifier<'a> {
             }
             Kind::Scan { at, step, at_edge } => {
                 ensure(*step != 0 && cells != Cells::Naturals, "a scan moves over words")?;
+                ensure(at_edge.is_empty() != self.has_edges, "a scan handles the edge if there is one")?;
                 ensure(*at == 0 || at_edge.is_empty(), "a scan that can meet an edge has no offset")?;
+            }
+            Kind::Store { .. } => {
+                let has_units = self.program.procedures.first().is_some_and(|first| first.role == Role::Stretch);
+                ensure(has_units, "only Brainfuck++ stores")?;
             }
             Kind::Require(_) => ensure(cells == Cells::Naturals, "only naturals have requirements")?,
             _ => {}

@@ -130,7 +130,7 @@ pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
         });
         rayon::join(|| rewrite(&mut program.main, Context { is_whole_run: true, ..*context }), || procedures.count());
     }
-    debug_assert_eq!(ir::verify(program), Ok(()), "{program}");
+    debug_assert_eq!(ir::verify(program, context.edges.has_edges()), Ok(()), "{program}");
 }
 
 impl Pass {

@@ -87,7 +87,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
         if name.is_some() && subject.program.bodies().eq(&before) {
             continue;
         }
-        ir::verify(&subject.program)?;
+        ir::verify(&subject.program, subject.memory.has_edges())?;
         let actual = evaluate(&subject, &case.input);
         if actual.as_ref().map_or(true, |actual| actual.as_ref().is_some_and(|actual| actual != expected)) {
             return Err(format!("after {name:?} with --eval-steps {steps}:\n{}got {actual:?}", subject.program));
@@ -100,7 +100,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
 fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
     let tally = Tally::default();
     let families = Vec::from_iter(Family::ALL.into_iter().filter(|&family| family != Family::Arithmetic));
-    for_all(&families, 2000, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
+    for_all(&families, 3000, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
     let counts = tally.counts();
     println!("{counts:?}");
     let missed: Vec<_> = Rewrite::ALL.iter().filter(|rewrite| !counts.contains_key(rewrite)).collect();

@@ -52,7 +52,7 @@ pub fn compile_anything(bytes: &[u8]) {
             let (cells, tally) = (program.cells, passes::Tally::default());
             passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
             assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
-            assert!(lower::lower(&program, &*memory, &sources, job.lowering).runtime_calls().contains("bfx_start"));
+            assert!(lower::lower(&program, &*memory, &sources, &job.lowering).runtime_calls().contains("bfx_start"));
         }
         Err(error) => diagnostics.push(error),
     }

@@ -1,14 +1,17 @@
 //! How a compilation tells its caller what is going on. It prints nothing by itself.
 
 use crate::diagnostics::Diagnostic;
+use crate::source::Sources;
 use std::process::Command;
 use std::time::Instant;
 
 pub trait Observer: Sync {
-    /// A warning that has no place in the source.
-    fn warn(&self, warning: Diagnostic);
+    fn report(&self, diagnostic: &Diagnostic, sources: &Sources);
     /// What the C compiler or the linker printed, although it succeeded.
-    fn tool_said(&self, messages: &str);
+    fn tool_said(&self, messages: &str) {
+        let warning = Diagnostic::warning("the C compiler or the linker has warnings");
+        self.report(&Diagnostic { details: messages.to_owned(), ..warning }, &Sources::default());
+    }
     fn begin_phase(&self, _name: &'static str) {}
     /// One of the phase's pieces of work is done.
     fn advance(&self, _total: usize) {}
@@ -17,6 +20,11 @@ pub trait Observer: Sync {
 }
 
 impl dyn Observer + '_ {
+    /// A warning that has no place in the source.
+    pub fn warn(&self, warning: Diagnostic) {
+        self.report(&warning, &Sources::default());
+    }
+
     pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
         self.begin_phase(name);
         let start = Instant::now();

@@ -4,10 +4,19 @@
 const bfx_byte *bfx_file_names;
 const uint32_t *bfx_sites;
 
+/* A line is written in one piece if it fits. */
+static bfx_byte said[512];
+static size_t said_length;
+
+void bfx_say_byte(uint64_t byte) {
+    said[said_length++] = (bfx_byte)byte;
+    if (byte != '\n' && said_length < sizeof said) return;
+    bfx_system_write(BFX_STDERR, said, said_length);
+    said_length = 0;
+}
+
 void bfx_say(const char *text) {
-    size_t length = 0;
-    while (text[length]) length++;
-    bfx_system_write(BFX_STDERR, (const bfx_byte *)text, length);
+    while (*text) bfx_say_byte((bfx_byte)*text++);
 }
 
 void bfx_say_number(uint64_t number) {

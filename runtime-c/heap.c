@@ -4,7 +4,7 @@
 /* Blocks up to this size are rounded to a power of two and reused. */
 #if defined(BFX_SANITIZED)
 #define LARGEST_POOLED ((size_t)0)
-#elif defined(BFX_ON_WASI)
+#elif defined(__wasm__)
 #define LARGEST_POOLED ((size_t)1 << 30) /* WebAssembly can't give memory back. */
 #else
 #define LARGEST_POOLED ((size_t)1 << 18)

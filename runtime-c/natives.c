@@ -39,6 +39,12 @@ uint8_t *bfx_cells(bfx_machine *m, size_t first, size_t count) {
     return bfx_origin + first;
 }
 
+uint64_t bfx_wide_result(uint32_t result, unsigned count) {
+    uint8_t *cells = bfx_cells(&bfx_the_machine, bfx_pointer(&bfx_the_machine), count);
+    while (count--) cells[count] = (uint8_t)(result >> 8 * count);
+    return *cells;
+}
+
 bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site) {
     uint64_t result;
     if (!bfx_slots[*p].at) {

@@ -22,6 +22,9 @@
 
 extern bfx_machine bfx_the_machine;
 
+/* Puts a result into this many cells from the current one on, and gives its low byte. */
+uint64_t bfx_wide_result(uint32_t result, unsigned count);
+
 /* Generated: fills the slots of --native, and calls bfx_setup if there is one. */
 void bfx_bind_all(void);
 

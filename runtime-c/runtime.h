@@ -1,6 +1,7 @@
 /* What compiled programs and the runtime's files know of each other.
  *
- * Compiled code passes only pointers and 64-bit integers, so that one lowering fits every ABI. */
+ * Compiled code passes only pointers and 64-bit integers, so that one lowering fits every ABI.
+ * Every variable starts as zero and stands outside functions, so that a library can reset it. */
 #ifndef BFX_RUNTIME_H
 #define BFX_RUNTIME_H
 
@@ -89,6 +90,11 @@ void bfx_system_release(void *memory, size_t size);
 /* Runs `body`, which never returns, on a stack for deep recursion. It sets bfx_stack_limit,
  * below which there is still room for the frames between one test of it and the next. */
 #define BFX_STACK_SPARE (256 * 1024)
+#if defined(_WIN32)
+#define BFX_DEEP_STACK_SIZE ((size_t)1 << (sizeof(size_t) > 4 ? 29 : 27))
+#else
+#define BFX_DEEP_STACK_SIZE ((size_t)1 << (sizeof(size_t) > 4 ? 30 : 28))
+#endif
 void bfx_system_run_deep(bfx_action *body);
 /* Only for BFX_PAGED. A watcher answers whether it has mended the fault. */
 typedef int bfx_watcher(void *address);
@@ -96,6 +102,10 @@ void *bfx_system_reserve(size_t size);
 void bfx_system_unreserve(void *memory, size_t size);
 int bfx_system_commit(void *memory, size_t size);
 void bfx_system_watch(bfx_watcher *watcher);
+
+/* Only for BFX_ON_JAVASCRIPT, which has no timer. Loops count the fuel down, and call this at 0. */
+extern uint32_t bfx_fuel;
+void bfx_refuel(void);
 
 /* Freestanding builds get these from freestanding.c. */
 void *memcpy(void *to, const void *from, size_t count);
@@ -130,6 +140,7 @@ void bfx_limit_depth(uint64_t frame_size);
 extern const bfx_byte *bfx_file_names;
 extern const uint32_t *bfx_sites;
 
+void bfx_say_byte(uint64_t byte);
 void bfx_say(const char *text);
 void bfx_say_number(uint64_t number);
 void bfx_say_position(uint32_t name_offset, uint64_t line, uint64_t column);

@@ -8,6 +8,7 @@ use same_file::Handle;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+#[derive(Default)]
 pub struct Files {
     /// The regular file that the output would replace.
     replaced: Option<Handle>,
@@ -17,7 +18,7 @@ impl Files {
     pub fn new(job: &Job) -> Result<Self> {
         let output = job.output_file().filter(|path| path.is_file());
         let files = Self { replaced: output.and_then(|path| Handle::from_path(path).ok()) };
-        for input in job.toolchain.user_files() {
+        for input in job.toolchain.user_files().iter().chain(&job.toolchain.scripts) {
             if input.metadata().map_err(|error| Diagnostic::io("read", input, &error))?.is_file() {
                 files.refuse_as_output(Handle::from_path(input), input)?;
             }
@@ -25,14 +26,12 @@ impl Files {
         Ok(files)
     }
 
-    /// The main source's name for messages, and its bytes.
-    pub fn read_source<'a>(&self, path: &'a Path) -> Result<(&'a Path, Vec<u8>)> {
-        if path != Path::new(STANDARD_STREAM) {
-            return Ok((path, self.read(path)?));
+    pub fn read_source(&self, job: &Job) -> Result<Vec<u8>> {
+        if job.source != Path::new(STANDARD_STREAM) {
+            return self.read(&job.source);
         }
-        let name = Path::new("<stdin>");
-        self.refuse_as_output(Handle::stdin(), name)?;
-        Ok((name, read_limited(std::io::stdin(), name)?))
+        self.refuse_as_output(Handle::stdin(), job.source_name())?;
+        read_limited(std::io::stdin(), job.source_name())
     }
 
     fn refuse_as_output(&self, input: std::io::Result<Handle>, path: &Path) -> Result<()> {
@@ -50,12 +49,16 @@ fn read_limited(reader: impl Read, path: &Path) -> Result<Vec<u8>> {
         .take(MAX_SOURCE_SIZE as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| Diagnostic::io("read", path, &error))?;
+    refuse_if_too_large(&bytes, path).map(|()| bytes)
+}
+
+pub fn refuse_if_too_large(bytes: &[u8], path: &Path) -> Result<()> {
     if bytes.len() > MAX_SOURCE_SIZE {
         return Err(
             Diagnostic::error(format!("`{}` is larger than 64 MiB", path.display())).hint("this is a limit of bfxc")
         );
     }
-    Ok(bytes)
+    Ok(())
 }
 
 impl FileSystem for Files {

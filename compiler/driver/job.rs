@@ -1,10 +1,11 @@
 //! One compilation, with its options checked against each other and their defaults settled.
 
+use super::names;
 use super::options::{Options, Underscore};
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::{Dialect, Language};
-use crate::target::{TARGETS, Target};
+use crate::target::{System, TARGETS, Target};
 use crate::toolchain::{self, Emit, Natives};
 use crate::{lower, natives, passes};
 use std::path::{Path, PathBuf};
@@ -16,6 +17,8 @@ pub struct Job {
     /// `None` when the program is only checked or run.
     pub output: Option<PathBuf>,
     pub has_default_output: bool,
+    /// Where a header or type declarations go.
+    pub companion: Option<PathBuf>,
     pub runs: bool,
     pub language: Language,
     pub passes: passes::Settings,
@@ -29,8 +32,16 @@ impl Job {
         let (language, target) = (language(&options, &source)?, target(&options)?);
         check_combinations(&options)?;
         let Options { level, max_memory, emit, has_debug_info, .. } = options;
+        let has_default_output = options.output.is_none();
+        let default_output = || (!options.run).then(|| names::default_output(&source, emit, target));
+        let output = options.output.or_else(default_output).filter(|_| !options.check);
+        let name = match (&output, emit) {
+            (Some(output), Emit::Lib) => toolchain::identifier(&names::library_name(output)),
+            _ => shown_name(&source).file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        };
+        let (scripts, files) = options.inputs.into_iter().partition(|path| is_script(path));
         let natives = Natives {
-            files: options.inputs,
+            files,
             bindings: options.bindings,
             libraries: options.libraries,
             library_folders: options.library_folders,
@@ -44,12 +55,14 @@ impl Job {
             target,
             wants_musl: options.target.is_some_and(|name| name.to_ascii_lowercase().contains("musl")),
             cpu: options.target_cpu,
-            natives: language.has_natives.then_some(natives),
+            natives: (language.has_natives && !emit.is_for_web()).then_some(natives),
+            scripts,
+            name,
         };
-        let default_output = || (!options.run).then(|| default_output(&source, emit, target));
         Ok(Self {
-            has_default_output: options.output.is_none(),
-            output: options.output.or_else(default_output).filter(|_| !options.check),
+            has_default_output,
+            companion: output.as_deref().and_then(|output| names::companion(output, emit)),
+            output,
             source,
             runs: options.run,
             language,
@@ -66,6 +79,8 @@ impl Job {
                 is_paged: toolchain.is_paged(),
                 optimises: level > 0,
                 has_lines: has_debug_info,
+                burns_fuel: emit.is_for_web(),
+                symbol_prefix: toolchain.symbol_prefix(),
             },
             toolchain,
         })
@@ -80,12 +95,33 @@ impl Job {
         self.output.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM))
     }
 
-    /// Only an executable holds the user's C, and the manual says so, but silence would mislead.
-    pub fn files_left_out(&self) -> Option<Diagnostic> {
-        let file = self.toolchain.user_files().first().filter(|_| self.toolchain.emit != Emit::Exe)?;
+    /// What messages call the source.
+    pub fn source_name(&self) -> &Path {
+        shown_name(&self.source)
+    }
+
+    /// The warnings that the command line alone earns.
+    pub fn slips(&self) -> Vec<Diagnostic> {
+        let bindings = self.toolchain.natives.iter().flat_map(|natives| &natives.bindings);
+        let of_files = [super::overwrite::misleading_name(self), self.files_left_out()];
+        of_files.into_iter().flatten().chain(bindings.filter_map(natives::Binding::lost_truth)).collect()
+    }
+
+    /// Not every output holds the user's C. The manual says so, but silence would mislead.
+    fn files_left_out(&self) -> Option<Diagnostic> {
+        let holds_them = matches!(self.toolchain.emit, Emit::Exe | Emit::Lib);
+        let file = self.toolchain.user_files().first().filter(|_| !holds_them)?;
         let warning = Diagnostic::warning(format!("`{}` is not part of this output", file.display()));
         Some(warning.hint("name it again when you link the program"))
     }
+}
+
+fn shown_name(source: &Path) -> &Path {
+    if source == Path::new(STANDARD_STREAM) { Path::new("<stdin>") } else { source }
+}
+
+fn is_script(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mjs") || ending.eq_ignore_ascii_case("js"))
 }
 
 fn dialect(options: &Options, source: &Path) -> Result<Dialect> {
@@ -122,7 +158,7 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
             .hint(format!("it is only for {}", titles.join(", "))));
     }
     // Whoever links the output later may bring natives of their own.
-    let is_linked_later = dialect == Dialect::Bfpp && matches!(options.emit, Emit::C | Emit::Obj);
+    let is_linked_later = dialect == Dialect::Bfpp && matches!(options.emit, Emit::C | Emit::Obj | Emit::Js);
     Ok(Language {
         dialect,
         is_named: options.dialect.is_some(),
@@ -142,8 +178,18 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
 
 fn target(options: &Options) -> Result<&'static Target> {
     let needs_none = options.check || matches!(options.emit, Emit::C | Emit::Ir);
+    let unfit = |output: &str, hint| Err(Diagnostic::usage(format!("{output} cannot have this --target")).hint(hint));
     match &options.target {
-        Some(name) => Target::named(name),
+        Some(name) => match (Target::named(name)?, options.emit) {
+            (target, Emit::Lib) if target.system == System::Wasi => {
+                unfit("a library", "use `--emit js` for WebAssembly")
+            }
+            (target, Emit::Js | Emit::Html) if target.system != System::Wasi => {
+                unfit("a module or a page", "leave it out: they always hold WebAssembly")
+            }
+            (target, _) => Ok(target),
+        },
+        None if options.emit.is_for_web() => Target::named("wasm32-wasi"),
         None => Target::host().or(needs_none.then_some(&TARGETS[0])).ok_or_else(|| {
             Diagnostic::usage("this machine is not one of the targets")
                 .hint("use `--emit c` and build the result, or choose a --target")
@@ -154,6 +200,8 @@ fn target(options: &Options) -> Result<&'static Target> {
 fn check_combinations(options: &Options) -> Result<()> {
     let refuse = |message: &str, hint| Err(Diagnostic::usage(message).hint(hint));
     let bindings = &options.bindings;
+    let has_c_natives =
+        !bindings.is_empty() || !options.libraries.is_empty() || options.inputs.iter().any(|path| !is_script(path));
     let writes_to_stdout = options.output.as_deref() == Some(Path::new(STANDARD_STREAM));
     if let Some((_, twice)) =
         bindings.iter().enumerate().find(|(index, new)| bindings[..*index].iter().any(|old| old.slot == new.slot))
@@ -165,26 +213,16 @@ fn check_combinations(options: &Options) -> Result<()> {
         refuse("the C back end cannot emit LLVM IR", "leave out `--backend c`")
     } else if options.run && options.emit != Emit::Exe {
         refuse("--run needs an executable", "leave out --emit")
-    } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj) {
+    } else if let Some(script) = options.inputs.iter().find(|path| is_script(path) && !options.emit.is_for_web()) {
+        refuse(&format!("`{}` has natives in JavaScript", script.display()), "add `--emit js` or `--emit html`")
+    } else if options.emit.is_for_web() && has_c_natives {
+        refuse(
+            "a module or a page cannot have natives in C",
+            "write them in a .mjs file, or use `--target wasm32-wasi`",
+        )
+    } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj | Emit::Lib) {
         refuse("`-o -` is only for text", "name a file, or add `--emit c`, `asm`, `llvm-ir` or `ir`")
     } else {
         Ok(())
     }
-}
-
-fn default_output(source: &Path, emit: Emit, target: &Target) -> PathBuf {
-    let ending = match emit {
-        Emit::Exe => target.executable_ending(),
-        Emit::Obj => "o",
-        Emit::Asm => "s",
-        Emit::LlvmIr => "ll",
-        Emit::C => "c",
-        Emit::Ir => "ir",
-    };
-    let stem = source.file_stem().filter(|stem| *stem != STANDARD_STREAM);
-    let mut name = stem.unwrap_or(if ending.is_empty() { "a.out" } else { "a" }.as_ref()).to_owned();
-    if !ending.is_empty() {
-        name.push(format!(".{ending}"));
-    }
-    name.into()
 }

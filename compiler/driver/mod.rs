@@ -1,9 +1,12 @@
 //! Everything around the pipeline that touches the outside world: the command line, files,
 //! messages and signals.
 
+mod command;
 mod files;
+mod in_memory;
 mod information;
 mod job;
+mod names;
 mod options;
 mod output;
 mod overwrite;
@@ -11,12 +14,21 @@ mod reporter;
 mod run;
 mod signals;
 
-pub use files::Files;
-pub use information::information;
+pub use command::run;
+pub use in_memory::{Compilation, Message, compile};
 pub use job::Job;
 pub use options::Options;
-pub use output::{deliver, print};
-pub use overwrite::{misleading_name, protect_existing_file};
-pub use reporter::Reporter;
-pub use run::run_program;
-pub use signals::watch as watch_signals;
+#[cfg(test)]
+pub use {files::Files, output::deliver};
+
+use crate::diagnostics::{Diagnostic, Result};
+
+/// Every stage recurses as deep as the source nests, which the front ends limit.
+const STACK_SIZE: usize = 256 << 20;
+
+/// The work, and what it hands to other cores, runs on threads whose stacks are large enough.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pool = |threads| rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).num_threads(threads).build();
+    let too_little = |error| Diagnostic::error(format!("there is too little memory to start: {error}"));
+    pool(0).or_else(|_| pool(1)).map_err(too_little)?.install(work)
+}

@@ -43,7 +43,7 @@ pub struct Options {
     /// The program, or `-` for standard input
     #[arg(required_unless_present = "information", value_hint = ValueHint::FilePath)]
     pub(super) source: Option<PathBuf>,
-    /// C and C++ files, objects and archives with native functions (BFPP)
+    /// C, C++ and .mjs files, objects and archives with native functions (BFPP)
     #[arg(value_name = "C_FILES", value_hint = ValueHint::FilePath)]
     pub(super) inputs: Vec<PathBuf>,
     /// Where to write, or `-` for standard output [default: the source's stem]
@@ -139,6 +139,12 @@ pub struct Options {
     /// Print the man page
     #[arg(long, group = "information", help_heading = INFORMATION)]
     pub(super) man: bool,
+}
+
+impl Options {
+    pub(super) fn asks_for_information(&self) -> bool {
+        self.list_targets || self.print_header || self.completions.is_some() || self.man
+    }
 }
 
 fn parse_binding(text: &str) -> Result<Binding, String> {

@@ -1,10 +1,11 @@
 //! Writes the output, so that a file appears whole or not at all.
 
-use super::job::STANDARD_STREAM;
+use super::job::{Job, STANDARD_STREAM};
 use crate::diagnostics::{Diagnostic, Result};
-use crate::toolchain::without_interruption;
+use crate::toolchain::{Emit, Product, without_interruption};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
 
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
@@ -16,34 +17,67 @@ pub fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
-pub fn deliver(bytes: &[u8], path: &Path, is_executable: bool) -> Result<()> {
-    if path == Path::new(STANDARD_STREAM) {
-        return print(bytes);
-    }
-    // A name for an open descriptor means that very file, which a rename would cut loose.
-    let is_descriptor =
-        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name));
-    let result = if is_descriptor || path.metadata().is_ok_and(|file| !file.is_file()) {
-        std::fs::OpenOptions::new()
-            .append(is_descriptor)
-            .write(true)
-            .open(path)
-            .and_then(|mut file| file.write_all(bytes))
-    } else {
-        without_interruption(|| replace(bytes, &path.canonicalize().unwrap_or_else(|_| path.to_owned()), is_executable))
-    };
-    result.map_err(|error| Diagnostic::io("write", path, &error))
+/// A name for an open descriptor means that very file, which a rename would cut loose.
+fn is_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name))
 }
 
-fn replace(bytes: &[u8], path: &Path, is_executable: bool) -> io::Result<()> {
+/// Whether it is written into, and not replaced.
+pub fn is_stream(path: &Path) -> bool {
+    is_descriptor(path) || path.metadata().is_ok_and(|file| !file.is_file())
+}
+
+struct File<'a> {
+    path: &'a Path,
+    bytes: &'a [u8],
+    is_executable: bool,
+}
+
+pub fn deliver_product(product: &Product, job: &Job) -> Result<()> {
+    let is_executable = job.toolchain.emit == Emit::Exe;
+    let main = job.output.as_deref().map(|path| File { path, bytes: &product.bytes, is_executable });
+    let companion = job.companion.as_deref().zip(product.companion.as_deref());
+    let companion = companion.map(|(path, text)| File { path, bytes: text.as_bytes(), is_executable: false });
+    deliver_all(main.into_iter().chain(companion).collect())
+}
+
+pub fn deliver(bytes: &[u8], path: &Path, is_executable: bool) -> Result<()> {
+    deliver_all(vec![File { path, bytes, is_executable }])
+}
+
+/// No file is replaced before all are written.
+fn deliver_all(files: Vec<File>) -> Result<()> {
+    let failed = |file: &File, error| Diagnostic::io("write", file.path, &error);
+    let is_stdout = |file: &File| file.path == Path::new(STANDARD_STREAM);
+    let (streams, regular): (Vec<_>, Vec<_>) = files.iter().partition(|file| is_stdout(file) || is_stream(file.path));
+    for file in streams {
+        if is_stdout(file) {
+            print(file.bytes)?;
+        } else {
+            let stream = std::fs::OpenOptions::new().append(is_descriptor(file.path)).write(true).open(file.path);
+            stream.and_then(|mut stream| stream.write_all(file.bytes)).map_err(|error| failed(file, error))?;
+        }
+    }
+    without_interruption(|| {
+        let staged = regular.iter().map(|file| stage(file).map_err(|error| failed(file, error)));
+        for (file, (temporary, real_path)) in regular.iter().zip(staged.collect::<Result<Vec<_>>>()?) {
+            temporary.persist(real_path).map_err(|error| failed(file, error.error))?;
+        }
+        Ok(())
+    })
+}
+
+/// Writes the bytes beside the file that they are to replace, and gives both paths.
+fn stage(file: &File) -> io::Result<(TempPath, PathBuf)> {
     let create = |path: &Path| {
         let mut options = std::fs::OpenOptions::new();
         #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_executable { 0o777 } else { 0o666 });
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if file.is_executable { 0o777 } else { 0o666 });
         options.write(true).create_new(true).open(path)
     };
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().prefix(".bfxc-").make_in(folder, create)?;
-    file.as_file_mut().write_all(bytes)?;
-    file.into_temp_path().persist(path).map_err(|error| error.error)
+    let real_path = file.path.canonicalize().unwrap_or_else(|_| file.path.to_owned());
+    let folder = real_path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let mut temporary = tempfile::Builder::new().prefix(".bfxc-").make_in(folder, create)?;
+    temporary.as_file_mut().write_all(file.bytes)?;
+    Ok((temporary.into_temp_path(), real_path))
 }

@@ -4,7 +4,8 @@ use super::job::Job;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::Dialect;
 use crate::target::System;
-use crate::toolchain::{C_HEADING, Emit};
+use crate::template::HTML_HEADING;
+use crate::toolchain::{C_HEADING, Emit, JS_HEADING};
 use crate::{ir, low, source};
 use std::io::Read;
 use std::path::Path;
@@ -12,8 +13,8 @@ use std::path::Path;
 /// The endings of the sources of natives.
 const C_ENDINGS: [&str; 9] = ["c", "h", "cc", "cpp", "cxx", "c++", "hpp", "m", "mjs"];
 
-/// ELF, WebAssembly, Windows and macOS.
-const MAGIC_NUMBERS: [&[u8]; 4] = [b"\x7fELF", b"\0asm", b"MZ", b"\xcf\xfa\xed\xfe"];
+/// An archive, ELF, WebAssembly, Windows and macOS.
+const MAGIC_NUMBERS: [&[u8]; 5] = [b"!<arch>\n", b"\x7fELF", b"\0asm", b"MZ", b"\xcf\xfa\xed\xfe"];
 
 /// Enough to tell text from other bytes.
 const SAMPLE_SIZE: u64 = 8192;
@@ -48,27 +49,31 @@ fn examine(path: &Path) -> std::io::Result<Existing> {
     file.read_to_end(&mut bytes)?;
     let text = String::from_utf8_lossy(&bytes);
     let defines_entry = [format!("{}:", low::ENTRY_NAME), format!("@{}()", low::ENTRY_NAME)];
-    let is_ours = text.starts_with(C_HEADING)
+    let is_ours = [C_HEADING, JS_HEADING, HTML_HEADING].iter().any(|heading| text.starts_with(heading))
         || defines_entry.iter().any(|definition| text.contains(definition))
         || text.starts_with(ir::HEADING);
     Ok(if is_ours { Existing::Replaceable } else { Existing::Text { is_native: text.contains("bfx.h") } })
 }
 
-pub fn protect_existing_file(job: &Job) -> Result<()> {
-    let Some(output) = job.output_file() else { return Ok(()) };
+pub fn protect_existing_files(job: &Job) -> Result<()> {
+    job.output_file().map_or(Ok(()), |output| protect(output, !job.has_default_output, job.toolchain.emit))?;
+    job.companion.as_deref().map_or(Ok(()), |companion| protect(companion, false, job.toolchain.emit))
+}
+
+fn protect(output: &Path, is_named_by_user: bool, emit: Emit) -> Result<()> {
     let existing = examine(output).map_err(|error| Diagnostic::io("read", output, &error))?;
     let real_path = output.canonicalize().unwrap_or_else(|_| output.to_owned());
     let is_dialect = Dialect::of_file(output).or(Dialect::of_file(&real_path)).is_some();
     let is_source = match existing {
         Existing::Replaceable => return Ok(()),
         Existing::Text { is_native } if C_ENDINGS.contains(&ending(&real_path).as_str()) => {
-            is_native || job.toolchain.emit != Emit::C
+            is_native || emit != Emit::C
         }
         _ => is_dialect,
     };
     let what = if is_source {
         "the source of a program"
-    } else if job.has_default_output && existing != Existing::OtherBytes {
+    } else if !is_named_by_user && existing != Existing::OtherBytes {
         "a text file that bfxc did not write"
     } else {
         return Ok(());
@@ -88,6 +93,9 @@ pub fn misleading_name(job: &Job) -> Option<Diagnostic> {
         "o" => "--emit obj",
         "s" => "--emit asm",
         "ll" => "--emit llvm-ir",
+        "a" => "--emit lib",
+        "js" | "mjs" => "--emit js",
+        "html" => "--emit html",
         _ => return None,
     };
     let message = format!("`{}` will be a {} executable, whatever its name says", output.display(), system.title());

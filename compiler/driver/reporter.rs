@@ -12,24 +12,18 @@ const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 
 pub struct Reporter {
     is_verbose: bool,
-    is_silent: bool,
     bar: ProgressBar,
 }
 
 impl Reporter {
     pub fn new(options: &Options) -> Self {
-        Self { is_verbose: options.verbose, is_silent: false, bar: ProgressBar::hidden() }
-    }
-
-    #[cfg(test)]
-    pub fn silent() -> Self {
-        Self { is_verbose: false, is_silent: true, bar: ProgressBar::hidden() }
+        Self { is_verbose: options.verbose, bar: ProgressBar::hidden() }
     }
 
     /// From now on, a compilation that takes long shows how far it is.
     pub fn start_progress(&self) {
         let Ok(style) = ProgressStyle::with_template("{spinner} {prefix} {msg} ({elapsed})") else { return };
-        if std::io::stderr().is_terminal() && !self.is_silent {
+        if std::io::stderr().is_terminal() {
             let bar = self.bar.clone().with_style(style);
             std::thread::spawn(move || {
                 std::thread::sleep(PROGRESS_DELAY);
@@ -45,20 +39,14 @@ impl Reporter {
         self.bar.finish_and_clear();
     }
 
-    pub fn print(&self, text: &str) {
-        if !text.is_empty() && !self.is_silent {
-            self.bar.suspend(|| _ = anstream::stderr().write_all(text.as_bytes()));
-        }
-    }
-
-    pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) {
-        self.print(&format!("{}{}\n", diagnostic.details, diagnostic.render(sources)));
+    fn print(&self, text: &str) {
+        self.bar.suspend(|| _ = anstream::stderr().write_all(text.as_bytes()));
     }
 }
 
 impl Observer for Reporter {
-    fn warn(&self, warning: Diagnostic) {
-        self.diagnostic(&warning, &Sources::default());
+    fn report(&self, diagnostic: &Diagnostic, sources: &Sources) {
+        self.print(&format!("{}{}\n", diagnostic.details, diagnostic.render(sources)));
     }
 
     fn tool_said(&self, messages: &str) {

@@ -1,6 +1,7 @@
 //! `--run`: starts the program, in an emulator if need be, and passes on its status.
 
-use super::{deliver, signals};
+use super::output::deliver;
+use super::signals;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::observer::Observer;
 use crate::target::{System, Target};

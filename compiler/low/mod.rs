@@ -21,6 +21,8 @@ pub struct Module {
     pub data: Vec<Data>,
     /// The source files that line statements refer to. Empty without debug information.
     pub file_names: Vec<String>,
+    /// Comes before the name of every symbol, the runtime's too.
+    pub symbol_prefix: String,
 }
 
 /// A constant array of integers.
@@ -161,7 +163,15 @@ impl Function {
 
 impl Module {
     pub fn function_name(&self, index: usize) -> String {
-        if index + 1 == self.functions.len() { ENTRY_NAME.to_owned() } else { format!("bfx_code_{index}") }
+        self.symbol(&if index + 1 == self.functions.len() {
+            ENTRY_NAME.to_owned()
+        } else {
+            format!("bfx_code_{index}")
+        })
+    }
+
+    pub fn symbol(&self, name: &str) -> String {
+        format!("{}{name}", self.symbol_prefix)
     }
 
     pub fn runtime_calls(&self) -> BTreeSet<&'static str> {

@@ -9,6 +9,8 @@ const LARGEST_LOOP_WITH_INLINE_WRITES: usize = 120;
 const LARGEST_UNROLLED_LOOP: usize = 12;
 const COPIES: i64 = 4;
 
+const FUEL: Value = Value::Global("bfx_fuel");
+
 impl Lowerer<'_, '_> {
     /// Lends the value to code that changes no place before it is done with it.
     pub fn with_value<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
@@ -39,6 +41,10 @@ impl Lowerer<'_, '_> {
         self.code.continue_if(first.differs_from_zero(), done);
         self.with_promoted_places(test, body, |lowerer| {
             lowerer.code.enter(top);
+            // A loop that only walks on ends when the memory does.
+            if body.shift().is_none_or(|step| step == 0) || count_outputs(body) > 0 {
+                lowerer.burn_fuel();
+            }
             lowerer.unroll(test, body, top, done);
             lowerer.loop_body(body);
             let next = lowerer.read(test);
@@ -76,6 +82,14 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    pub fn burn_fuel(&mut self) {
+        if self.shared.settings.burns_fuel {
+            let left = self.code.keep(FUEL.load(Type::Int(32)).minus(Value::int(32, 1)));
+            self.code.store(FUEL, left.clone());
+            self.code.call_unless(left.differs_from_zero(), "bfx_refuel", []);
+        }
+    }
+
     fn loop_body(&mut self, body: &Block) {
         let is_short =
             body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
@@ -102,6 +116,7 @@ impl Lowerer<'_, '_> {
         self.code.enter(top);
         self.code.continue_if(left.get().differs_from_zero(), done);
         self.code.set(left, left.get().minus(1));
+        self.burn_fuel();
         self.loop_body(body);
         self.code.exit(Exit::Jump(top), done);
     }

@@ -31,7 +31,6 @@ pub enum Flush {
     Byte,
 }
 
-#[derive(Clone, Copy)]
 pub struct Settings {
     pub flush: Flush,
     pub max_memory: u64,
@@ -39,9 +38,12 @@ pub struct Settings {
     pub is_paged: bool,
     pub optimises: bool,
     pub has_lines: bool,
+    /// Whether loops and calls count down to a pause, for a host that has no timer.
+    pub burns_fuel: bool,
+    pub symbol_prefix: String,
 }
 
-pub fn lower(program: &Program, layout: &dyn Layout, sources: &Sources, settings: Settings) -> Module {
+pub fn lower(program: &Program, layout: &dyn Layout, sources: &Sources, settings: &Settings) -> Module {
     let mut shared = Shared::new(program, layout, sources, settings);
     entry::add(&mut shared);
     shared.into_module()

@@ -42,7 +42,7 @@ pub struct Shared<'a> {
     pub program: &'a Program,
     pub layout: &'a dyn Layout,
     pub sources: &'a Sources,
-    pub settings: Settings,
+    pub settings: &'a Settings,
     /// A procedure has its place here before it is lowered.
     pub(super) functions: Vec<Option<Function>>,
     /// By hash, to find a function that exists already.
@@ -59,7 +59,12 @@ pub struct Shared<'a> {
 }
 
 impl<'a> Shared<'a> {
-    pub(super) fn new(program: &'a Program, layout: &'a dyn Layout, sources: &'a Sources, settings: Settings) -> Self {
+    pub(super) fn new(
+        program: &'a Program,
+        layout: &'a dyn Layout,
+        sources: &'a Sources,
+        settings: &'a Settings,
+    ) -> Self {
         Self {
             program,
             layout,
@@ -83,6 +88,7 @@ impl<'a> Shared<'a> {
             functions: self.functions.into_iter().flatten().collect(),
             data: self.data.into_items(),
             file_names: file_names.collect(),
+            symbol_prefix: self.settings.symbol_prefix.clone(),
         }
     }
 

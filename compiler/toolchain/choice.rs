@@ -117,7 +117,12 @@ impl Toolchain<'_> {
         let (program, is_hosted) = match settings.natives {
             None => freestanding()?,
             Some(_) => match default_hosted(settings.target, settings.wants_musl) {
-                Err(_) if settings.emit != Emit::Exe && settings.target.system == System::Linux => freestanding()?,
+                Err(_) if settings.emit == Emit::Lib && settings.user_files().is_empty() => freestanding()?,
+                Err(_)
+                    if ![Emit::Exe, Emit::Lib].contains(&settings.emit) && settings.target.system == System::Linux =>
+                {
+                    freestanding()?
+                }
                 found => (found?, true),
             },
         };

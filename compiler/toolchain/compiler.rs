@@ -2,7 +2,7 @@
 
 use super::choice::Choice;
 use super::tools::{as_operand, joined};
-use super::{Emit, Toolchain, runtime};
+use super::{Emit, Toolchain, library, runtime};
 use crate::diagnostics::Result;
 use crate::target::System;
 use std::ffi::OsStr;
@@ -11,9 +11,19 @@ use std::process::Command;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    Program { is_quick: bool },
+    Program {
+        is_quick: bool,
+    },
     Runtime,
     User,
+    /// The user's file again, only for the DWARF that describes its functions.
+    Described,
+}
+
+impl Role {
+    fn is_ours(self) -> bool {
+        matches!(self, Self::Program { .. } | Self::Runtime)
+    }
 }
 
 pub struct Compiler<'a> {
@@ -64,7 +74,7 @@ impl Compiler<'_> {
         let settings = self.toolchain.settings;
         let level = match role {
             Role::Runtime => 2,
-            Role::Program { is_quick: true } => 0,
+            Role::Program { is_quick: true } | Role::Described => 0,
             _ => settings.level,
         };
         let mut flags = vec![format!("-O{level}")];
@@ -72,17 +82,22 @@ impl Compiler<'_> {
         let mut add_if = |is_needed: bool, added: &str| {
             flags.extend(added.split(' ').filter(|_| is_needed).map(str::to_owned));
         };
-        let (is_ours, is_freestanding) = (role != Role::User, !settings.uses_c_library());
+        let (is_ours, is_freestanding) = (role.is_ours(), !settings.uses_c_library());
         add_if(role != Role::Runtime && settings.has_debug_info, "-g -gdwarf-4");
         add_if(is_ours, "-std=gnu99 -w -fno-ident -fno-lto -ffunction-sections -fdata-sections -fno-stack-protector");
         add_if(matches!(role, Role::Program { .. }), "-fno-tree-vectorize -fno-tree-slp-vectorize");
-        add_if(matches!(settings.target.system, System::Linux | System::Darwin), "-fPIE");
+        add_if(role == Role::Described, "-w -g -gdwarf-4 -fno-lto");
+        let (is_unix, is_library) =
+            (matches!(settings.target.system, System::Linux | System::Darwin), settings.emit == Emit::Lib);
+        add_if(is_unix, if is_library { "-fPIC" } else { "-fPIE" });
+        add_if(is_ours && is_library, "-DBFX_ON_HOST -fvisibility=hidden");
+        add_if(is_ours && settings.emit.is_for_web(), "-DBFX_ON_JAVASCRIPT");
         add_if(is_ours && settings.is_paged(), "-DBFX_PAGED");
-        add_if(is_ours && settings.natives.is_some(), "-DBFX_SHARES_STDIO");
+        add_if(is_ours && !is_freestanding, "-DBFX_SHARES_STDIO");
         add_if(is_ours && (is_freestanding || !self.choice.is_hosted), "-ffreestanding");
         add_if(is_ours && is_freestanding, "-DBFX_FREESTANDING -fno-asynchronous-unwind-tables -fno-unwind-tables");
         let starts_itself = is_freestanding && settings.emit != Emit::Obj && settings.target.system != System::Darwin;
-        add_if(is_ours && starts_itself, "-DBFX_HAS_OWN_ENTRY");
+        add_if(is_ours && (starts_itself || is_library), "-DBFX_HAS_OWN_ENTRY");
         add_if(is_ours && settings.emit == Emit::Obj, "-DBFX_LINKED_BY_USER");
         flags
     }
@@ -92,15 +107,18 @@ impl Compiler<'_> {
         let Toolchain { settings, scratch, .. } = self.toolchain;
         let (mut command, output) = (self.command()?, scratch.path().join(name));
         command.args(self.flags(role)).arg(if settings.emit == Emit::Asm { "-S" } else { "-c" });
-        if role != Role::User && !self.is_clang()? {
+        if role.is_ours() && !self.is_clang()? {
             // Otherwise gcc turns the loop in memset into a call of memset.
             command.arg("-fno-tree-loop-distribute-patterns");
         }
         for folder in std::env::current_dir().into_iter().chain([scratch.path().to_owned()]) {
             command.arg([joined("-fdebug-prefix-map=", folder), ".".into()].join(OsStr::new("=")));
         }
+        if settings.emit == Emit::Lib {
+            command.arg("-include").arg(scratch.path().join(library::RENAMES));
+        }
         command.arg(joined("-I", runtime::header_folder(scratch)));
-        match settings.natives.as_ref().filter(|_| role == Role::User) {
+        match settings.natives.as_ref().filter(|_| !role.is_ours()) {
             Some(natives) => command.args(natives.include_folders.iter().flat_map(|f| ["-I".into(), as_operand(f)])),
             None => command.arg(joined("-I", runtime::folder(scratch))),
         };

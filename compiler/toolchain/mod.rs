@@ -4,6 +4,7 @@ mod cache;
 mod choice;
 mod compiler;
 mod cpu;
+mod library;
 mod link;
 mod natives;
 mod runtime;
@@ -11,13 +12,16 @@ mod scratch;
 mod settings;
 mod single_file;
 mod tools;
+mod web;
 
+pub use library::identifier;
 pub use link::missing_tool;
 pub use runtime::HEADER;
 pub use scratch::{Scratch, remove_scratch_folders, without_interruption};
 pub use settings::{Emit, Natives, Settings};
 pub use single_file::C_HEADING;
 pub use tools::not_installed;
+pub use web::JS_HEADING;
 
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
@@ -46,12 +50,25 @@ enum Piece<'a> {
     User(usize, &'a Path),
 }
 
-/// Gives the bytes of the output.
-pub fn build(module: &Module, settings: &Settings, observer: &dyn Observer) -> Result<Vec<u8>> {
+pub struct Product {
+    pub bytes: Vec<u8>,
+    /// A library's header, or a module's type declarations.
+    pub companion: Option<String>,
+}
+
+impl From<Vec<u8>> for Product {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes, companion: None }
+    }
+}
+
+pub fn build(module: &Module, settings: &Settings, observer: &dyn Observer) -> Result<Product> {
     let toolchain = Toolchain { settings, scratch: Scratch::new()?, observer };
     toolchain.check_cpu()?;
     let path = match settings.emit {
-        Emit::C => return Ok(single_file::write(module, settings).into_bytes()),
+        Emit::C => return Ok(single_file::write(module, settings).into_bytes().into()),
+        Emit::Lib => return toolchain.library(module),
+        Emit::Js | Emit::Html => return web::wrap(&read(&toolchain.executable(module)?)?, settings),
         Emit::Exe => toolchain.executable(module)?,
         Emit::Obj if settings.target.system == System::Linux => toolchain.combined_object(module)?,
         _ => {
@@ -59,7 +76,7 @@ pub fn build(module: &Module, settings: &Settings, observer: &dyn Observer) -> R
             toolchain.compile_part(module, 0, &module.whole(), compiler.as_ref())?
         }
     };
-    read(&path)
+    read(&path).map(Product::from)
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -100,9 +117,11 @@ impl Toolchain<'_> {
             .into_iter()
             .enumerate()
             .map(|(index, part)| Piece::Program(index, part));
-        let runtime = runtime::files_for(module, self.settings).into_iter().map(Piece::Runtime);
-        let user_files = user_files.iter().enumerate().map(|(index, path)| Piece::User(index, path));
-        let pieces: Vec<_> = parts.chain(runtime).chain(user_files).collect();
+        // A library has its runtime in one piece.
+        let runtime = runtime::files_for(module, self.settings).into_iter().filter(|_| self.settings.emit != Emit::Lib);
+        let runtime = runtime.map(Piece::Runtime);
+        let of_user = user_files.iter().enumerate().map(|(index, path)| Piece::User(index, path));
+        let pieces: Vec<_> = parts.chain(runtime).chain(of_user).collect();
         let fingerprint = compiler.fingerprint();
         let compile = |piece: &Piece| {
             let object = match piece {
@@ -115,7 +134,9 @@ impl Toolchain<'_> {
         };
         // Collecting all results first reports the same error for any number of cores.
         let compile_all = || pieces.par_iter().with_max_len(1).map(compile).collect::<Vec<_>>();
-        self.observer.phase("generate code", compile_all).into_iter().collect()
+        let objects = self.observer.phase("generate code", compile_all).into_iter().collect::<Result<_>>()?;
+        user_files.iter().try_for_each(|path| compiler.check_definitions(path))?;
+        Ok(objects)
     }
 
     fn compile_part(&self, module: &Module, index: usize, part: &Part, compiler: Option<&Compiler>) -> Result<PathBuf> {

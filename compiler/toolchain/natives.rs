@@ -4,19 +4,34 @@ use super::compiler::{Compiler, Role, is_cpp};
 use super::tools::{as_operand, joined};
 use super::{Natives, Toolchain};
 use crate::diagnostics::Result;
-use crate::natives::{Setup, bindings_in_c};
+use crate::natives::{Setup, bindings_in_c, definitions_in};
 use crate::target::System;
 use std::path::{Path, PathBuf};
+
+fn is_source(path: &Path) -> bool {
+    matches!(path.extension().and_then(|ending| ending.to_str()), Some("c" | "s" | "S" | "m")) || is_cpp(path)
+}
 
 impl Compiler<'_> {
     /// An object or an archive stays as it is.
     pub fn user_object(&self, index: usize, path: &Path) -> Result<PathBuf> {
-        let ending = path.extension().and_then(|ending| ending.to_str());
-        if matches!(ending, Some("c" | "s" | "S" | "m")) || is_cpp(path) {
-            self.compile(path, &format!("user-{index}.o"), Role::User)
-        } else {
-            Ok(as_operand(path))
+        if is_source(path) { self.compile(path, &format!("user-{index}.o"), Role::User) } else { Ok(as_operand(path)) }
+    }
+
+    /// Holds the bindings against what the file defines. A compiler without DWARF tells nothing.
+    pub fn check_definitions(&self, path: &Path) -> Result<()> {
+        let Toolchain { settings, observer, .. } = self.toolchain;
+        let bindings = settings.natives.as_ref().map_or(&[][..], |natives| &natives.bindings);
+        if bindings.is_empty() || !is_source(path) {
+            return Ok(());
         }
+        let object = self.compile(path, "described.o", Role::Described).and_then(|object| super::read(&object));
+        for definition in object.ok().and_then(|object| definitions_in(&object)).unwrap_or_default() {
+            for binding in bindings.iter().filter(|binding| binding.name == definition.name) {
+                definition.compare(binding, path)?.into_iter().for_each(|warning| observer.warn(warning));
+            }
+        }
+        Ok(())
     }
 
     pub fn bindings_object(&self, natives: &Natives, setup: Setup) -> Result<PathBuf> {

@@ -52,12 +52,20 @@ const FILES: &[(&str, &str)] = embedded![
     "self-modifying/calls.c",
     "self-modifying/interpreter.c",
     "self-modifying/native.c",
+    "platform/stack.h",
     "platform/linux.c",
     "platform/posix.c",
     "platform/unix.h",
     "platform/darwin.c",
     "platform/windows.c",
     "platform/wasi.c",
+    "platform/javascript.h",
+    "platform/javascript.c",
+    "platform/javascript-natives.c",
+    "platform/wasm.h",
+    "platform/host.h",
+    "platform/host-stack.c",
+    "platform/host.c",
     "platform/c99.c",
     "platform/kernel32.def",
     "platform/libSystem.tbd",
@@ -88,17 +96,22 @@ pub fn fingerprint() -> &'static str {
 }
 
 /// Headers come before the files that use them.
-fn needed(module: &Module, platform: &[&'static str]) -> Vec<&'static str> {
+fn needed(module: &Module, platform: &[&str]) -> Vec<&'static str> {
     let calls = module.runtime_calls();
     let is_called = |prefix: &str| calls.iter().any(|call| call.starts_with(prefix));
-    let prefixes: Vec<_> =
-        NEEDS.iter().filter(|need| is_called(need.0)).flat_map(|need| need.1).chain(platform).collect();
+    let of_program = NEEDS.iter().filter(|need| is_called(need.0)).flat_map(|need| need.1);
+    let prefixes: Vec<_> = platform.iter().copied().chain(of_program.copied()).collect();
     FILES.iter().map(|file| file.0).filter(|name| prefixes.iter().any(|&prefix| name.starts_with(prefix))).collect()
 }
 
 /// The files to compile. With a C library, `platform/choice.h` may pick POSIX, as under a sanitizer.
 pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
     let own = match settings.target.system {
+        // With the natives of JavaScript, or without.
+        _ if settings.emit.is_for_web() && module.runtime_calls().contains("bfx_set_up_natives") => {
+            "platform/javascript"
+        }
+        _ if settings.emit.is_for_web() => "platform/javascript.c",
         System::Linux => "platform/linux.c",
         System::Wasi => "platform/wasi.c",
         System::Windows => "platform/windows.c",
@@ -110,8 +123,18 @@ pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
 
 pub fn files_for_any_system(module: &Module) -> Vec<&'static str> {
     let platforms =
-        ["platform/linux", "platform/posix", "platform/unix", "platform/windows", "platform/wasi", "platform/c99"];
-    needed(module, &platforms)
+        ["stack", "linux", "posix", "unix", "windows", "wasi", "wasm", "c99"].map(|name| format!("platform/{name}"));
+    needed(module, &platforms.each_ref().map(String::as_str))
+}
+
+pub fn files_for_library(module: &Module) -> Vec<&'static str> {
+    needed(module, &["platform/stack", "platform/host"])
+}
+
+/// The files as one text.
+pub fn joined(files: &[&str]) -> String {
+    let lines = |name| text(name).lines().filter(|line| !line.starts_with("#include \"")).chain([""]);
+    files.iter().copied().flat_map(lines).flat_map(|line| [line, "\n"]).collect()
 }
 
 pub fn folder(scratch: &Scratch) -> PathBuf {

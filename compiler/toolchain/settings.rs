@@ -20,6 +20,18 @@ pub enum Emit {
     C,
     /// The optimised tape IR
     Ir,
+    /// A static library, and its C header
+    Lib,
+    /// An ES module, and its type declarations
+    Js,
+    /// A web page
+    Html,
+}
+
+impl Emit {
+    pub fn is_for_web(self) -> bool {
+        matches!(self, Self::Js | Self::Html)
+    }
 }
 
 /// The user's own code, which a BFPP program calls.
@@ -44,16 +56,26 @@ pub struct Settings {
     pub cpu: Option<String>,
     /// `Some` if natives are linked in, now or later by the user.
     pub natives: Option<Natives>,
+    /// The modules with natives in JavaScript.
+    pub scripts: Vec<PathBuf>,
+    /// A page's title, or what a library's names start with.
+    pub name: String,
 }
 
 impl Settings {
+    /// Whether the runtime shares the C library's streams and its way out with other code.
     pub fn uses_c_library(&self) -> bool {
-        self.emit == Emit::C || self.natives.is_some()
+        self.emit == Emit::C || (self.natives.is_some() && self.emit != Emit::Lib)
     }
 
     /// Whether the tape grows by page faults.
     pub fn is_paged(&self) -> bool {
-        self.emit != Emit::C && self.target.system != System::Wasi
+        !matches!(self.emit, Emit::C | Emit::Lib) && self.target.system != System::Wasi
+    }
+
+    /// What keeps one library's symbols apart from another's.
+    pub fn symbol_prefix(&self) -> String {
+        if self.emit == Emit::Lib { format!("{}_", self.name) } else { String::new() }
     }
 
     pub fn user_files(&self) -> &[PathBuf] {

@@ -23,7 +23,11 @@ impl Toolchain<'_> {
 
     /// The same, for a tool whose warnings the user should see.
     pub(super) fn run_aloud(&self, command: &mut Command, failure: &str) -> Result<()> {
-        self.run(command, failure).map(|messages| self.observer.tool_said(&messages))
+        let messages = self.run(command, failure)?;
+        if !messages.is_empty() {
+            self.observer.tool_said(&messages);
+        }
+        Ok(())
     }
 }
 

@@ -17,7 +17,7 @@
 #endif
 
 /* On Linux, system calls need no name like `write`, which a native may have too. */
-#if defined(BFX_ON_C99) || defined(BFX_ON_POSIX)
+#if defined(BFX_ON_C99) || defined(BFX_ON_POSIX) || defined(BFX_ON_HOST) || defined(BFX_ON_JAVASCRIPT)
 #elif defined(_WIN32)
 #define BFX_ON_WINDOWS
 #elif defined(__wasi__)

@@ -101,21 +101,9 @@ void bfx_system_run_deep(bfx_action *body) {
 
 #else
 
-/* `body` never returns, so nothing needs saving. */
-#if defined(BFX_KNOWS_THE_CPU)
-static void run_on_stack(bfx_action *body, bfx_byte *stack, size_t size) {
-#if defined(__x86_64__)
-    __asm__ volatile("mov %1, %%rsp\n\tcall *%0" : : "r"(body), "r"(stack + size) : "memory");
-#elif defined(__aarch64__)
-    __asm__ volatile("mov sp, %1\n\tblr %0" : : "r"(body), "r"(stack + size) : "memory");
-#elif defined(__arm__)
-    __asm__ volatile("mov sp, %1\n\tblx %0" : : "r"(body), "r"(stack + size) : "memory");
-#else
-    __asm__ volatile("mv sp, %1\n\tjalr %0" : : "r"(body), "r"(stack + size) : "memory");
-#endif
-    __builtin_unreachable();
-}
-#else
+#include "stack.h"
+
+#if !defined(BFX_KNOWS_THE_CPU)
 #include <ucontext.h>
 
 static void run_on_stack(bfx_action *body, bfx_byte *stack, size_t size) {
@@ -130,7 +118,7 @@ static void run_on_stack(bfx_action *body, bfx_byte *stack, size_t size) {
 
 /* Under an address-space limit, the stack takes at most a quarter of what is left. */
 void bfx_system_run_deep(bfx_action *body) {
-    size_t size = sizeof(size_t) > 4 ? (size_t)1 << 30 : (size_t)1 << 28;
+    size_t size = BFX_DEEP_STACK_SIZE;
     bfx_byte *stack;
     while (!(stack = (bfx_byte *)unix_map(4 * size, NO_ACCESS))) {
         if (size <= 2 * BFX_STACK_SPARE) bfx_out_of_memory();

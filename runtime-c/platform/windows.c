@@ -190,13 +190,11 @@ void bfx_system_watch(bfx_watcher *watcher) {
     AddVectoredExceptionHandler(1, on_exception);
 }
 
-#define DEEP_STACK_SIZE ((size_t)1 << (sizeof(size_t) > 4 ? 29 : 27))
-
 static bfx_action *deep_body;
 
 static uint32_t CALL run_deep_body(void *unused) {
     char here;
-    bfx_stack_limit = BFX_STACK_POINTER(here) - (int64_t)DEEP_STACK_SIZE + 2 * BFX_STACK_SPARE;
+    bfx_stack_limit = BFX_STACK_POINTER(here) - (int64_t)BFX_DEEP_STACK_SIZE + 2 * BFX_STACK_SPARE;
     deep_body();
     return unused != NULL;
 }
@@ -204,7 +202,7 @@ static uint32_t CALL run_deep_body(void *unused) {
 void bfx_system_run_deep(bfx_action *body) {
     const uint32_t only_reserve_the_stack = 0x10000;
     deep_body = body;
-    if (!CreateThread(NULL, DEEP_STACK_SIZE, run_deep_body, NULL, only_reserve_the_stack, NULL)) bfx_out_of_memory();
+    if (!CreateThread(NULL, BFX_DEEP_STACK_SIZE, run_deep_body, NULL, only_reserve_the_stack, NULL)) bfx_out_of_memory();
     for (;;) Sleep(UINT32_MAX);
 }
 

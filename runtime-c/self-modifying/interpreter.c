@@ -82,6 +82,9 @@ static void interpret(size_t left_at) {
     while (frame->next < self.main.length) {
         size_t position = self.command = frame->next++, partner;
         bfx_byte command = self.main.strip.cells[position];
+#if defined(BFX_ON_JAVASCRIPT)
+        if (!--bfx_fuel) bfx_refuel();
+#endif
         if (!(self_kinds[command] & SELF_STRUCTURE)) {
             if (self_kinds[command]) execute(frame, command);
             if (command == '?') left_at = run_native(frame);

@@ -4,11 +4,9 @@
 use super::Subject;
 use super::generate::{Case, Choices, Family, NATIVES};
 use super::reference::{self, Outcome};
-use crate::driver::Reporter;
 use crate::eval::{Limits, Machine, Stop};
 use crate::ir::{self, Cells};
 use crate::passes::{self, Rewrite, Tally};
-use clap::Parser;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use std::cell::Cell;
@@ -108,18 +106,12 @@ fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
 }
 
 fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String> {
-    let (source, natives) = (folder.join(case.family.file()), folder.join("natives.c"));
-    std::fs::write(&source, &case.source).unwrap();
+    let natives = folder.join("natives.c");
     std::fs::write(&natives, NATIVES).unwrap();
-    let paths =
-        [Some(&source), case.has_natives.then_some(&natives)].into_iter().flatten().map(|path| path.to_str().unwrap());
-    let arguments =
-        ["bfxc"].into_iter().chain(paths).chain(case.flags.iter().map(String::as_str)).chain(flags.iter().copied());
-    let options = crate::Options::parse_from(arguments);
-    let reporter = Reporter::silent();
-    let product =
-        crate::driver::Job::new(options).and_then(|job| crate::compile(&job, &mut Default::default(), &reporter));
-    product.map(Option::unwrap).map_err(|error| format!("{flags:?}: {error:?}"))
+    let natives = case.has_natives.then(|| natives.to_str().unwrap());
+    let flags: Vec<_> = case.flags.iter().map(String::as_str).chain(natives).chain(flags.iter().copied()).collect();
+    let compiled = crate::compile(case.family.file(), &case.source, &flags);
+    compiled.output.ok_or_else(|| format!("{flags:?}: {:?}", compiled.messages))
 }
 
 fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -> Result<(), String> {

@@ -162,9 +162,11 @@ impl<'c> Translator<'_, 'c> {
                     arguments.iter().map(|argument| Ok(self.value(argument)?.into())).collect::<Result<Vec<_>>>()?;
                 let call = match *callee {
                     Callee::Own(index) => self.builder.build_call(self.own_function(index), &values, "")?,
-                    Callee::Runtime(name) => {
-                        self.builder.build_call(self.declare(name, types, returned, false), &values, "")?
-                    }
+                    Callee::Runtime(name) => self.builder.build_call(
+                        self.declare(&self.module.symbol(name), types, returned, false),
+                        &values,
+                        "",
+                    )?,
                     Callee::FirstArgument => {
                         let ty = self.function_type(types.skip(1), returned);
                         self.builder.build_indirect_call(ty, values[0].into_pointer_value(), &values[1..], "")?
@@ -218,6 +220,7 @@ impl<'c> Translator<'_, 'c> {
             Value::Int(bits, number) => self.int_type(*bits).const_int(*number, false).into(),
             Value::Var(var) => builder.build_load(self.ty(var.ty), self.slots[var.index as usize], "")?,
             Value::Global(name) => {
+                let name = &self.module.symbol(name);
                 let declare = || hide(self.unit.add_global(self.context.i8_type().array_type(0), None, name));
                 self.unit.get_global(name).unwrap_or_else(declare).as_basic_value_enum()
             }

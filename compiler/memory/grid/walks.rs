@@ -83,6 +83,7 @@ impl<'a> Walk<'a> {
         let walking_cell = lowerer.anchor(0).address;
 
         lowerer.code.enter(next);
+        lowerer.burn_fuel();
         for (number, anchor) in anchors.iter().enumerate().skip(1).filter(|(_, one)| self.gait(one) == Gait::Jumps) {
             let spot = lowerer.admitted(anchor, refusal);
             lowerer.set_anchor(number, spot);

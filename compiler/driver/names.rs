@@ -1,0 +1,46 @@
+//! The names of the output's files.
+
+use super::job::STANDARD_STREAM;
+use crate::target::Target;
+use crate::toolchain::Emit;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+pub fn default_output(source: &Path, emit: Emit, target: &Target) -> PathBuf {
+    let ending = match emit {
+        Emit::Exe => target.executable_ending(),
+        Emit::Obj => "o",
+        Emit::Asm => "s",
+        Emit::LlvmIr => "ll",
+        Emit::C => "c",
+        Emit::Ir => "ir",
+        Emit::Lib => "a",
+        Emit::Js => "mjs",
+        Emit::Html => "html",
+    };
+    let stem = source.file_stem().filter(|stem| *stem != STANDARD_STREAM);
+    let mut name = OsString::from(if emit == Emit::Lib { "lib" } else { "" });
+    name.push(stem.unwrap_or(if ending.is_empty() { "a.out" } else { "a" }.as_ref()));
+    if !ending.is_empty() {
+        name.push(format!(".{ending}"));
+    }
+    name.into()
+}
+
+/// The `NAME` of `libNAME.a`.
+pub fn library_name(output: &Path) -> String {
+    let stem = output.file_stem().unwrap_or_default().to_string_lossy();
+    stem.strip_prefix("lib").filter(|name| !name.is_empty()).unwrap_or(&stem).to_owned()
+}
+
+/// Where C and TypeScript look for what describes the output. A stream or a device has no such place.
+pub fn companion(output: &Path, emit: Emit) -> Option<PathBuf> {
+    let is_stream = output == Path::new(STANDARD_STREAM) || super::output::is_stream(output);
+    match emit {
+        _ if is_stream => None,
+        Emit::Lib => Some(output.with_file_name(library_name(output) + ".h")),
+        Emit::Js if output.extension() == Some("js".as_ref()) => Some(output.with_extension("d.ts")),
+        Emit::Js => Some(output.with_extension("d.mts")),
+        _ => None,
+    }
+}

@@ -1,0 +1,35 @@
+/* WebAssembly inside an ES module or a page. */
+#include "runtime.h"
+
+#if defined(BFX_ON_JAVASCRIPT)
+#include "javascript.h"
+
+/* Iterations of loops between two looks at the clock. */
+#define FULL_TANK 32768
+
+uint32_t bfx_fuel;
+
+void bfx_system_start(void) { bfx_fuel = FULL_TANK; }
+
+void bfx_refuel(void) {
+    bfx_fuel = FULL_TANK;
+    if (!js_isOverdue()) return;
+    bfx_flush();
+    js_settled(js_rest());
+}
+
+long bfx_system_read(bfx_byte *bytes, size_t count) { return js_settled(js_read(bytes, count)); }
+
+enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count) {
+    return count && js_write(stream, bytes, count) == JS_FAILED ? BFX_FAILED : BFX_DONE;
+}
+
+/* bfx_refuel does the work of a timer, whatever the output is. */
+int bfx_system_is_terminal(int stream) { return 0 * stream; }
+
+int bfx_system_tick(int is_on) { return 0 * is_on; }
+
+void bfx_system_exit(int status) { js_exit(status); }
+
+#include "wasm.h"
+#endif

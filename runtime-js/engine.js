@@ -1,0 +1,374 @@
+// Runs a compiled program's WebAssembly. runtime-c/platform/javascript.h is the other side.
+
+/** @typedef {import("./interface.js").Options} Options */
+/** @typedef {import("./interface.js").Natives} Natives */
+/** @typedef {{ memory: WebAssembly.Memory, _start(): void, pointer(): number, cells(first: number, count: number): number }} Exports */
+
+const FAILED = -1;
+const PENDING = -2;
+const RUN_TIME_ERROR = 70;
+/** How long the program runs before its output is written and the event loop gets a turn. */
+const SLICE_MILLISECONDS = 12;
+
+/** JavaScript Promise Integration, without which an engine can't pause WebAssembly. */
+const { Suspending, promising } = /** @type {any} */ (WebAssembly);
+
+/** Thrown through the WebAssembly. Without a status, the run has to start again with more input. */
+class End {
+  /** @param {number} [status] */
+  constructor(status) {
+    this.status = status;
+  }
+}
+
+/** @param {any} value @returns {value is PromiseLike<unknown>} */
+const isPromise = (value) => typeof value?.then === "function";
+
+/** @param {unknown} chunk */
+function toBytes(chunk) {
+  if (typeof chunk === "string") return new TextEncoder().encode(chunk);
+  if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength).slice();
+  if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk).slice();
+  throw new TypeError("the input must be text, bytes, or an async iterable of either");
+}
+
+/** Unlike a timer, a message is neither delayed nor throttled. @returns {Promise<void>} */
+function nextTask() {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+}
+
+/** The input so far, and the source of the rest. */
+class Input {
+  /** @type {Uint8Array[]} */
+  chunks = [];
+  /** @type {Promise<void> | undefined} */
+  request;
+  /** @type {{ error: unknown } | undefined} */
+  failure;
+
+  /** @param {Options["input"]} input */
+  constructor(input) {
+    /** @type {AsyncIterator<unknown> | undefined} */
+    this.source = Object(input)[Symbol.asyncIterator]?.();
+    if (!this.source) this.chunks.push(toBytes(input ?? ""));
+  }
+
+  /** Waits for one more chunk, the end or a failure. */
+  more() {
+    return (this.request ??= this.take().finally(() => (this.request = undefined)));
+  }
+
+  async take() {
+    try {
+      const next = await this.source?.next();
+      if (!next || next.done) this.source = undefined;
+      else this.chunks.push(toBytes(next.value));
+    } catch (error) {
+      this.failure = { error };
+      this.source = undefined;
+    }
+  }
+
+  /** Waits for more, and takes all else that comes in this time. @param {number} milliseconds */
+  async gather(milliseconds) {
+    await this.more();
+    let isLate = false;
+    const end = Date.now() + milliseconds;
+    const deadline = new Promise((resolve) => setTimeout(resolve, milliseconds)).then(() => (isLate = true));
+    while (this.source && !isLate && Date.now() <= end) await Promise.race([this.more(), deadline]);
+  }
+}
+
+/** One attempt at a run, on a new instance. */
+class Attempt {
+  chunkIndex = 0;
+  chunkOffset = 0;
+  /** The bytes written to each stream. */
+  written = [0, 0, 0];
+  hasCalledNative = false;
+  deadline = Date.now() + SLICE_MILLISECONDS;
+  /** @type {PromiseLike<number> | undefined} */
+  pending;
+  /** @type {End | undefined} */
+  end;
+  /** @type {Exports} */
+  exports = /** @type {any} */ (undefined);
+
+  /** @param {Run} run */
+  constructor(run) {
+    this.run = run;
+    const pointer = () => this.exports.pointer();
+    /** @type {import("./interface.js").Machine} */
+    this.machine = {
+      get pointer() {
+        return pointer();
+      },
+      cells: (first, count) => {
+        if (![first, count].every((number) => number === number >>> 0)) {
+          throw new RangeError(`cells(${first}, ${count}) needs two whole numbers that are not negative`);
+        }
+        return this.view(this.exports.cells(first, count), count);
+      },
+    };
+  }
+
+  /** @param {number} address @param {number} count */
+  view(address, count) {
+    return new Uint8Array(this.exports.memory.buffer, address >>> 0, count);
+  }
+
+  /** The program has nothing to do until the promise gives its result. @param {PromiseLike<number>} promise */
+  waitFor(promise) {
+    this.pending = promise;
+    return PENDING;
+  }
+
+  /** @param {number} address @param {number} count @returns {number} */
+  copyInput(address, count) {
+    const { chunks, source, failure } = this.run.input;
+    while (this.chunkOffset === chunks[this.chunkIndex]?.length) {
+      // Only an engine that starts again needs what has been read.
+      if (Suspending) chunks.shift();
+      else this.chunkIndex++;
+      this.chunkOffset = 0;
+    }
+    const bytes = chunks[this.chunkIndex]?.subarray(this.chunkOffset, this.chunkOffset + count);
+    if (!bytes) return failure ? this.run.fail(failure.error) : source ? PENDING : 0;
+    this.view(address, bytes.length).set(bytes);
+    this.chunkOffset += bytes.length;
+    return bytes.length;
+  }
+
+  /** @param {number} address @param {number} count */
+  read(address, count) {
+    let result = this.copyInput(address, count);
+    if (result !== PENDING) return result;
+    if (!Suspending && !this.hasCalledNative) throw new End();
+    if (!Suspending) return this.run.cannotWait("for input once a native has run");
+    const copyLater = async () => {
+      while (result === PENDING) {
+        await this.run.input.more();
+        result = this.copyInput(address, count);
+      }
+      return result;
+    };
+    return this.waitFor(copyLater());
+  }
+
+  /** @param {number} stream @param {number} address @param {number} count */
+  write(stream, address, count) {
+    const repeated = this.run.delivered[stream] - this.written[stream];
+    this.written[stream] += count;
+    return repeated >= count ? 0 : this.run.deliver(stream, this.view(address, count).slice(repeated));
+  }
+
+  /** @param {number} slot @param {number} address */
+  callNative(slot, address) {
+    this.hasCalledNative = true;
+    /** @param {unknown} result */
+    const toCell = (result) => {
+      // The native may have caught the error of `cells`.
+      if (this.end) throw this.end;
+      return Number(result) & 255;
+    };
+    /** @param {unknown} error */
+    const fail = (error) => toCell(0) + this.run.fail(error);
+    try {
+      const result = this.run.natives[slot](this.view(address, 8).slice(), this.machine);
+      if (!isPromise(result)) return toCell(result);
+      if (Suspending) return this.waitFor(Promise.resolve(result).then(toCell).catch(fail));
+      result.then(undefined, () => {});
+      return this.run.cannotWait("for a native's promise");
+    } catch (error) {
+      return fail(error);
+    }
+  }
+
+  imports() {
+    const { natives, options } = this.run;
+    const wait = async () => {
+      const result = await this.run.unlessAborted(this.pending);
+      options.signal?.throwIfAborted();
+      return result;
+    };
+    return {
+      read: this.read.bind(this),
+      write: this.write.bind(this),
+      callNative: this.callNative.bind(this),
+      hasNative: (/** @type {number} */ slot) => typeof natives[slot] === "function",
+      isOverdue: () => Date.now() >= this.deadline,
+      rest: () => {
+        options.signal?.throwIfAborted();
+        const resume = () => (this.deadline = Date.now() + SLICE_MILLISECONDS);
+        return Suspending ? this.waitFor(nextTask().then(resume)) : resume() && 0;
+      },
+      wait: Suspending ? new Suspending(wait) : () => FAILED,
+      exit: (/** @type {number} */ status) => {
+        throw (this.end = new End(status));
+      },
+    };
+  }
+
+  /** Gives the status, or nothing if it needs more input. @param {WebAssembly.Module} module */
+  async start(module) {
+    this.exports = /** @type {Exports} */ ((await WebAssembly.instantiate(module, { host: this.imports() })).exports);
+    try {
+      await (promising ? promising(this.exports._start) : this.exports._start)();
+      return 0;
+    } catch (error) {
+      if (error instanceof End) return error.status;
+      // Engines differ in the size of their stack, and in what they call its overflow.
+      if (!(error instanceof Error && /call stack|recursion/.test(error.message))) throw error;
+      this.run.report("error: the recursion is too deep for this engine's stack\n");
+      return RUN_TIME_ERROR;
+    }
+  }
+}
+
+/** One call of `run`: its streams and its natives. */
+class Run {
+  /** The bytes of each stream that the caller has got. */
+  delivered = [0, 0, 0];
+  decoder = new TextDecoder();
+  unfinishedLine = "";
+  /** Why a callback failed, for the error that the program reports next. */
+  cause = "";
+  /** The promises that `onOutput` has returned, and whether one was rejected. @type {Set<Promise<unknown>>} */
+  writes = new Set();
+  hasWriteFailed = false;
+
+  /** @param {Options} options @param {Natives} natives */
+  constructor(options, natives) {
+    this.options = options;
+    this.natives = { ...natives, ...options.natives };
+    this.input = new Input(options.input);
+    this.onOutput = options.onOutput ?? defaultOutput();
+  }
+
+  /** @param {unknown} error */
+  fail(error) {
+    this.cause = `: ${error instanceof Error ? error.message : String(error)}`;
+    return FAILED;
+  }
+
+  /** @param {string} what */
+  cannotWait(what) {
+    return this.fail(`this engine cannot wait ${what}, as it lacks JavaScript Promise Integration (JSPI)`);
+  }
+
+  /** @param {string} text */
+  report(text) {
+    try {
+      if (this.options.onError) this.options.onError(text);
+      else console.error(text.trimEnd());
+    } catch {
+      // There is nowhere left to report this.
+    }
+  }
+
+  /** @param {number} stream @param {Uint8Array} bytes */
+  deliver(stream, bytes) {
+    this.delivered[stream] += bytes.length;
+    if (stream === 1) return this.output(bytes);
+    this.unfinishedLine += this.decoder.decode(bytes, { stream: true });
+    if (this.unfinishedLine.endsWith("\n")) {
+      this.report(`${this.unfinishedLine.slice(0, -1)}${this.cause}\n`);
+      this.unfinishedLine = this.cause = "";
+    }
+    return 0;
+  }
+
+  /** @param {Uint8Array} bytes */
+  output(bytes) {
+    /** @param {unknown} error */
+    const fail = (error) => {
+      this.hasWriteFailed = true;
+      this.fail(error);
+    };
+    try {
+      const result = this.hasWriteFailed || this.onOutput(bytes);
+      if (isPromise(result)) {
+        const write = Promise.resolve(result).catch(fail);
+        this.writes.add(write);
+        write.then(() => this.writes.delete(write));
+      }
+    } catch (error) {
+      fail(error);
+    }
+    return this.hasWriteFailed ? FAILED : 0;
+  }
+
+  /** @template T @param {T} promise */
+  async unlessAborted(promise) {
+    const signal = this.options.signal;
+    if (!signal) return promise;
+    let stop = () => {};
+    const aborted = new Promise((_, reject) => (stop = () => reject(signal.reason)));
+    if (signal.aborted) stop();
+    signal.addEventListener("abort", stop);
+    return Promise.race([aborted, promise]).finally(() => signal.removeEventListener("abort", stop));
+  }
+
+  /**
+   * An engine that can't pause runs the program again when more input has come. It gives that as
+   * long as the last attempt took, so that the attempts take no longer than the input does.
+   * @param {WebAssembly.Module} module
+   */
+  async finish(module) {
+    for (;;) {
+      this.options.signal?.throwIfAborted();
+      const start = Date.now();
+      const status = await new Attempt(this).start(module);
+      if (status === undefined) {
+        await this.unlessAborted(this.input.gather(Date.now() - start));
+        continue;
+      }
+      await this.unlessAborted(Promise.all(this.writes));
+      if (status !== 0 || !this.hasWriteFailed) return status;
+      this.report(`error: cannot write the output${this.cause}\n`);
+      return RUN_TIME_ERROR;
+    }
+  }
+}
+
+/** @returns {(bytes: Uint8Array) => unknown} */
+function defaultOutput() {
+  const stdout = /** @type {any} */ (globalThis).process?.stdout;
+  const decoder = new TextDecoder();
+  if (stdout) return (bytes) => stdout.write(bytes);
+  return (bytes) => console.log(decoder.decode(bytes, { stream: true }).replace(/\n$/, ""));
+}
+
+/** @param {string} base64 */
+export function compileProgram(base64) {
+  return WebAssembly.compile(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+}
+
+/** The tables that these modules export. @param {[name: string, url: string][]} scripts */
+export async function importNatives(scripts) {
+  /** @type {Natives} */
+  const natives = {};
+  for (const [name, url] of scripts) {
+    const { default: table } = await import(/* webpackIgnore: true */ /* @vite-ignore */ url).catch((error) => {
+      throw new Error(`cannot load ${name}: ${String(error?.message).replaceAll(url, name)}`, { cause: error });
+    });
+    if (typeof table !== "object" || !table) throw new Error(`${name} must export a table of natives as its default`);
+    Object.assign(natives, table);
+  }
+  return natives;
+}
+
+/** @param {WebAssembly.Module} module @param {Natives} natives @param {Options} options */
+export async function runProgram(module, natives, options) {
+  const run = new Run(options, natives);
+  try {
+    return await run.finish(module);
+  } finally {
+    // Lets a stream know that nobody reads it any more. It may be waiting, so this does not.
+    Promise.resolve(run.input.source?.return?.()).catch(() => {});
+  }
+}

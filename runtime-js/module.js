@@ -1,0 +1,11 @@
+// The ES module of `--emit js`.
+import { compileProgram, importNatives, runProgram } from "./engine.js";
+import { scripts, wasm } from "./program.js";
+
+/** @type {Promise<WebAssembly.Module> | undefined} */
+let compiled;
+
+/** @type {typeof import("./interface.js").run} */
+export async function run(options = {}) {
+  return runProgram(await (compiled ??= compileProgram(wasm)), await importNatives(scripts), options);
+}

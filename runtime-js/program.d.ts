@@ -1,0 +1,6 @@
+// What bfxc writes in place of an import of this file.
+
+/** The WebAssembly, in Base64. */
+export const wasm: string;
+/** The user's modules of natives, as data URLs. */
+export const scripts: [name: string, url: string][];

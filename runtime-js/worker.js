@@ -1,0 +1,29 @@
+// Runs a page's program beside the page. The first message is the program, and the rest are input.
+import { compileProgram, runProgram } from "./engine.js";
+import { Inbox } from "./inbox.js";
+
+/** An endless flood would starve the page, so the program waits as for a terminal. */
+const BYTES_A_MILLISECOND = 4000;
+const MESSAGE_COST = 200;
+
+/** @param {keyof import("./page.js").Listener} event @param {unknown} value */
+const tell = (event, value) => postMessage([event, value]);
+
+/** @param {"output" | "error"} event @param {Uint8Array | string} data */
+function tellSlowly(event, data) {
+  const end = performance.now() + (data.length + MESSAGE_COST) / BYTES_A_MILLISECOND;
+  tell(event, data);
+  while (performance.now() < end);
+}
+
+onmessage = async ({ data: program }) => {
+  const input = new Inbox((isWaiting) => tell("waiting", isWaiting));
+  onmessage = ({ data }) => input.add(data);
+  /** @type {import("./interface.js").Options} */
+  const options = { input, onOutput: (bytes) => tellSlowly("output", bytes), onError: (text) => tellSlowly("error", text) };
+  try {
+    tell("end", await runProgram(await compileProgram(program), {}, options));
+  } catch (error) {
+    tell("crash", String(error));
+  }
+};

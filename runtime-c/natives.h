@@ -5,18 +5,10 @@
 #include "bfx.h"
 #include "runtime.h"
 
-#if defined(__GNUC__) || defined(__TINYC__)
-#ifndef __USER_LABEL_PREFIX__
-#define __USER_LABEL_PREFIX__
-#endif
-#define BFX_HAS_SYMBOL_NAMES
-#define BFX_QUOTE(text) #text
-#define BFX_QUOTE_EXPANDED(text) BFX_QUOTE(text)
-#define BFX_SYMBOL(name) __asm__(BFX_QUOTE_EXPANDED(__USER_LABEL_PREFIX__) name)
+#if defined(BFX_HAS_SYMBOL_NAMES)
 /* This spelling survives glibc's headers, which define __attribute__ away for tcc. */
 #define BFX_DEFAULT_SETUP __attribute((weak)) void bfx_setup(bfx_machine *m) { (void)m; }
 #else
-#define BFX_SYMBOL(name)
 #define BFX_DEFAULT_SETUP
 #endif
 

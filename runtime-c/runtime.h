@@ -26,6 +26,19 @@
 #define BFX_UNLIKELY(test) (test)
 #endif
 
+/* Gives a declaration the symbol of a function with this name. */
+#if defined(__GNUC__) || defined(__TINYC__)
+#ifndef __USER_LABEL_PREFIX__
+#define __USER_LABEL_PREFIX__
+#endif
+#define BFX_HAS_SYMBOL_NAMES
+#define BFX_QUOTE(text) #text
+#define BFX_QUOTE_EXPANDED(text) BFX_QUOTE(text)
+#define BFX_SYMBOL(name) __asm__(BFX_QUOTE_EXPANDED(__USER_LABEL_PREFIX__) name)
+#else
+#define BFX_SYMBOL(name)
+#endif
+
 #define BFX_ADDRESS(pointer) ((int64_t)(uintptr_t)(pointer))
 
 /* AddressSanitizer moves locals off the stack, so it needs the frame's own address. */

@@ -9,6 +9,7 @@ const PENDING = -2;
 const RUN_TIME_ERROR = 70;
 /** How long the program runs before its output is written and the event loop gets a turn. */
 const SLICE_MILLISECONDS = 12;
+const MOST_WASTED_MILLISECONDS = 500;
 
 /** JavaScript Promise Integration, without which an engine can't pause WebAssembly. */
 const { Suspending, promising } = /** @type {any} */ (WebAssembly);
@@ -314,17 +315,19 @@ class Run {
   }
 
   /**
-   * An engine that can't pause runs the program again when more input has come. It gives that as
-   * long as the last attempt took, so that the attempts take no longer than the input does.
+   * An engine that can't pause runs the program again when more input has come. Once that has cost
+   * much, it reads ahead for as long as the last attempt took, so that the time stays linear.
    * @param {WebAssembly.Module} module
    */
   async finish(module) {
-    for (;;) {
+    for (let wasted = 0; ; ) {
       this.options.signal?.throwIfAborted();
       const start = Date.now();
       const status = await new Attempt(this).start(module);
       if (status === undefined) {
-        await this.unlessAborted(this.input.gather(Date.now() - start));
+        const duration = Date.now() - start;
+        wasted += duration;
+        await this.unlessAborted(wasted > MOST_WASTED_MILLISECONDS ? this.input.gather(duration) : this.input.more());
         continue;
       }
       await this.unlessAborted(Promise.all(this.writes));

@@ -118,12 +118,12 @@ byId("input").onsubmit = (event) => {
   event.preventDefault();
   send(`${line.value}\n`);
 };
-line.onkeydown = (event) => {
+line.addEventListener("keydown", (event) => {
   if (!event.ctrlKey || event.key !== "d") return;
   event.preventDefault();
   endInput();
-};
-line.onpaste = (event) => {
+});
+line.addEventListener("paste", (event) => {
   // A field of one line would turn the line ends into spaces.
   const pasted = event.clipboardData?.getData("text").replaceAll("\r\n", "\n") ?? "";
   const end = pasted.lastIndexOf("\n") + 1;
@@ -131,6 +131,6 @@ line.onpaste = (event) => {
   event.preventDefault();
   send(line.value + pasted.slice(0, end));
   line.value = pasted.slice(end);
-};
+});
 addEventListener("keydown", (event) => event.key === "Escape" && finish("Stopped"));
 restart();

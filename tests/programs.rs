@@ -122,6 +122,22 @@ impl Case {
                 scripts.push((format!("--emit c, {compiler}"), script));
             }
         }
+        let hosts = project("tests/hosts").display().to_string();
+        if is_sampled(4, 0) || has_natives || is_deep {
+            // Natives print by themselves, so their program runs only once.
+            let host = match has_natives {
+                true => "echo 'int case_run(void *); int main(void) { return case_run(0); }' > host.c".to_owned(),
+                false => format!("cp '{hosts}/twice.c' host.c"),
+            };
+            let script = format!(
+                "bfxc --emit lib --eval-steps 0 -o libcase.a \"$@\"; {host}; cc host.c libcase.a -lm; exec ./a.out"
+            );
+            scripts.push(("--emit lib".to_owned(), script));
+        }
+        if is_sampled(4, 2) && !has_natives && !is_deep {
+            let script = format!("bfxc --emit js --eval-steps 0 -o case.mjs \"$@\"; exec node '{hosts}/node.mjs'");
+            scripts.push(("--emit js".to_owned(), script));
+        }
         scripts
     }
 }

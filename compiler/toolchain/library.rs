@@ -47,14 +47,15 @@ impl Toolchain<'_> {
     pub(super) fn library(&self, module: &Module) -> Result<Product> {
         let (compiler, prefix) = (self.compiler()?, self.settings.symbol_prefix());
         let text = runtime::joined(&runtime::files_for_library(module));
-        let is_ours = |name: &str| name.starts_with("bfx_") && !["bfx_library_entry", "bfx_host"].contains(&name);
+        let is_ours = |name: &str| name.starts_with("bfx_");
         self.scratch.write(RENAMES, renames(&text, &prefix, is_ours).as_bytes())?;
 
         let user_files = self.settings.user_files();
         let (objects, runtime) =
             rayon::join(|| self.objects(module, user_files, &compiler), || self.resettable_runtime(&text, &compiler));
         let mut members = vec![runtime?];
-        for path in objects? {
+        let blame = |error| if user_files.is_empty() { error } else { compiler.missing_c_library().unwrap_or(error) };
+        for path in objects.map_err(blame)? {
             members.extend(members_of(&path)?);
         }
         if let Some(natives) = &self.settings.natives {
@@ -73,15 +74,16 @@ impl Toolchain<'_> {
         let make = || {
             let prefix = self.settings.symbol_prefix();
             let is_shared = |name: &str| name == "self" || name.starts_with("self_");
-            let entry = format!("#define bfx_library_entry {prefix}run\n");
+            let entry = format!("#define BFX_ENTRY_NAME \"{prefix}run\"\n");
             let text = [&renames(text, &prefix, is_shared), &entry, text].concat();
             let names: BTreeSet<_> = tokens(&text).collect();
             let variables = symbols(&compile("variables", &text, Role::Program { is_quick: true })?, starts_as_zero);
-            let variables = variables
-                .iter()
-                .map(|name| name.strip_prefix(&prefix).filter(|_| !names.contains(&**name)).unwrap_or(name));
+            // A sanitizer adds variables of its own.
+            let is_ours = |name: &&String| {
+                names.contains(name.strip_prefix(&prefix).unwrap_or(name)) || names.contains(&name[..])
+            };
             let reset = |name| format!("    memset((void *)&{name}, 0, sizeof {name});\n");
-            let resets: String = BTreeSet::from_iter(variables).intersection(&names).map(reset).collect();
+            let resets: String = variables.iter().filter(is_ours).map(reset).collect();
             compile("runtime", &format!("{text}void bfx_forget_state(void) {{\n{resets}}}\n"), Role::Runtime)
         };
         cache::Entry::new([text, runtime::fingerprint(), &self.settings.name, &compiler.fingerprint()])

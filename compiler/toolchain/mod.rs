@@ -92,8 +92,9 @@ impl Toolchain<'_> {
     fn executable(&self, module: &Module) -> Result<PathBuf> {
         let compiler = self.compiler()?;
         if let Some(natives) = &self.settings.natives {
-            let objects = self.objects(module, &natives.files, &compiler)?;
-            return self.observer.phase("link", || compiler.link_with_natives(&objects, natives));
+            let link = |objects: Vec<_>| self.observer.phase("link", || compiler.link_with_natives(&objects, natives));
+            let linked = self.objects(module, &natives.files, &compiler).and_then(link);
+            return linked.map_err(|error| compiler.missing_c_library().unwrap_or(error));
         }
         let linker = Linker::find(self.settings.target)?;
         let objects = self.objects(module, &[], &compiler)?;

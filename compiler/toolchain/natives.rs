@@ -2,11 +2,12 @@
 
 use super::compiler::{Compiler, Role, is_cpp};
 use super::tools::{as_operand, joined};
-use super::{Natives, Toolchain};
-use crate::diagnostics::Result;
+use super::{Emit, Natives, Toolchain};
+use crate::diagnostics::{Diagnostic, Result};
 use crate::natives::{Setup, bindings_in_c, definitions_in};
 use crate::target::System;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 fn is_source(path: &Path) -> bool {
     matches!(path.extension().and_then(|ending| ending.to_str()), Some("c" | "s" | "S" | "m")) || is_cpp(path)
@@ -51,10 +52,38 @@ impl Compiler<'_> {
         }
     }
 
+    /// After a failure: the real cause, if not even the smallest C program can be built.
+    pub fn missing_c_library(&self) -> Option<Diagnostic> {
+        let Toolchain { settings, scratch, .. } = self.toolchain;
+        let source = scratch.write("smallest.c", b"#include <stdio.h>\nint main(void) { return getchar(); }\n").ok()?;
+        let mut command = self.link_command().ok()?;
+        command.args((settings.emit == Emit::Lib).then_some("-c"));
+        let failure = self.toolchain.run(command.arg(&source).arg("-o").arg(source.with_extension("out")), "").err()?;
+        let what = match settings.target.system {
+            System::Wasi => "on Debian, install `wasi-libc` and `libclang-rt-19-dev-wasm32`",
+            System::Windows => "on Debian, install `gcc-mingw-w64-x86-64`",
+            System::Darwin => "install the macOS SDK of Xcode's command line tools, and name its folder in SDKROOT",
+            System::Linux if settings.target.is_host() => "on Debian, install `libc6-dev`",
+            System::Linux => "on Debian, install the target's `libc6-dev-ARCH-cross`",
+        };
+        self.toolchain.observer.detail(&|| failure.details.clone());
+        let compiler = self.choice.program.display();
+        let message = format!("natives need the C library of {}, and `{compiler}` finds none", settings.target.name);
+        Some(Diagnostic::error(message).hint(format!("{what}; -v shows what the compiler said")))
+    }
+
+    fn link_command(&self) -> Result<Command> {
+        let (target, mut command) = (self.toolchain.settings.target, self.command()?);
+        // This machine's own linker knows nothing of Mach-O.
+        let needs_lld = target.system == System::Darwin && !cfg!(target_os = "macos") && self.is_clang()?;
+        command.args(needs_lld.then_some("-fuse-ld=lld"));
+        Ok(command)
+    }
+
     fn link(&self, objects: &[PathBuf], natives: &Natives) -> Result<PathBuf> {
         let Toolchain { settings, scratch, .. } = self.toolchain;
         let (system, output, mut command) =
-            (settings.target.system, scratch.path().join("program.exe"), self.command()?);
+            (settings.target.system, scratch.path().join("program.exe"), self.link_command()?);
         command.args(objects).arg("-o").arg(&output).args((!settings.has_debug_info).then_some("-s"));
         command.args(natives.library_folders.iter().flat_map(|folder| ["-L".into(), as_operand(folder)]));
         command.args(natives.libraries.iter().map(|library| joined("-l", library)));

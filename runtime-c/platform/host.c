@@ -102,6 +102,10 @@ void bfx_system_exit(int status) {
     bfx_leave_deep_stack(go_home);
 }
 
+#if defined(BFX_ENTRY_NAME)
+int bfx_library_entry(const host_streams *given) BFX_SYMBOL(BFX_ENTRY_NAME);
+#endif
+
 __attribute__((visibility("default"))) int bfx_library_entry(const host_streams *given) {
     static const host_streams standard = {NULL, read_standard, write_standard};
     static const uint8_t refusal[] = "error: this library is running already\n";

@@ -9,6 +9,8 @@ from .programs import Program
 BFXC = "bfxc"
 BFXC_C = "bfxc, C back end"
 BFXC_DEFAULT = "bfxc, default flags"
+BFXC_LIBRARY = "bfxc, as a library"
+BFXC_NODE = "bfxc, in Node"
 BASELINE = "C baseline"
 BFXC_OTHER = "other bfxc"
 BFXC_OTHER_DEFAULT = "other bfxc, default flags"
@@ -51,6 +53,18 @@ def find_clang() -> str | None:
 
 def bfxc(name: str, compiler: Path, program: Program, *flags: str) -> Contender:
     return Contender(name, [str(compiler), "-o", EXECUTABLE, str(program.path), *program.flags, *flags], [EXECUTABLE])
+
+
+def embedded(compiler: Path, program: Program, *flags: str) -> list[Contender]:
+    """The program as a library in a C host, and as a module in Node."""
+    common = ["sh", str(compiler), str(program.path), *program.flags, *flags]
+    library = f'"$@" --emit lib -o libguest.a && cc -o {EXECUTABLE} program.c libguest.a'
+    host = '#include "guest.h"\nint main(void) { return guest_run(0); }\n'
+    script = 'import { run } from "./guest.mjs"; import fs from "node:fs"; await run({ input: fs.readFileSync(0) });'
+    return [
+        Contender(BFXC_LIBRARY, ["sh", "-c", library, *common], [EXECUTABLE], host),
+        Contender(BFXC_NODE, [*common[1:], "--emit", "js", "-o", "guest.mjs"], ["node", "--input-type=module", "-e", script]),
+    ]
 
 
 def baseline(program: Program) -> list[Contender]:

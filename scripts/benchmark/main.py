@@ -33,6 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--runs", type=int, default=5, help="interleaved turns, of which the best run counts")
     parser.add_argument("--limit", type=int, default=60, metavar="SECONDS", help="for one build or run")
     parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
+    parser.add_argument("--embedded", action="store_true", help="also time --emit lib and --emit js")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
     parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times over those of each NAME.c")
     return parser.parse_args()
@@ -71,6 +72,8 @@ class Summary:
             compare("Run time over the C baseline's", run.get(BFXC), run.get(BASELINE))
             compare("Run time of the C back end over LLVM's", run.get(BFXC_C), run.get(BFXC))
             compare("Run time over the other bfxc's", run.get(BFXC), run.get(BFXC_OTHER))
+            compare("Run time as a library over the executable's", run.get(contenders.BFXC_LIBRARY), run.get(BFXC))
+            compare("Run time in Node over the executable's", run.get(contenders.BFXC_NODE), run.get(BFXC))
             for dialect in programs.SPELLINGS:
                 compare(f"Run time as {dialect} over that as Brainfuck", run.get(f"{BFXC} as {dialect}"), run.get(BFXC))
             if BFXC_DEFAULT in good:
@@ -102,6 +105,8 @@ def field_for(program: Program, compiler: Path, arguments: argparse.Namespace, f
         for dialect in programs.SPELLINGS:
             other = programs.respelt(program, dialect, folder)
             field.append(contenders.bfxc(f"{BFXC} as {dialect}", compiler, other, *NO_EVALUATION))
+    if arguments.embedded:
+        field += contenders.embedded(compiler, program, *NO_EVALUATION)
     field += contenders.baseline(program) + contenders.peers(program)
     return [one for one in field if not any(text in one.name for text in arguments.without)]
 

@@ -73,7 +73,7 @@ class Timer:
             if self.once(result.contender.build, result.folder, b"", result.build) is None:
                 result.failure = f"the build failed, or took over {self.limit} s"
             else:
-                result.size = (result.folder / EXECUTABLE).stat().st_size
+                result.size = sum(file.stat().st_size for file in result.folder.glob(Path(EXECUTABLE).name))
 
     def run(self, program: Program, result: Result) -> None:
         for _ in turn_of(result, result.run):

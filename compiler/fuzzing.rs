@@ -4,12 +4,12 @@ use crate::diagnostics::{Result, Warnings};
 use crate::dialects::{self, FileSystem};
 use crate::driver::{Job, Options};
 use crate::source::Sources;
-use crate::{ir, lower, natives, passes};
+use crate::{ir, lower, natives, passes, probes};
 use clap::Parser;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-const COMMANDS: [&str; 8] = [
+const COMMANDS: [&str; 12] = [
     "a.b",
     "a.b --cell-bits 64 --tape-size 9",
     "a.bflx",
@@ -18,6 +18,10 @@ const COMMANDS: [&str; 8] = [
     "a.sful --no-prelude",
     "a.bfpp",
     "a.bpp",
+    "a.b -g --profile p.html",
+    "a.bflx --trace --dump-at end",
+    "a.sful -g --profile p --dump-at end",
+    "a.bpp -g --trace",
 ];
 
 /// The one file `a` holds the source again.
@@ -35,12 +39,13 @@ impl FileSystem for OneFile<'_> {
 
 /// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`.
 pub fn compile_anything(bytes: &[u8]) {
-    static JOBS: LazyLock<[Job; 8]> = LazyLock::new(|| {
+    static JOBS: LazyLock<[Job; 12]> = LazyLock::new(|| {
         COMMANDS.map(|command| {
             Job::new(Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '))).unwrap()
         })
     });
     let Some((&choice, source)) = bytes.split_first() else { return };
+    _ = probes::DumpPlace::parse(&String::from_utf8_lossy(source));
     if let Ok(binding) = natives::Binding::parse(&String::from_utf8_lossy(source)) {
         assert!(natives::bindings_in_c(&[binding], natives::Setup::Absent).is_ascii());
     }
@@ -49,10 +54,15 @@ pub fn compile_anything(bytes: &[u8]) {
     let mut diagnostics = Vec::new();
     match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
         Ok(dialects::Parsed { mut program, memory }) => {
+            let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, &sources).unwrap();
             let (cells, tally) = (program.cells, passes::Tally::default());
             passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
             assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
-            assert!(lower::lower(&program, &*memory, &sources, &job.lowering).runtime_calls().contains("bfx_start"));
+            assert!(
+                lower::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering)
+                    .runtime_calls()
+                    .contains("bfx_start")
+            );
         }
         Err(error) => diagnostics.push(error),
     }

@@ -15,6 +15,7 @@ mod memory;
 mod natives;
 mod observer;
 mod passes;
+mod probes;
 mod source;
 mod target;
 mod template;
@@ -49,6 +50,7 @@ fn build(
     let parsed = observer.phase("parse", parse);
     warnings.take().iter().for_each(|warning| observer.report(warning, sources));
     let dialects::Parsed { mut program, memory } = parsed?;
+    let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, sources)?;
     if job.only_checks() {
         return Ok(None);
     }
@@ -61,8 +63,9 @@ fn build(
         return Ok(Some(format!("{}\n{program}", ir::HEADING).into_bytes().into()));
     }
 
-    let module = observer.phase("lower", || lower::lower(&program, &*memory, sources, &job.lowering));
+    let module =
+        observer.phase("lower", || lower::lower(&program, &*memory, inspection.as_ref(), sources, &job.lowering));
     observer.detail(&|| format!("{} functions of size {}", module.functions.len(), module.size()));
     drop(program);
-    toolchain::build(&module, &job.toolchain, observer).map(Some)
+    toolchain::build(module, &job.toolchain, observer).map(Some)
 }

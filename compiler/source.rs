@@ -8,9 +8,41 @@ pub const MAX_SOURCE_SIZE: usize = 64 << 20;
 /// Bytes between two checkpoints, which keep a position's look-up short on a long line.
 const CHECKPOINT_DISTANCE: usize = 256;
 
+/// The names of the library's files start with this.
+pub const BUNDLED: &str = "<bundled>/";
+
 /// A byte of one of the files in [`Sources`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Span(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    byte: u32,
+    /// [`IN_LIBRARY`], and below it 1 plus the byte of the user's call that this is a copy for.
+    origin: u32,
+}
+
+const IN_LIBRARY: u32 = 1 << 31;
+
+impl Span {
+    pub fn is_in_library(self) -> bool {
+        self.origin & IN_LIBRARY != 0
+    }
+
+    pub fn caller(self) -> Option<Self> {
+        Some(Self { byte: (self.origin & !IN_LIBRARY).checked_sub(1)?, origin: 0 })
+    }
+
+    /// The user's command that this is, or else the one that led here.
+    pub fn users_command(self) -> Option<Self> {
+        if self.is_in_library() { self.caller() } else { Some(Self { origin: 0, ..self }) }
+    }
+
+    /// For the copy of a procedure. It remembers the innermost of the user's calls.
+    pub fn called_from(self, call: Self) -> Self {
+        match self.caller().or(call.users_command()) {
+            Some(caller) => Self { origin: self.origin & IN_LIBRARY | (caller.byte + 1), ..self },
+            None => self,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position {
@@ -28,18 +60,25 @@ pub struct SourceFile {
     pub is_utf8: bool,
     /// Whether it was read as Windows-1252, for want of a sign of its real encoding.
     pub is_guessed: bool,
+    pub is_bundled: bool,
     first_span: u32,
     checkpoints: OnceCell<Vec<(u32, u32)>>,
 }
 
 impl SourceFile {
     pub fn span(&self, offset: usize) -> Span {
-        Span(self.first_span + offset as u32)
+        Span { byte: self.first_span + offset as u32, origin: if self.is_bundled { IN_LIBRARY } else { 0 } }
     }
 
     /// The program's bytes, each with its offset.
     pub fn bytes(&self) -> impl Iterator<Item = (usize, u8)> + Clone + '_ {
         self.text.iter().copied().enumerate().skip(self.start)
+    }
+
+    /// The bytes of the character at this offset.
+    pub fn character(&self, offset: usize) -> &[u8] {
+        let rest = &self.text[offset..];
+        &rest[..rest.len().min(1 + rest.iter().skip(1).take_while(|&&byte| !self.starts_character(byte)).count())]
     }
 
     pub fn starts_character(&self, byte: u8) -> bool {
@@ -85,11 +124,12 @@ impl Sources {
         let first_line_end = || text.iter().position(|&byte| byte == b'\n').map_or(text.len(), |end| end + 1);
         self.files.push(SourceFile {
             name,
+            is_bundled: false,
             start: if starts_with_shebang(&text) { first_line_end() } else { 0 },
             is_utf8: std::str::from_utf8(&text).is_ok(),
             is_guessed,
             // One past the end has a span too, so that an empty file can be pointed at.
-            first_span: self.files.last().map_or(0, |last| last.span(last.text.len() + 1).0),
+            first_span: self.files.last().map_or(0, |last| last.span(last.text.len() + 1).byte),
             checkpoints: OnceCell::new(),
             text,
         });
@@ -98,8 +138,8 @@ impl Sources {
 
     /// The index of the span's file, and the offset in it.
     pub fn locate(&self, span: Span) -> (usize, usize) {
-        let file = self.files.partition_point(|file| file.first_span <= span.0) - 1;
-        (file, (span.0 - self.files[file].first_span) as usize)
+        let file = self.files.partition_point(|file| file.first_span <= span.byte) - 1;
+        (file, (span.byte - self.files[file].first_span) as usize)
     }
 
     pub fn position(&self, span: Span) -> Position {

@@ -2,7 +2,15 @@
 #include "runtime.h"
 
 const bfx_byte *bfx_file_names;
-const uint32_t *bfx_sites;
+const bfx_site_entry *bfx_sites;
+bfx_site bfx_library_caller;
+bfx_place bfx_error_place;
+int64_t bfx_noted_index;
+void (*bfx_explainer)(const bfx_place *place, int is_last);
+
+/* A second place that the error names. */
+static const bfx_place *other_place;
+static const char *other_role;
 
 /* A line is written in one piece if it fits. */
 static bfx_byte said[512];
@@ -19,33 +27,54 @@ void bfx_say(const char *text) {
     while (*text) bfx_say_byte((bfx_byte)*text++);
 }
 
-void bfx_say_number(uint64_t number) {
+void bfx_say_digits(uint64_t number, uint64_t least_digits) {
     bfx_byte digits[21];
     digits[20] = 0;
-    bfx_say((const char *)bfx_format_decimal(digits + 20, number, 1));
+    bfx_say((const char *)bfx_format_decimal(digits + 20, number, least_digits));
 }
 
-void bfx_say_position(uint32_t name_offset, uint64_t line, uint64_t column) {
-    bfx_say((const char *)bfx_file_names + name_offset);
-    if (line) {
-        bfx_say(":");
-        bfx_say_number(line);
-        bfx_say(":");
-        bfx_say_number(column);
+void bfx_say_number(uint64_t number) { bfx_say_digits(number, 1); }
+
+void bfx_say_and_number(const char *text, uint64_t number) {
+    bfx_say(text);
+    bfx_say_number(number);
+}
+
+void bfx_say_place(const bfx_place *place) {
+    bfx_say((const char *)bfx_file_names + place->name);
+    if (place->line) {
+        bfx_say_and_number(":", place->line);
+        bfx_say_and_number(":", place->column);
     }
     bfx_say(": ");
 }
 
+/* An error in the library is the user's, at the call that led there. */
 void bfx_begin_error(bfx_site site) {
-    const uint32_t *entry = bfx_sites + 3 * site;
+    const bfx_site_entry *entry = &bfx_sites[site];
+    if (entry->is_in_library) {
+        other_place = &entry->place;
+        other_role = "note: it happened here, inside the library\n";
+        entry = &bfx_sites[entry->caller ? entry->caller : bfx_library_caller];
+    } else if (entry->caller) {
+        other_place = &bfx_sites[entry->caller].place;
+        other_role = "note: called from here\n";
+    }
+    bfx_error_place = entry->place;
     bfx_native_site = 0;
     bfx_try_flush();
-    bfx_say_position(entry[0], entry[1], entry[2]);
+    bfx_say_place(&entry->place);
     bfx_say("error: ");
 }
 
 void bfx_end_error(void) {
     bfx_say("\n");
+    if (bfx_explainer) bfx_explainer(&bfx_error_place, 0);
+    if (other_place) {
+        bfx_say_place(other_place);
+        bfx_say(other_role);
+    }
+    if (bfx_explainer) bfx_explainer(other_place, 1);
     bfx_exit(70);
 }
 
@@ -57,8 +86,7 @@ void bfx_fail(bfx_site site, const char *cause) {
 
 void bfx_out_of_memory(void) {
     bfx_begin_error(0);
-    bfx_say("out of memory (the system has no more, or the --max-memory of ");
-    bfx_say_number(bfx_memory_limit);
+    bfx_say_and_number("out of memory (the system has no more, or the --max-memory of ", bfx_memory_limit);
     bfx_say(" bytes is reached)");
     bfx_end_error();
 }

@@ -8,13 +8,14 @@ bfx_byte bfx_leaving;
 uint64_t bfx_registers[256];
 uint64_t bfx_calls_left;
 volatile bfx_site bfx_native_site;
+bfx_action *bfx_before_exit;
 
 void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites) {
     /* The cap keeps sums of a few sizes from overflowing. */
     const uint64_t cap = sizeof(size_t) > 4 ? (uint64_t)1 << 44 : (uint64_t)1 << 30;
     bfx_memory_limit = (size_t)(memory_limit < cap ? memory_limit : cap);
     bfx_file_names = file_names;
-    bfx_sites = (const uint32_t *)sites;
+    bfx_sites = (const bfx_site_entry *)sites;
     bfx_system_start();
     bfx_output_open(flush_rule);
 }
@@ -27,12 +28,19 @@ int main(void) {
 #endif
 
 #if defined(BFX_FREESTANDING)
-void bfx_exit(int status) { bfx_system_exit(status); }
+#define END_PROCESS bfx_system_exit
 #else
 /* Natives may have left work for the C library to do at the end. */
 BFX_NORETURN void exit(int status);
-void bfx_exit(int status) { exit(status); }
+#define END_PROCESS exit
 #endif
+
+void bfx_exit(int status) {
+    bfx_action *const last_action = bfx_before_exit;
+    bfx_before_exit = NULL;
+    if (last_action) last_action();
+    END_PROCESS(status);
+}
 
 void bfx_finish(void) {
     bfx_flush();

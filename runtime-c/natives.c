@@ -49,8 +49,7 @@ bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site) {
     uint64_t result;
     if (!bfx_slots[*p].at) {
         bfx_begin_error(site);
-        bfx_say("no native function is bound to slot ");
-        bfx_say_number(*p);
+        bfx_say_and_number("no native function is bound to slot ", *p);
         bfx_end_error();
     }
     if (bfx_output_length) bfx_flush();

@@ -93,6 +93,8 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
 /* Waits for a stream that someone has made non-blocking. */
 void bfx_system_wait(int stream);
 int bfx_system_is_terminal(int stream);
+/* Makes a file hold just these bytes, and gives whether that worked. */
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count);
 /* Starts or stops calling bfx_flush_behind many times a second. Gives whether that is possible. */
 int bfx_system_tick(int is_on);
 BFX_NORETURN void bfx_system_exit(int status);
@@ -140,23 +142,44 @@ extern uint64_t bfx_calls_left;
 /* The `!` in progress, or 0. */
 extern volatile bfx_site bfx_native_site;
 
-/* `sites` holds three words a site: the offset of its file's name, its line and its column. */
 void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites);
 BFX_NORETURN void bfx_finish(void);
 BFX_NORETURN void bfx_exit(int status);
+/* If set, bfx_exit runs it first. */
+extern bfx_action *bfx_before_exit;
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count);
 /* Sets bfx_calls_left, for calls that take at most `frame_size` bytes of an engine's stack. */
 void bfx_limit_depth(uint64_t frame_size);
 
 /* ---- error.c ---- */
 
+/* `name` is an offset into bfx_file_names. With -g, each name there is followed by the file's text. */
+typedef struct {
+    uint32_t name, line, column;
+} bfx_place;
+
+/* `caller` is the site of the user's call that this code was copied into, or 0. */
+typedef struct {
+    bfx_place place;
+    uint32_t caller, is_in_library;
+} bfx_site_entry;
+
 extern const bfx_byte *bfx_file_names;
-extern const uint32_t *bfx_sites;
+extern const bfx_site_entry *bfx_sites;
+/* The user's latest call that may have gone into the library. */
+extern bfx_site bfx_library_caller;
+extern bfx_place bfx_error_place;
+/* The pointer's index or column, as of the last probe or the error. */
+extern int64_t bfx_noted_index;
+/* With -g, this follows each line of an error that names a place. The last may have none. */
+extern void (*bfx_explainer)(const bfx_place *place, int is_last);
 
 void bfx_say_byte(uint64_t byte);
 void bfx_say(const char *text);
+void bfx_say_digits(uint64_t number, uint64_t least_digits);
 void bfx_say_number(uint64_t number);
-void bfx_say_position(uint32_t name_offset, uint64_t line, uint64_t column);
+void bfx_say_and_number(const char *text, uint64_t number);
+void bfx_say_place(const bfx_place *place);
 /* An error is bfx_begin_error, any bfx_say, and bfx_end_error. */
 void bfx_begin_error(bfx_site site);
 BFX_NORETURN void bfx_end_error(void);
@@ -231,12 +254,14 @@ extern bfx_byte *bfx_origin;
  * from one access to the next. A `size` of 0 is a tape without edges. */
 bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size);
 bfx_byte *bfx_tape_cover(int64_t address);
+/* The offsets from the origin beyond which every byte is zero. */
+void bfx_tape_extent(int64_t *first, int64_t *end);
 /* Keeps the tape from ever moving again. */
 void bfx_tape_pin(void);
 /* BFPP's `$` and `?`. Both give the pointer. */
 bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears);
 bfx_byte *bfx_tape_dump(bfx_byte *p);
-BFX_NORETURN void bfx_off_the_tape(int64_t by, bfx_site site);
+BFX_NORETURN void bfx_off_the_tape(uint64_t from, int64_t by, bfx_site site);
 
 /* ---- trips.c ---- */
 
@@ -290,8 +315,9 @@ void bfx_hold(bfx_natural n);
 void bfx_drop(bfx_natural n);
 /* The digits have 32 bits, and the least significant comes first. */
 bfx_natural bfx_natural_from_digits(const void *digits, uint64_t count);
-/* Borrows the number. */
+/* These borrow the number. */
 void bfx_put_natural(bfx_natural n);
+void bfx_say_natural(bfx_natural n);
 
 /* Works out a formula in postfix form. It leaves its values in bfx_results. */
 void bfx_compute(const void *steps);
@@ -322,7 +348,8 @@ bfx_byte *bfx_grid_admit(uint64_t row, uint64_t first, uint64_t count);
 bfx_natural bfx_grid_read(uint64_t column);
 bfx_natural bfx_grid_take(uint64_t column);
 void bfx_grid_write(uint64_t column, bfx_natural value);
-BFX_NORETURN void bfx_off_the_grid(uint64_t is_row, uint64_t is_negative, bfx_site site);
+/* `sign` is that of the move, or 0 for a move to `amount`. */
+BFX_NORETURN void bfx_off_the_grid(uint64_t column, uint64_t is_row, int64_t sign, bfx_natural amount, bfx_site site);
 
 /* Uses up the parameter, and gives the new column. `depth` further calls may nest. */
 typedef uint64_t bfx_procedure(uint64_t column, bfx_natural parameter, uint64_t depth);
@@ -381,5 +408,33 @@ bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
 bfx_byte *bfx_self_jump(bfx_byte *p, uint64_t cell);
 bfx_byte *bfx_self_expected_jump(bfx_byte *p, uint64_t cell, uint64_t target);
 bfx_byte *bfx_self_hand_over(bfx_byte *p, uint64_t cell);
+
+/* ---- inspect/: dumps, traces, profiles and -g. A program links one memory's file, or none. ---- */
+
+enum { BFX_TRACES = 1, BFX_EXPLAINS = 2, BFX_DUMPS_AT_END = 4, BFX_SUMMARISES = 8 };
+
+void bfx_inspect_open(uint64_t flags, const void *commands, uint64_t count);
+/* `text` has a zero byte for each count, and `holes` says which counter that is. */
+void bfx_profile_open(uint64_t counter_count, const bfx_byte *path, const bfx_byte *text, uint64_t length, const void *holes);
+extern uint64_t *bfx_counts;
+extern int64_t bfx_scan_start;
+
+void bfx_inspect_tape(uint64_t cell_size);
+void bfx_inspect_levels(uint64_t cell_size);
+void bfx_inspect_grid(uint64_t cell_size);
+void bfx_inspect_self(uint64_t cell_size);
+
+/* Before a command of the table, which is dumped or traced. These two numbers name none. */
+enum { BFX_ONLY_NOTE = -1, BFX_AT_END = -2 };
+bfx_byte *bfx_probe(bfx_byte *p, int64_t command);
+uint64_t bfx_probe_grid(uint64_t column, int64_t command);
+/* Around each of SFUL's calls. */
+void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site);
+void bfx_leave_call(void);
+
+/* The variables for a debugger. */
+extern volatile int64_t *const bfx_shown_cell, *const bfx_shown_pointer, *const bfx_shown_level;
+extern volatile int64_t *const bfx_shown_index, *const bfx_shown_row, *const bfx_shown_column;
+extern bfx_byte *volatile *const bfx_shown_tape;
 
 #endif

@@ -77,7 +77,7 @@ static void make_tape(int64_t reach, int64_t jump) {
 
 void bfx_tape_pin(void) {}
 
-static size_t dirty_size(void) { return (size_t)used_end; }
+static int64_t written_margin(void) { return 0; }
 
 #else
 
@@ -130,7 +130,7 @@ void bfx_tape_pin(void) {
     publish_edges();
 }
 
-static size_t dirty_size(void) { return (size_t)(used_end + tape_margin); }
+static int64_t written_margin(void) { return tape_margin; }
 
 #endif
 
@@ -156,9 +156,14 @@ bfx_byte *bfx_tape_open(uint64_t reach, uint64_t jump, uint64_t size) {
     return bfx_origin;
 }
 
+void bfx_tape_extent(int64_t *first, int64_t *end) {
+    *first = used_first - written_margin();
+    *end = used_end + written_margin();
+}
+
 bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears) {
     (void)p;
-    if (clears) memset(bfx_origin, 0, dirty_size());
+    if (clears) memset(bfx_origin, 0, (size_t)(used_end + written_margin()));
     return bfx_origin;
 }
 
@@ -171,7 +176,11 @@ bfx_byte *bfx_tape_dump(bfx_byte *p) {
     return p;
 }
 
-void bfx_off_the_tape(int64_t by, bfx_site site) {
-    bfx_fail(site, by < 0 ? "the pointer moved left of cell 0"
-                          : "the pointer moved past the last cell of the tape");
+void bfx_off_the_tape(uint64_t from, int64_t by, bfx_site site) {
+    bfx_noted_index = (int64_t)from;
+    bfx_begin_error(site);
+    bfx_say(by < 0 ? "the pointer moved left of cell 0" : "the pointer moved past the last cell of the tape");
+    bfx_say_and_number(": it was on cell ", from);
+    bfx_say_and_number(", and moved by ", (uint64_t)(by < 0 ? -by : by));
+    bfx_end_error();
 }

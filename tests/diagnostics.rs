@@ -107,6 +107,33 @@ fn missing_files_and_tools() {
 }
 
 #[test]
+fn errors_and_dumps_that_show_the_state() {
+    let far = "+>".repeat(400) + "é" + &" ".repeat(60) + &"<".repeat(401) + &" ".repeat(60);
+    let text = transcript(&[
+        ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run"),
+        ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run -O0"),
+        ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run -g"),
+        ("p.sful", ",@a{7+$-}\n3+ 99999999999999999999a", "--run"),
+        ("p.sful", "@a{-v!{72+>}^<\n\ta}\n30=5a", "--run -g -O2"),
+        ("p.bpp", "{>\n^0$/}\nL(>4^)", "--run -g"),
+        ("p.bfpp", &far, "--run -g"),
+        ("p.b", "<->>-#", "--run --cell-bits 16 --dump-at '#'"),
+        ("p.bflx", "'Hi'^++\n3#v", "--run --trace --dump-at 2:3"),
+        ("p.bpp", "X<+>Lx>4X>>>>>>>>\\x?@@", "--run --dump-at end"),
+        ("p.bpp", "?@+@", "--run --trace"),
+        ("p.sful", "99999999999999999999=3v\n5{12>}", "--run --dump-at p.sful:2:3"),
+        ("p.b", "+\n\n\n -", "--dump-at 3"),
+        ("p.b", "+", "--dump-at q.b:1"),
+        ("p.b", "+", "--dump-at '#'"),
+        ("p.b", "+", "--dump-at 0"),
+        ("p.sful", "+", "--dump-at '#'"),
+        ("p.b", "+", "--profile p.b"),
+        ("p.b", "+", "--profile p.info --emit js"),
+    ]);
+    insta::assert_snapshot!(text);
+}
+
+#[test]
 fn run_time_errors() {
     let text = transcript(&[
         ("p.b", "+[>+]", "--run --max-memory 1M"),

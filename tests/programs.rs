@@ -123,7 +123,7 @@ impl Case {
             }
         }
         let hosts = project("tests/hosts").display().to_string();
-        if is_sampled(4, 0) || has_natives || is_deep {
+        if is_sampled(4, 0) || has_natives || is_deep || self.name.contains("slot") {
             // Natives print by themselves, so their program runs only once.
             let host = match has_natives {
                 true => "echo 'int case_run(void *); int main(void) { return case_run(0); }' > host.c".to_owned(),

@@ -102,18 +102,6 @@ fn a_named_cpu_is_used() {
 }
 
 #[test]
-fn gdb_steps_through_the_source() {
-    let folder = Folder::with(&[("a.b", ",\n+\n.\n,\n.\n")]);
-    for backend in BACKENDS {
-        let script = format!(
-            "bfxc -g -O0 --backend {backend} a.b; gdb -nx -batch -ex 'break a.b:3' -ex run -ex next -ex next ./a"
-        );
-        let log = folder.sh(&script).text();
-        assert!(log.contains("3\t.\n4\t,\n") && log.contains("5\t.\n"), "{log}");
-    }
-}
-
-#[test]
 fn the_command_describes_itself() {
     let folder = Folder::with(&[]);
     for command in ["--help", "--completions bash", "--completions zsh", "--man | tr -d '\\\\'"] {

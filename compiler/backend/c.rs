@@ -94,8 +94,12 @@ impl Source<'_> {
             Value::Var(var) => writer.is_read[var.index as usize] = true,
             other => reads_stack |= *other == Value::StackPointer,
         });
-        writer.line = function.first_line().map(|position| (position.file, position.line));
+        writer.line = function.lines().next().map(|position| (position.file, position.line));
         writeln!(f)?;
+        // Otherwise its lines would count on from the function before it.
+        if writer.line.is_none() && !self.module.files.is_empty() {
+            writeln!(f, "#line 1 \"<bfxc>\"")?;
+        }
         writer.mark_line(f)?;
         self.heading(f, index)?;
         write!(f, " {{")?;
@@ -122,7 +126,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn mark_line(&self, f: &mut Formatter) -> Result {
-        self.line.map_or(Ok(()), |(file, line)| writeln!(f, "#line {line} {}", quoted(&self.module.file_names[file])))
+        self.line.map_or(Ok(()), |(file, line)| writeln!(f, "#line {line} {}", quoted(&self.module.files[file].name)))
     }
 
     fn text(&self, f: &mut Formatter, statement: std::fmt::Arguments) -> Result {

@@ -5,21 +5,35 @@ use super::{Dialect, Language, Parsed, slips};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::ir::{Block, Cells, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
 use crate::memory::tape::{self, Tape};
+use crate::probes::DumpPlace;
 use crate::source::{SourceFile, Span};
 use foldhash::HashMap;
 
 const COMPAT_TAPE_SIZE: u64 = 30_000;
 
+fn tape_of(language: &Language) -> Tape {
+    let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));
+    if language.dialect == Dialect::Bfpp || size.is_some() { Tape::Edged { size } } else { Tape::Endless }
+}
+
 /// Each command with its span and the length of its run.
-fn commands(file: &SourceFile, is_bfpp: bool) -> impl Iterator<Item = (u8, Span, usize)> {
+fn commands<'a>(file: &'a SourceFile, language: &Language) -> impl Iterator<Item = (u8, Span, usize)> + use<'a> {
+    let (is_bfpp, probes) = (language.dialect == Dialect::Bfpp, &language.probes);
+    // Where a move can fail, a profile has to tell which of a run did.
+    let splits_runs = probes.splits_runs() || (probes.profile.is_some() && tape_of(language) != Tape::Endless);
+    let has_hashes = probes.dumps.contains(&DumpPlace::Hashes);
     let (mut next, known): (_, &[u8]) = (file.start, if is_bfpp { b"+-<>[].,?$!" } else { b"+-<>[].," });
     std::iter::from_fn(move || {
         loop {
             let (offset, rest) = (next, &file.text[next..]);
             let command = *rest.first()?;
             let is_comment = is_bfpp && command == b';';
-            next += if is_comment { rest.iter().take_while(|&&byte| byte != b'\n').count() } else { run_length(rest) };
-            if known.contains(&command) {
+            next += match is_comment {
+                true => rest.iter().take_while(|&&byte| byte != b'\n').count(),
+                false if splits_runs => 1,
+                false => run_length(rest),
+            };
+            if known.contains(&command) || (has_hashes && command == b'#') {
                 return Some((command, file.span(offset), next - offset));
             }
         }
@@ -56,18 +70,21 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     if !is_bfpp && !language.is_named {
         slips::warn_of_bfpp_in_brainfuck(file, warnings);
     }
-    check_brackets(commands(file, is_bfpp))?;
-    let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));
-    let memory = if is_bfpp || size.is_some() { Tape::Edged { size } } else { Tape::Endless };
-    let known_bodies = (memory == Tape::Endless && !language.keeps_places).then(HashMap::default);
+    check_brackets(commands(file, language))?;
+    let memory = tape_of(language);
+    let keeps_places = language.probes.explains || language.probes.needs_markers();
+    let known_bodies = (memory == Tape::Endless && !keeps_places).then(HashMap::default);
     let cells = Cells::Words(language.cell_bits);
     let mut translator = Translator { language, cells, memory, bodies: Vec::new(), known_bodies };
 
     let (mut nest, mut lacks_natives) = (Nest::default(), is_bfpp && !language.has_natives);
-    for (command, span, length) in commands(file, is_bfpp) {
+    for (command, span, length) in commands(file, language) {
         match command {
             b'[' => nest.begin('[', span, ())?,
             b']' => {
+                if language.probes.needs_markers() {
+                    nest.push(((b']', 1), span));
+                }
                 let (items, open) = nest.end(']', span)?;
                 nest.push(((b'[', translator.number_of_body(items)), open.span));
             }
@@ -102,7 +119,13 @@ impl Translator<'_> {
     fn ops(&self, items: &[(Item, Span)]) -> Vec<Op> {
         let mut ops = Vec::with_capacity(items.len());
         for &(item, span) in items {
-            ops.push(self.kind(item).at(span));
+            let commands = match item {
+                (b'[', _) => 1,
+                (b'#', _) => 0,
+                (_, length) => length,
+            };
+            ops.extend(self.language.marker(commands, span));
+            ops.extend((!b"]#".contains(&item.0)).then(|| self.kind(item).at(span)));
             if item.0 == b'.' && self.language.compat {
                 ops.push(Kind::Write(b"\n".to_vec()).at(span));
             }

@@ -11,9 +11,10 @@ mod slips;
 pub use sful::FileSystem;
 
 use crate::diagnostics::{Result, Warnings};
-use crate::ir::{Eof, Program};
+use crate::ir::{Eof, Op, Program};
 use crate::memory::Memory;
-use crate::source::{Legacy, Sources};
+use crate::probes;
+use crate::source::{Legacy, Sources, Span};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -64,8 +65,8 @@ pub struct Language {
     pub dialect: Dialect,
     /// Whether the user named the dialect, so that there is no doubt about it.
     pub is_named: bool,
-    /// Whether every command has to keep its own place in the source, as for a debugger.
-    pub keeps_places: bool,
+    /// What the user wants to see of the run.
+    pub probes: probes::Request,
     pub cell_bits: u32,
     pub eof: Option<Eof>,
     pub tape_size: Option<u64>,
@@ -75,6 +76,13 @@ pub struct Language {
     pub has_prelude: bool,
     pub has_natives: bool,
     pub include_folders: Vec<PathBuf>,
+}
+
+impl Language {
+    /// The op that stands before a run of commands, if anyone asks where they are.
+    fn marker(&self, commands: usize, span: Span) -> Option<Op> {
+        (self.probes.needs_markers() && !span.is_in_library()).then(|| probes::marker(commands).at(span))
+    }
 }
 
 pub struct Parsed {

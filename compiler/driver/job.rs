@@ -5,6 +5,7 @@ use super::options::{Options, Underscore};
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::{Dialect, Language};
+use crate::probes::{DumpPlace, Request, Steps};
 use crate::target::{System, TARGETS, Target};
 use crate::toolchain::{self, Emit, Natives};
 use crate::{lower, natives, passes};
@@ -31,7 +32,8 @@ impl Job {
         let source = options.source.clone().unwrap_or_default();
         let (language, target) = (language(&options, &source)?, target(&options)?);
         check_combinations(&options)?;
-        let Options { level, max_memory, emit, has_debug_info, .. } = options;
+        let Options { max_memory, emit, has_debug_info, .. } = options;
+        let level = options.level.unwrap_or(2);
         let has_default_output = options.output.is_none();
         let default_output = || (!options.run).then(|| names::default_output(&source, emit, target));
         let output = options.output.or_else(default_output).filter(|_| !options.check);
@@ -52,6 +54,7 @@ impl Job {
             backend: options.backend.unwrap_or(Backend::DEFAULT),
             level,
             has_debug_info,
+            is_stepped: language.probes.steps != Steps::Nowhere,
             target,
             wants_musl: options.target.is_some_and(|name| name.to_ascii_lowercase().contains("musl")),
             cpu: options.target_cpu,
@@ -137,7 +140,8 @@ fn dialect(options: &Options, source: &Path) -> Result<Dialect> {
 
 fn language(options: &Options, source: &Path) -> Result<Language> {
     let dialect = dialect(options, source)?;
-    let restricted: [(bool, &str, &[&str]); 12] = [
+    let restricted: [(bool, &str, &[&str]); 13] = [
+        (options.dumps.contains(&DumpPlace::Hashes), "`--dump-at #`", &["Brainfuck", "BFPP"]),
         (options.cell_bits.is_some(), "--cell-bits", &["Brainfuck"]),
         (options.eof.is_some(), "--eof", &["Brainfuck", "BFLX", "BFPP", "Brainfuck++"]),
         (options.tape_size.is_some(), "--tape-size", &["Brainfuck", "BFPP"]),
@@ -162,7 +166,7 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
     Ok(Language {
         dialect,
         is_named: options.dialect.is_some(),
-        keeps_places: options.has_debug_info,
+        probes: probes(options),
         cell_bits: options.cell_bits.unwrap_or(8),
         eof: options.eof,
         tape_size: options.tape_size,
@@ -174,6 +178,25 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
             || !(options.inputs.is_empty() && options.bindings.is_empty() && options.libraries.is_empty()),
         include_folders: options.include_folders.clone(),
     })
+}
+
+fn probes(options: &Options) -> Request {
+    let can_be_stepped = options.has_debug_info
+        && matches!(options.emit, Emit::Exe | Emit::Obj)
+        && options.target.as_ref().is_none_or(|name| !name.contains("wasm"));
+    Request {
+        dumps: options.dumps.clone(),
+        traces: options.trace,
+        profile: options.profile.clone(),
+        summarises: options.run,
+        explains: options.has_debug_info,
+        // Whoever names a level beside -g wants its speed, as for perf.
+        steps: match options.level {
+            None if can_be_stepped => Steps::AtEachLine,
+            Some(0) if can_be_stepped => Steps::AtEachCommand,
+            _ => Steps::Nowhere,
+        },
+    }
 }
 
 fn target(options: &Options) -> Result<&'static Target> {
@@ -215,6 +238,10 @@ fn check_combinations(options: &Options) -> Result<()> {
         refuse("--run needs an executable", "leave out --emit")
     } else if let Some(script) = options.inputs.iter().find(|path| is_script(path) && !options.emit.is_for_web()) {
         refuse(&format!("`{}` has natives in JavaScript", script.display()), "add `--emit js` or `--emit html`")
+    } else if options.emit.is_for_web() && options.profile.is_some() {
+        refuse("a module or a page cannot write a profile", "profile the program as an executable")
+    } else if options.profile.is_some() && options.profile == options.output {
+        refuse("the profile would overwrite the program", "give --profile another name")
     } else if options.emit.is_for_web() && has_c_natives {
         refuse(
             "a module or a page cannot have natives in C",

@@ -5,6 +5,7 @@ use crate::dialects::Dialect;
 use crate::ir::Eof;
 use crate::lower::Flush;
 use crate::natives::{self, Binding};
+use crate::probes::DumpPlace;
 use crate::toolchain::Emit;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
@@ -24,6 +25,7 @@ A compiled program exits with 70 after a run-time error.";
 
 const LANGUAGE: &str = "Language";
 const CODE: &str = "Code generation";
+const DEBUGGING: &str = "Debugging";
 const NATIVES: &str = "Native functions (BFPP)";
 const INFORMATION: &str = "Information";
 
@@ -94,10 +96,10 @@ pub struct Options {
     #[arg(long, help_heading = LANGUAGE)]
     pub(super) no_prelude: bool,
 
-    /// How much to optimise, from 0 to 3
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
+    /// How much to optimise, from 0 to 3 [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL")]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3), help_heading = CODE)]
-    pub(super) level: u8,
+    pub(super) level: Option<u8>,
     /// The budget for running the input-free start at compile time; 0 turns that off
     #[arg(long, value_name = "STEPS", default_value_t = 5_000_000, help_heading = CODE)]
     pub(super) eval_steps: u64,
@@ -110,11 +112,21 @@ pub struct Options {
     /// A CPU's name, or `native` [default: the target's baseline]
     #[arg(long, value_name = "CPU", help_heading = CODE)]
     pub(super) target_cpu: Option<String>,
-    /// Keep symbols, and add line tables for gdb and perf
-    #[arg(short = 'g', help_heading = CODE)]
+
+    /// Explain run-time errors in full, and add what gdb and perf need
+    #[arg(short = 'g', help_heading = DEBUGGING)]
     pub(super) has_debug_info: bool,
+    /// Print the state before the command at [FILE:]LINE[:COLUMN], at `end`, or at each `#`
+    #[arg(long = "dump-at", value_name = "PLACE", value_parser = DumpPlace::parse, help_heading = DEBUGGING)]
+    pub(super) dumps: Vec<DumpPlace>,
+    /// Print each command that runs, with the pointer and the cell
+    #[arg(long, help_heading = DEBUGGING)]
+    pub(super) trace: bool,
+    /// Count the commands that run, into a page (.html) or else an lcov file
+    #[arg(long, value_name = "FILE", help_heading = DEBUGGING)]
+    pub(super) profile: Option<PathBuf>,
     /// Make the program report each switch to the interpreter on stderr (Brainfuck++)
-    #[arg(long, help_heading = CODE)]
+    #[arg(long, help_heading = DEBUGGING)]
     pub(super) trace_interpreter: bool,
 
     /// Bind a C function, as in '5=void init_window(u8, u8)'

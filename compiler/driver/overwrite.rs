@@ -57,6 +57,15 @@ fn examine(path: &Path) -> std::io::Result<Existing> {
 
 pub fn protect_existing_files(job: &Job) -> Result<()> {
     job.output_file().map_or(Ok(()), |output| protect(output, !job.has_default_output, job.toolchain.emit))?;
+    if let Some(profile) = &job.language.probes.profile {
+        let is_source = same_file::is_same_file(profile, &job.source).unwrap_or(false);
+        let refusal = || {
+            Diagnostic::usage(format!("the profile would overwrite the source of a program, `{}`", profile.display()))
+        };
+        let protected =
+            if is_source { Err(refusal()) } else { protect(profile, true, Emit::Exe).map_err(|_| refusal()) };
+        protected.map_err(|error| error.hint("give --profile another name"))?;
+    }
     job.companion.as_deref().map_or(Ok(()), |companion| protect(companion, false, job.toolchain.emit))
 }
 

@@ -5,6 +5,6 @@ require("node:v8").setFlagsFromString("--no-turbo-fast-api-calls");
 const { readFileSync } = require("node:fs");
 const { WASI } = require("node:wasi");
 
-const wasi = new WASI({ version: "preview1", returnOnExit: true });
+const wasi = new WASI({ version: "preview1", returnOnExit: true, preopens: { ".": "." } });
 const program = new WebAssembly.Module(readFileSync(process.argv[process.argv.length - 1]));
 process.exitCode = wasi.start(new WebAssembly.Instance(program, { wasi_snapshot_preview1: wasi.wasiImport }));

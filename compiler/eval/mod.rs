@@ -126,8 +126,8 @@ impl<'a> Machine<'a> {
                 (*at..).zip(values).try_for_each(|(offset, &value)| self.set(Place::Cell(offset), value.into()))?;
             }
             Kind::Store { .. } => return Err(Stop::Unknown),
-            Kind::Require(value) if self.value(value)?.is_negative() => return Err(Stop::Failed),
-            Kind::Require(_) => {}
+            Kind::Require(value, _) if self.value(value)?.is_negative() => return Err(Stop::Failed),
+            Kind::Require(..) => {}
             Kind::Move(by) => self.state.track_mut().pointer = self.state.track().pointer.wrapping_add(*by),
             Kind::Step(by) => {
                 let target = self.state.track().pointer.checked_add(*by).ok_or(Stop::Failed)?;

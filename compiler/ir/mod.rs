@@ -31,6 +31,8 @@ pub struct Program {
 
 #[derive(Clone)]
 pub struct Procedure {
+    /// For a debugger's frames.
+    pub name: String,
     pub role: Role,
     pub body: Block,
 }
@@ -56,6 +58,11 @@ impl Program {
 
     pub fn bodies(&self) -> impl Iterator<Item = &Block> {
         std::iter::once(&self.main).chain(self.procedures.iter().map(|procedure| &procedure.body))
+    }
+
+    pub fn map_bodies(&mut self, mut rewrite: impl FnMut(Block) -> Block) {
+        let bodies = self.procedures.iter_mut().map(|procedure| &mut procedure.body);
+        std::iter::once(&mut self.main).chain(bodies).for_each(|body| *body = rewrite(std::mem::take(body)));
     }
 
     pub fn size(&self) -> usize {

@@ -77,8 +77,8 @@ pub enum Kind {
         value: Box<Expr>,
         commands: u32,
     },
-    /// An error if the value is negative.
-    Require(Expr),
+    /// An error if the value is negative. The second is what was subtracted, for the message.
+    Require(Expr, Box<Expr>),
 
     /// Moves the pointer, and tests nothing.
     Move(i64),
@@ -213,20 +213,23 @@ impl Kind {
 
     /// The expressions that the op evaluates before it does anything else. A guard's are its own.
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
-        let (mut assigned, mut terms, mut list): (&[_], &[_], &[_]) = (&[], &[], &[]);
+        let (mut assigned, mut terms, mut list, mut last): (&[_], &[_], &[_], _) = (&[], &[], &[], None);
         match self {
+            Self::Require(value, taken) => {
+                (list, last) = (std::slice::from_ref(value), taken.as_constant().is_none().then_some(&**taken));
+            }
             Self::Assign(all) => assigned = all,
             Self::Go { to, .. } => terms = &to.terms,
             Self::Store { value, .. } => list = std::slice::from_ref(&**value),
             Self::Scope { value, .. } | Self::Output { value, .. } => list = std::slice::from_ref(value),
-            Self::Require(one) | Self::If { test: one, .. } | Self::Repeat { count: one, .. } => {
+            Self::If { test: one, .. } | Self::Repeat { count: one, .. } => {
                 list = std::slice::from_ref(one);
             }
             Self::Call(call) => list = &call.arguments,
             Self::Runtime(invocation) => list = &invocation.operands,
             _ => {}
         }
-        assigned.iter().map(|(_, value)| value).chain(terms.iter().map(|(value, _)| value)).chain(list)
+        assigned.iter().map(|(_, value)| value).chain(terms.iter().map(|(value, _)| value)).chain(list).chain(last)
     }
 
     pub fn for_each_operand(&mut self, mut change: impl FnMut(&mut Expr)) {
@@ -234,8 +237,9 @@ impl Kind {
             Self::Assign(assigned) => assigned.iter_mut().for_each(|(_, value)| change(value)),
             Self::Go { to, .. } => to.terms.iter_mut().for_each(|(value, _)| change(value)),
             Self::Store { value, .. } => change(value),
+            Self::Require(value, taken) => [value, &mut **taken].into_iter().for_each(change),
             Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
-            Self::Require(one) | Self::If { test: one, .. } | Self::Repeat { count: one, .. } => change(one),
+            Self::If { test: one, .. } | Self::Repeat { count: one, .. } => change(one),
             Self::Call(call) => call.arguments.iter_mut().for_each(change),
             Self::Runtime(invocation) => invocation.operands.iter_mut().for_each(change),
             _ => {}

@@ -152,7 +152,7 @@ fn heading(kind: &Kind) -> String {
             format!("arrive {}", joined(all.iter().map(|a| format!("{} a{}[{}]", a.cursor, a.anchor, a.offset)), ", "))
         }
         Kind::Store { to, value, .. } => format!("store {to} = {value}"),
-        Kind::Require(value) => format!("require {value} >= 0"),
+        Kind::Require(value, _) => format!("require {value} >= 0"),
         Kind::Loop { test, .. } => format!("while {test}"),
         Kind::If { test, .. } => format!("if {test}"),
         Kind::Repeat { count, .. } => format!("repeat {count}"),

@@ -64,7 +64,7 @@ impl<'a> Verifier<'a> {
                 let has_units = self.program.procedures.first().is_some_and(|first| first.role == Role::Stretch);
                 ensure(has_units, "only Brainfuck++ stores")?;
             }
-            Kind::Require(_) => ensure(cells == Cells::Naturals, "only naturals have requirements")?,
+            Kind::Require(..) => ensure(cells == Cells::Naturals, "only naturals have requirements")?,
             _ => {}
         }
         let exists = |number| (number as usize) < self.program.procedures.len();

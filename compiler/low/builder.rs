@@ -15,8 +15,14 @@ impl Builder {
     /// Also gives the parameters.
     pub fn new(parameters: &[Type], result: Option<Type>, frequency: Frequency) -> (Self, Vec<Var>) {
         let blocks = vec![BasicBlock::default()];
-        let function =
-            Function { vars: parameters.to_vec(), parameter_count: parameters.len(), result, blocks, frequency };
+        let function = Function {
+            name: String::new(),
+            vars: parameters.to_vec(),
+            parameter_count: parameters.len(),
+            result,
+            blocks,
+            frequency,
+        };
         let builder = Self {
             function,
             current: Label(0),
@@ -25,6 +31,10 @@ impl Builder {
             free_temporaries: Vec::new(),
         };
         (builder, (0..).zip(parameters).map(|(index, &ty)| Var { index, ty }).collect())
+    }
+
+    pub fn set_name(&mut self, name: &str) {
+        name.clone_into(&mut self.function.name);
     }
 
     pub fn finish(self) -> Function {

@@ -20,9 +20,17 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub data: Vec<Data>,
     /// The source files that line statements refer to. Empty without debug information.
-    pub file_names: Vec<String>,
+    pub files: Vec<File>,
+    /// The runtime's pointers to the variables that a debugger shows.
+    pub variables: &'static [&'static str],
     /// Comes before the name of every symbol, the runtime's too.
     pub symbol_prefix: String,
+}
+
+pub struct File {
+    pub name: String,
+    /// The text of a file that is inside the compiler.
+    pub bundled_text: Option<Vec<u8>>,
 }
 
 /// A constant array of integers.
@@ -34,6 +42,8 @@ pub struct Data {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Function {
+    /// What a debugger calls it. Empty without debug information.
+    pub name: String,
     /// The type of each variable. The parameters come first.
     pub vars: Vec<Type>,
     pub parameter_count: usize,
@@ -149,8 +159,9 @@ impl Function {
         })
     }
 
-    pub fn first_line(&self) -> Option<Position> {
-        self.statements().find_map(|statement| match statement {
+    /// Line 0 is no line.
+    pub fn lines(&self) -> impl Iterator<Item = Position> {
+        self.statements().filter_map(|statement| match statement {
             Statement::Line(position) => Some(*position),
             _ => None,
         })
@@ -163,11 +174,14 @@ impl Function {
 
 impl Module {
     pub fn function_name(&self, index: usize) -> String {
-        self.symbol(&if index + 1 == self.functions.len() {
-            ENTRY_NAME.to_owned()
-        } else {
-            format!("bfx_code_{index}")
-        })
+        let spell = |c: char| {
+            if c.is_ascii_alphanumeric() || c == '_' { c.to_string() } else { format!("u{:x}", u32::from(c)) }
+        };
+        match self.functions[index].name.as_str() {
+            _ if index + 1 == self.functions.len() => self.symbol(ENTRY_NAME),
+            "" => self.symbol(&format!("bfx_code_{index}")),
+            name => self.symbol(&format!("bfx_code_{index}_{}", String::from_iter(name.chars().map(spell)))),
+        }
     }
 
     pub fn symbol(&self, name: &str) -> String {

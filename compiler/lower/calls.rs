@@ -17,7 +17,8 @@ fn tail_calls(block: &Block, own: ir::Callee, found: &mut Vec<*const Op>) {
 }
 
 pub fn lower_procedure(shared: &mut Shared, number: u32) -> Function {
-    let Procedure { role, body, .. } = &shared.program.procedures[number as usize];
+    let Procedure { name, role, body } = &shared.program.procedures[number as usize];
+    shared.procedure_name = name;
     let Role::Pure { parameters, results } = role else { return lower_body(shared, body, Some(number)) };
     let mut types = vec![Type::BYTE; parameters.len()];
     types.push(Type::LONG);
@@ -73,6 +74,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn call(&mut self, op: &Op, call: &Call) {
         let numbers = self.shared.layout.numbers();
         let mut arguments: Vec<_> = call.arguments.iter().map(|argument| numbers.own(self, argument)).collect();
+        self.note_way_into_library(op, call);
         let (result, number) = match call.callee {
             ir::Callee::Piece { first, count } => return self.call_piece(first..first + count, arguments.pop()),
             ir::Callee::Named(slot) => {
@@ -97,6 +99,19 @@ impl Lowerer<'_, '_> {
         }
         if result == self.pointer {
             self.reload();
+        }
+    }
+
+    /// An error in the library names the user's call that led there.
+    fn note_way_into_library(&mut self, op: &Op, call: &Call) {
+        let may_enter_library = match call.callee {
+            ir::Callee::Procedure(number) => {
+                self.shared.program.procedures[number as usize].body.first().is_some_and(|op| op.span.is_in_library())
+            }
+            callee => matches!(callee, ir::Callee::Named(_)),
+        };
+        if let Some(span) = op.span.users_command().filter(|_| may_enter_library) {
+            self.code.store(Value::Global("bfx_library_caller"), (self.shared.site_of(span) as i64).into());
         }
     }
 

@@ -4,6 +4,8 @@ use super::Shared;
 use super::calls::{CALLS_LEFT, lower_body, lower_procedure};
 use crate::ir::Role;
 use crate::low::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
+use crate::source::Span;
+use std::collections::{BTreeSet, HashMap};
 
 /// For an engine whose stack can't be measured: what a call takes beside 8 bytes a variable.
 const FRAME_OVERHEAD: usize = 128;
@@ -31,8 +33,14 @@ pub fn add(shared: &mut Shared) {
     let run = shared.add_function(code.finish());
 
     let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
-    let ([file_names, sites], settings) = (site_tables(shared), shared.settings);
+    let (sites, settings) = (std::mem::take(&mut shared.sites).into_items(), shared.settings);
+    let (file_names, name_offsets) = file_names(shared, &sites);
+    let sites = site_table(shared, &sites, &name_offsets);
     code.call("bfx_start", [Value::Int(64, settings.max_memory), (settings.flush as i64).into(), file_names, sites]);
+    // A program that only writes has no memory to look into.
+    if let Some(inspection) = shared.inspection.filter(|it| !program.only_writes() || it.profile.is_some()) {
+        super::probes::open(inspection, &name_offsets, shared, &mut code);
+    }
     if recurses {
         code.call("bfx_system_run_deep", [Value::Function(run)]);
     } else {
@@ -50,20 +58,30 @@ fn depth_limit(shared: &Shared, code: &mut Builder) -> Value {
     CALLS_LEFT.load(Type::LONG)
 }
 
-/// The names of the files that have sites, and the sites. Site 0 is the main file as a whole.
-fn site_tables(shared: &mut Shared) -> [Value; 2] {
-    let files = &shared.sources.files;
-    let (mut names, mut offsets) = (Vec::new(), vec![None; files.len()]);
-    let mut offset_of = |file: usize| {
-        *offsets[file].get_or_insert_with(|| {
-            let offset = names.len() as u32;
-            names.extend(files[file].name.bytes().chain([0]));
-            offset
-        })
-    };
-    let mut sites = vec![offset_of(0), 0, 0];
-    for position in std::mem::take(&mut shared.sites).into_items() {
-        sites.extend([offset_of(position.file), position.line, position.column]);
+/// The runtime's `bfx_file_names`, and where each file's lies in it. Only those in use are there.
+fn file_names(shared: &mut Shared, sites: &[Span]) -> (Value, Vec<u32>) {
+    let (sources, mut names) = (shared.sources, Vec::new());
+    let in_use: BTreeSet<_> = sites.iter().map(|&span| sources.locate(span).0).chain([0]).collect();
+    let explains = shared.inspection.is_some_and(|inspection| inspection.request.explains);
+    let mut offsets = Vec::new();
+    for (index, file) in sources.files.iter().enumerate() {
+        offsets.push(names.len() as u32);
+        if shared.inspection.is_some() || in_use.contains(&index) {
+            names.extend(file.name.bytes().chain([0]));
+        }
+        if explains {
+            names.extend(file.text.iter().map(|&byte| if byte == 0 { b' ' } else { byte }).chain([0]));
+        }
     }
-    [shared.data(8, names), shared.data(32, sites)]
+    (shared.data(8, names), offsets)
+}
+
+/// The runtime's `bfx_sites`. Site 0 is the main file as a whole.
+fn site_table(shared: &mut Shared, sites: &[Span], name_offsets: &[u32]) -> Value {
+    let (sources, numbers) = (shared.sources, HashMap::<_, _>::from_iter(sites.iter().zip(1..)));
+    let entry = |span: &Span| {
+        let (place, caller) = (sources.position(*span), span.caller().map_or(0, |caller| numbers[&caller]));
+        [name_offsets[place.file], place.line, place.column, caller, span.is_in_library().into()]
+    };
+    shared.data(32, [0; 5].into_iter().chain(sites.iter().flat_map(entry)))
 }

@@ -6,6 +6,7 @@ use crate::ir::{
     Anchor, Arrival, Axis, Coordinate, Cursor, Eof, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
 };
 use crate::low::{Builder, Label, Type, Value};
+use crate::probes::Inspector;
 
 /// Where a position is at run time. What the two coordinates are is up to the memory.
 #[derive(Clone)]
@@ -45,6 +46,12 @@ pub trait Layout {
 
     /// Sets up the memory, and gives the pointer.
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value;
+
+    fn inspector(&self) -> Inspector;
+
+    /// The runtime's pointers to the variables that a debugger shows, and their values now.
+    fn variables(&self) -> &'static [&'static str];
+    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value>;
 
     /// What a function keeps in variables of the runtime's state.
     fn cached_types(&self) -> &'static [Type];

@@ -8,6 +8,7 @@ mod io;
 mod layout;
 mod outline;
 mod places;
+mod probes;
 mod scans;
 mod shared;
 mod words;
@@ -17,7 +18,8 @@ pub use shared::Shared;
 
 use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
 use crate::low::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
-use crate::source::{Sources, Span};
+use crate::probes::Inspection;
+use crate::source::{Position, Sources, Span};
 use std::collections::{BTreeMap, HashMap};
 
 /// In the order of the runtime's `BFX_FLUSH_` constants.
@@ -43,8 +45,14 @@ pub struct Settings {
     pub symbol_prefix: String,
 }
 
-pub fn lower(program: &Program, layout: &dyn Layout, sources: &Sources, settings: &Settings) -> Module {
-    let mut shared = Shared::new(program, layout, sources, settings);
+pub fn lower(
+    program: &Program,
+    layout: &dyn Layout,
+    inspection: Option<&Inspection>,
+    sources: &Sources,
+    settings: &Settings,
+) -> Module {
+    let mut shared = Shared::new(program, layout, inspection, sources, settings);
     entry::add(&mut shared);
     shared.into_module()
 }
@@ -98,7 +106,10 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let (mut code, parameters) = Builder::new(parameters, Some(result), frequency);
         let span = ops.first().map(|op| op.span).unwrap_or_default();
         if shared.settings.has_lines {
-            code.push(Statement::Line(shared.sources.position(span)));
+            code.set_name(shared.procedure_name);
+            let position = shared.sources.position(span);
+            let has_line = !shared.is_stepped() || span.is_in_library();
+            code.push(Statement::Line(if has_line { position } else { Position { line: 0, ..position } }));
         }
         let lowerer = Self {
             pointer: parameters[0],
@@ -153,7 +164,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             self.span = op.span;
             // A natural needs several tests for each op.
             self.size += if self.shared.has_locals() && self.region.anchors.is_empty() { 3 } else { 1 };
-            if self.shared.settings.has_lines {
+            if self.starts_line(op) {
                 self.code.push(Statement::Line(self.shared.sources.position(op.span)));
             }
             let count = self.shared.layout.numbers().statements(self, ops);
@@ -168,7 +179,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     fn op(&mut self, op: &Op) {
         let (layout, numbers) = (self.shared.layout, self.shared.layout.numbers());
         match &op.kind {
-            Kind::Assign(_) | Kind::Require(_) => unreachable!("these are the business of the numbers"),
+            Kind::Assign(_) | Kind::Require(..) => unreachable!("these are the business of the numbers"),
             Kind::Fill { at, values } => self.fill(*at, values),
             Kind::Store { to, value, commands } => layout.store(self, *to, value, *commands),
             Kind::Move(by) => self.move_by(*by),
@@ -188,7 +199,11 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 self.with_value(value, |lowerer, value| numbers.output(lowerer, value, *format))
             }
             Kind::Input { to, eof } => numbers.input(self, *to, *eof),
-            Kind::Runtime(invocation) => layout.invoke(self, invocation),
+            Kind::Runtime(invocation) => {
+                if !self.inline_probe(invocation) {
+                    layout.invoke(self, invocation);
+                }
+            }
         }
     }
 

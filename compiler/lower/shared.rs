@@ -2,8 +2,9 @@
 
 use super::{Layout, Settings};
 use crate::ir::{Cells, Kind, Program, Role};
-use crate::low::{Data, Function, Module, Type, Value};
-use crate::source::{Position, Sources, Span};
+use crate::low::{Data, File, Function, Module, Type, Value};
+use crate::probes::{Inspection, Steps};
+use crate::source::{SourceFile, Sources, Span};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -41,7 +42,10 @@ impl<T: Eq + std::hash::Hash> Numbering<T> {
 pub struct Shared<'a> {
     pub program: &'a Program,
     pub layout: &'a dyn Layout,
+    pub inspection: Option<&'a Inspection>,
     pub sources: &'a Sources,
+    /// Of the procedure that is being lowered.
+    pub(super) procedure_name: &'a str,
     pub settings: &'a Settings,
     /// A procedure has its place here before it is lowered.
     pub(super) functions: Vec<Option<Function>>,
@@ -53,7 +57,7 @@ pub struct Shared<'a> {
     data: Numbering<Data>,
     /// The data of each big constant, by its address, as it may be long and used often.
     big_constants: HashMap<usize, Value>,
-    pub(super) sites: Numbering<Position>,
+    pub(super) sites: Numbering<Span>,
     pub(super) deepest_outline: usize,
     pub(super) unrolls: bool,
 }
@@ -62,13 +66,16 @@ impl<'a> Shared<'a> {
     pub(super) fn new(
         program: &'a Program,
         layout: &'a dyn Layout,
+        inspection: Option<&'a Inspection>,
         sources: &'a Sources,
         settings: &'a Settings,
     ) -> Self {
         Self {
             program,
             layout,
+            inspection,
             sources,
+            procedure_name: "main",
             settings,
             functions: Vec::new(),
             function_indices: HashMap::new(),
@@ -83,11 +90,17 @@ impl<'a> Shared<'a> {
     }
 
     pub(super) fn into_module(self) -> Module {
-        let file_names = self.sources.files.iter().filter(|_| self.settings.has_lines).map(|file| file.name.clone());
+        let describe = |file: &SourceFile| File {
+            name: file.name.clone(),
+            bundled_text: file.is_bundled.then(|| file.text.clone()),
+        };
+        let files = self.sources.files.iter().filter(|_| self.settings.has_lines).map(describe);
+        let variables = if self.is_stepped() { self.layout.variables() } else { &[] };
         Module {
             functions: self.functions.into_iter().flatten().collect(),
             data: self.data.into_items(),
-            file_names: file_names.collect(),
+            files: files.collect(),
+            variables,
             symbol_prefix: self.settings.symbol_prefix.clone(),
         }
     }
@@ -105,7 +118,8 @@ impl<'a> Shared<'a> {
     }
 
     pub fn site_of(&mut self, span: Span) -> usize {
-        self.sites.number(self.sources.position(span)) + 1
+        span.caller().into_iter().for_each(|caller| _ = self.sites.number(caller));
+        self.sites.number(span) + 1
     }
 
     pub fn function_of(&mut self, procedure: u32) -> usize {
@@ -131,6 +145,10 @@ impl<'a> Shared<'a> {
     /// Only natural numbers come with scopes and with procedures that take them.
     pub(super) fn has_locals(&self) -> bool {
         self.program.cells == Cells::Naturals
+    }
+
+    pub(super) fn is_stepped(&self) -> bool {
+        self.inspection.is_some_and(|inspection| inspection.request.steps != Steps::Nowhere)
     }
 
     pub fn cell_bits(&self) -> u32 {

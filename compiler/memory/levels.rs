@@ -2,9 +2,10 @@
 
 use crate::eval::{Rules, State, Stop};
 use crate::ir::{Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Kind, Origin, Position, Reach};
-use crate::low::{Builder, Label, Type, Value};
+use crate::low::{Binary, Builder, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::passes::edges::{Edges, Use};
+use crate::probes::{Inspector, PROBE};
 
 /// The runtime's `bfx_level`, and the offsets of its fields. This many empty ones lie beyond each
 /// end of their array, so a level that does not exist has no cells.
@@ -108,6 +109,21 @@ impl Layout for Levels {
             true => Value::Global("bfx_registers"),
             false => code.call_for(Type::Pointer, "bfx_levels_open", []),
         }
+    }
+
+    fn inspector(&self) -> Inspector {
+        Inspector { open: "bfx_inspect_levels", probe: &PROBE, moves_can_fail: false, is_interpreted: false }
+    }
+
+    fn variables(&self) -> &'static [&'static str] {
+        &["bfx_shown_level", "bfx_shown_index", "bfx_shown_tape", "bfx_shown_cell"]
+    }
+
+    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value> {
+        let ([level, first], pointer) = ([LEVEL, LOW].map(|var| lowerer.cached[var].get()), lowerer.pointer.get());
+        let bottom = Value::Global("bfx_bottom_level").load(Type::Pointer);
+        let number = level.long().minus(bottom.long()).binary(Binary::Divide, LEVEL_SIZE);
+        vec![number, pointer.clone().long().minus(first.clone().long()), first, pointer.load(Type::BYTE).long()]
     }
 
     fn cached_types(&self) -> &'static [Type] {

@@ -11,6 +11,7 @@ use crate::ir::{Position, Reach, Routine};
 use crate::low::{Builder, Exit, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::passes::edges::{Edges, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
+use crate::probes::{Inspector, PROBE};
 
 /// The first number of each of these is the cell at which its command was loaded.
 const fn command(name: &'static str, meaning: Meaning) -> Routine {
@@ -150,7 +151,12 @@ impl Layout for SelfModifying {
             [&[shared.data(8, self.image.iter().copied())], &numbers.map(Value::from)[..]].concat(),
         );
         let mut entries = Vec::new();
-        for (number, unit) in (0..).zip(&self.units) {
+        let (file, inspection) = (&shared.sources.files[0], shared.inspection);
+        let span_of = |cell: u32| file.span(file.start + cell as usize - 1);
+        // A function's unit stands for its `}` too.
+        let spans = |unit: &Unit| span_of(unit.cells.start)..span_of(unit.cells.end + u32::from(unit.likely_id > 0));
+        let is_native = |unit: &&Unit| inspection.is_none_or(|inspection| !inspection.watches(spans(unit)));
+        for (number, unit) in (0..).zip(self.units.iter().filter(is_native)) {
             let numbers = [unit.cells.start, unit.cells.end, unit.likely_id].map(|number| i64::from(number).into());
             code.call(
                 "bfx_self_add_unit",
@@ -159,8 +165,24 @@ impl Layout for SelfModifying {
             entries.extend(unit.labels.iter().zip(1..).map(|(&cell, label)| [cell, number, label]));
         }
         entries.sort_unstable();
-        code.call("bfx_self_set_entries", [shared.data(32, entries.concat()), (entries.len() as i64).into()]);
+        code.call(
+            "bfx_self_set_entries",
+            [shared.data(32, entries.concat().into_iter().chain([0])), (entries.len() as i64).into()],
+        );
         Value::Global("bfx_registers")
+    }
+
+    fn inspector(&self) -> Inspector {
+        Inspector { open: "bfx_inspect_self", probe: &PROBE, moves_can_fail: true, is_interpreted: true }
+    }
+
+    fn variables(&self) -> &'static [&'static str] {
+        &["bfx_shown_pointer", "bfx_shown_tape", "bfx_shown_cell"]
+    }
+
+    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value> {
+        let (cells, pointer) = (published("bfx_cells_of_locks"), lowerer.pointer.get());
+        vec![pointer.clone().long().minus(cells.clone().long()), cells, pointer.load(Type::BYTE).long()]
     }
 
     fn cached_types(&self) -> &'static [Type] {

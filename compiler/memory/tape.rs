@@ -2,11 +2,13 @@
 
 use crate::eval::{Number, Rules, State, Stop};
 use crate::ir::{
-    Anchor, Axis, Block, Cells, Coordinate, Cursor, Invocation, Kind, Position, Program, ROUND_TRIPS, Reach, Routine,
+    Anchor, Axis, Block, Cells, Coordinate, Cursor, Invocation, Kind, Place, Position, Program, ROUND_TRIPS, Reach,
+    Routine,
 };
-use crate::low::{Builder, Callee, Compare, Label, Statement, Type, Value};
+use crate::low::{Binary, Builder, Callee, Compare, Label, Statement, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::passes::edges::Edges;
+use crate::probes::{AFTER_SCAN, BEFORE_SCAN, Inspector, PROBE};
 use std::collections::HashMap;
 
 /// Writes the pointer and the cell.
@@ -23,6 +25,9 @@ const LOW: usize = 0;
 const HIGH: usize = 1;
 const COVERED_LOW: usize = 2;
 const COVERED_HIGH: usize = 3;
+
+const ORIGIN: Value = Value::Global("bfx_origin");
+const SCAN_START: Value = Value::Global("bfx_scan_start");
 
 const LONGEST_TAPE: u64 = 1 << 48;
 
@@ -97,6 +102,13 @@ fn longest_jump(block: &Block, program: &Program, of_pieces: &mut HashMap<u32, i
     jump
 }
 
+/// The low IR divides only unsigned numbers, so a negative index is first moved far to the right.
+fn index_of_pointer(lowerer: &Lowerer) -> Value {
+    let (offset, size) =
+        (lowerer.pointer.get().long().minus(ORIGIN.load(Type::Pointer).long()), lowerer.shared.bytes(1));
+    if size == 1 { offset } else { offset.plus(size << 48).binary(Binary::Divide, size).minus(1 << 48) }
+}
+
 impl Layout for Tape {
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
         if shared.program.only_writes() {
@@ -123,6 +135,18 @@ impl Layout for Tape {
         )
     }
 
+    fn inspector(&self) -> Inspector {
+        Inspector { open: "bfx_inspect_tape", probe: &PROBE, moves_can_fail: self.has_edges(), is_interpreted: false }
+    }
+
+    fn variables(&self) -> &'static [&'static str] {
+        &["bfx_shown_pointer", "bfx_shown_tape", "bfx_shown_cell"]
+    }
+
+    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value> {
+        vec![index_of_pointer(lowerer), ORIGIN.load(Type::Pointer), lowerer.read(Place::Cell(0)).long()]
+    }
+
     fn cached_types(&self) -> &'static [Type] {
         &[Type::LONG; 4]
     }
@@ -135,8 +159,8 @@ impl Layout for Tape {
 
     fn go(&self, lowerer: &mut Lowerer, _: Cursor, to: &Coordinate) {
         if let Some(test) = self.edge_test(lowerer, to.offset, to.offset < 0) {
-            let site = lowerer.site();
-            lowerer.code.fail_unless(test, "bfx_off_the_tape", [to.offset.into(), site]);
+            let arguments = [index_of_pointer(lowerer), to.offset.into(), lowerer.site()];
+            lowerer.code.fail_unless(test, "bfx_off_the_tape", arguments);
         }
         lowerer.move_by(to.offset);
     }
@@ -169,6 +193,13 @@ impl Layout for Tape {
 
     /// While no output waits, a native is called straight from its slot. A paged tape can't move.
     fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
+        if *invocation.routine == BEFORE_SCAN {
+            return lowerer.code.store(SCAN_START, index_of_pointer(lowerer));
+        }
+        if let (true, &[counter, step]) = (*invocation.routine == AFTER_SCAN, &invocation.numbers[..]) {
+            let distance = index_of_pointer(lowerer).minus(SCAN_START.load(Type::LONG)).times(step.signum());
+            return lowerer.count(counter, distance.binary(Binary::Divide, step.abs()));
+        }
         if *invocation.routine == ROUND_TRIPS {
             let legs = lowerer.shared.data(32, invocation.numbers.iter().map(|&number| number as u32));
             return lowerer.call_with_new_pointer(ROUND_TRIPS.name, [lowerer.pointer.get(), legs]);

@@ -16,7 +16,7 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
         Kind::Loop { test, body } => {
             // Inside the loop, a natural counter is at least 1.
             let one_less = Expr { constant: -1, ..Expr::from(*test) };
-            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value) if *value == one_less);
+            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value, _) if *value == one_less);
             let [Op { kind: Kind::Assign(assigned), .. }] = &body[body.iter().take_while(is_implied).count()..] else {
                 return None;
             };

@@ -44,7 +44,7 @@ pub fn run(program: &mut Program, context: &Context) {
 }
 
 pub fn piece(body: Block) -> Procedure {
-    Procedure { role: Role::Piece, body }
+    Procedure { name: String::new(), role: Role::Piece, body }
 }
 
 /// The chain with links of this length that the ops start with.

@@ -11,6 +11,7 @@
 
 use super::{Context, Rewrite};
 use crate::ir::{Atom, Block, Call, Callee, Expr, Kind, Op, Place, Program, Role};
+use crate::source::Span;
 
 const LARGEST_COPIED: usize = 250;
 /// All copies together may have this size, and as much again as the program has.
@@ -61,7 +62,7 @@ impl Inliner<'_> {
     /// No scope around the block has a local above `last_local`.
     fn block(&mut self, block: Block, last_local: u32, chain: usize) -> Block {
         let convert = |Op { kind, span }| match kind {
-            Kind::Call(call) => self.call(call, last_local + 1, chain).at(span),
+            Kind::Call(call) => self.call(call, span, last_local + 1, chain).at(span),
             Kind::Scope { local, .. } => {
                 kind.map_blocks(|body| self.block(body, local.max(last_local), chain)).at(span)
             }
@@ -70,7 +71,7 @@ impl Inliner<'_> {
         block.into_ops().into_iter().map(convert).collect()
     }
 
-    fn call(&mut self, mut call: Box<Call>, local: u32, chain: usize) -> Kind {
+    fn call(&mut self, mut call: Box<Call>, span: Span, local: u32, chain: usize) -> Kind {
         let Callee::Procedure(number) = call.callee else { return Kind::Call(call) };
         self.procedure(number as usize, chain);
         let body = &self.program.procedures[number as usize].body;
@@ -79,7 +80,7 @@ impl Inliner<'_> {
         }
         self.budget -= body.size();
         self.context.tally.count(Rewrite::InlinedProcedure);
-        Kind::Scope { local, value: call.arguments.remove(0), body: copied(body.clone(), local) }
+        Kind::Scope { local, value: call.arguments.remove(0), body: copied(body.clone(), local, span) }
     }
 }
 
@@ -94,13 +95,13 @@ fn renumber(value: &mut Expr, by: u32) {
     }
 }
 
-fn copied(block: Block, first_local: u32) -> Block {
+fn copied(block: Block, first_local: u32, call: Span) -> Block {
     let convert = |Op { mut kind, span }| {
         kind.for_each_operand(|operand| renumber(operand, first_local));
         if let Kind::Scope { local, .. } = &mut kind {
             *local += first_local;
         }
-        kind.map_blocks(|inner| copied(inner, first_local)).at(span)
+        kind.map_blocks(|inner| copied(inner, first_local, call)).at(span.called_from(call))
     };
     block.into_ops().into_iter().map(convert).collect()
 }

@@ -26,6 +26,16 @@ fn are_steps_one_way(cursor: Cursor, first: &Coordinate, second: &Coordinate) ->
         && steps.is_some_and(|(a, b)| a.signum() == b.signum() && a.checked_add(b).is_some())
 }
 
+/// The op as it would be before the pending assignments, if it stays small.
+fn hoisted(kind: &Kind, pending: &Bindings, context: &Context) -> Option<Kind> {
+    let (mut kind, mut fits) = (kind.clone(), true);
+    kind.for_each_operand(|operand| match context.cells.substitute(operand, pending) {
+        Some(hoisted) if hoisted.size() <= LARGEST_HOISTED => *operand = hoisted,
+        _ => fits = false,
+    });
+    fits.then_some(kind)
+}
+
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     let mut result: Vec<Op> = Vec::new();
     let (mut pending, mut pending_span) = (Bindings::new(), Span::default());
@@ -53,15 +63,13 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
                 continue;
             }
             Kind::Write(_) => {}
-            Kind::Require(value) | Kind::Output { value, .. } if !pending.is_empty() => {
-                match context.cells.substitute(value, &pending).filter(|hoisted| hoisted.size() <= LARGEST_HOISTED) {
-                    Some(hoisted) => {
-                        context.tally.count(Rewrite::HoistedRead);
-                        *value = hoisted;
-                    }
-                    None => flush(&mut pending, pending_span, &mut result),
+            Kind::Require(..) | Kind::Output { .. } if !pending.is_empty() => match hoisted(&kind, &pending, context) {
+                Some(hoisted) => {
+                    context.tally.count(Rewrite::HoistedRead);
+                    kind = hoisted;
                 }
-            }
+                None => flush(&mut pending, pending_span, &mut result),
+            },
             _ => flush(&mut pending, pending_span, &mut result),
         }
         match (result.last_mut().map(|last| &mut last.kind), &kind) {

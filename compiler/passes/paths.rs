@@ -164,7 +164,7 @@ fn follow_op(kind: &Kind, mut path: Path, cells: Cells) -> Vec<Path> {
             }
             paths
         }
-        Kind::Require(value) => branch(value, Test::NotNegative),
+        Kind::Require(value, _) => branch(value, Test::NotNegative),
         Kind::If { test, then, otherwise } => {
             [follow(then, branch(test, Test::NonZero), cells), follow(otherwise, branch(test, Test::Zero), cells)]
                 .concat()

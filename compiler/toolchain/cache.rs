@@ -44,13 +44,27 @@ impl Entry {
 
     fn save(&self, contents: &[u8]) -> Option<()> {
         let path = self.0.as_ref()?;
-        std::fs::create_dir_all(path.parent()?).ok()?;
-        let mut file = tempfile::NamedTempFile::new_in(path.parent()?).ok()?;
-        file.write_all(&[&Self::checksum(path, contents), contents].concat()).ok()?;
-        file.persist(path).ok().map(drop)
+        write_whole(path, &[&Self::checksum(path, contents), contents].concat())
     }
 
     pub fn load_or_make(&self, make: impl FnOnce() -> Result<Vec<u8>>) -> Result<Vec<u8>> {
         self.load().map_or_else(|| make().inspect(|contents| _ = without_interruption(|| self.save(contents))), Ok)
     }
+}
+
+/// Keeps a text as a plain file with the last part of this name, and gives its path.
+pub fn keep_readable(name: &str, text: &[u8]) -> Option<String> {
+    let folder = folder()?.join(format!("lib-{}", &hash_of([&*String::from_utf8_lossy(text)])[..12]));
+    let path = folder.join(Path::new(name).file_name()?);
+    if std::fs::read(&path).ok().as_deref() != Some(text) {
+        without_interruption(|| write_whole(&path, text))?;
+    }
+    path.into_os_string().into_string().ok()
+}
+
+fn write_whole(path: &Path, bytes: &[u8]) -> Option<()> {
+    std::fs::create_dir_all(path.parent()?).ok()?;
+    let mut file = tempfile::NamedTempFile::new_in(path.parent()?).ok()?;
+    file.write_all(bytes).ok()?;
+    file.persist(path).ok().map(drop)
 }

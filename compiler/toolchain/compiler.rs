@@ -15,6 +15,8 @@ pub enum Role {
         is_quick: bool,
     },
     Runtime,
+    /// The runtime's variables for a debugger.
+    Variables,
     User,
     /// The user's file again, only for the DWARF that describes its functions.
     Described,
@@ -22,7 +24,7 @@ pub enum Role {
 
 impl Role {
     fn is_ours(self) -> bool {
-        matches!(self, Self::Program { .. } | Self::Runtime)
+        matches!(self, Self::Program { .. } | Self::Runtime | Self::Variables)
     }
 }
 
@@ -47,7 +49,7 @@ impl Compiler<'_> {
         let machine =
             (settings.cpu.as_deref() == Some("native")).then(|| std::fs::read_to_string("/etc/machine-id").ok());
         let choices = (self.choice.fingerprint(), settings.target, self.clang_target(), machine);
-        format!("{:?}", (choices, self.flags(Role::Runtime)))
+        format!("{:?}", (choices, self.flags(Role::Runtime), self.flags(Role::Variables)))
     }
 
     /// For natives on the host, clang knows best which C library there is.
@@ -73,7 +75,7 @@ impl Compiler<'_> {
     fn flags(&self, role: Role) -> Vec<String> {
         let settings = self.toolchain.settings;
         let level = match role {
-            Role::Runtime => 2,
+            Role::Runtime | Role::Variables => 2,
             Role::Program { is_quick: true } | Role::Described => 0,
             _ => settings.level,
         };
@@ -86,6 +88,8 @@ impl Compiler<'_> {
         add_if(role != Role::Runtime && settings.has_debug_info, "-g -gdwarf-4");
         add_if(is_ours, "-std=gnu99 -w -fno-ident -fno-lto -ffunction-sections -fdata-sections -fno-stack-protector");
         add_if(matches!(role, Role::Program { .. }), "-fno-tree-vectorize -fno-tree-slp-vectorize");
+        // A tail call would drop its caller from a backtrace.
+        add_if(matches!(role, Role::Program { .. }) && settings.has_debug_info, "-fno-optimize-sibling-calls");
         add_if(role == Role::Described, "-w -g -gdwarf-4 -fno-lto");
         let (is_unix, is_library) =
             (matches!(settings.target.system, System::Linux | System::Darwin), settings.emit == Emit::Lib);
@@ -95,7 +99,15 @@ impl Compiler<'_> {
         add_if(is_ours && settings.is_paged(), "-DBFX_PAGED");
         add_if(is_ours && !is_freestanding, "-DBFX_SHARES_STDIO");
         add_if(is_ours && (is_freestanding || !self.choice.is_hosted), "-ffreestanding");
-        add_if(is_ours && is_freestanding, "-DBFX_FREESTANDING -fno-asynchronous-unwind-tables -fno-unwind-tables");
+        add_if(is_ours && is_freestanding, "-DBFX_FREESTANDING");
+        add_if(
+            is_ours && is_freestanding && !settings.has_debug_info,
+            "-fno-asynchronous-unwind-tables -fno-unwind-tables",
+        );
+        let unwinds = settings.has_debug_info
+            && settings.target.system == System::Linux
+            && settings.target.architectures[0] != "arm";
+        add_if(is_ours && unwinds, "-DBFX_UNWINDS -fasynchronous-unwind-tables");
         let starts_itself = is_freestanding && settings.emit != Emit::Obj && settings.target.system != System::Darwin;
         add_if(is_ours && (starts_itself || is_library), "-DBFX_HAS_OWN_ENTRY");
         add_if(is_ours && settings.emit == Emit::Obj, "-DBFX_LINKED_BY_USER");

@@ -61,6 +61,9 @@ impl Toolchain<'_> {
         if let Some(natives) = &self.settings.natives {
             members.push(read(&compiler.bindings_object(natives, setup_among(&members, natives, &prefix)?)?)?);
         }
+        if self.settings.natives.is_none() && module.runtime_calls().contains("bfx_call_native") {
+            members.push(read(&compiler.bindings_object(&Natives::default(), Setup::Absent)?)?);
+        }
         let header = HEADER.replace("@VERSION@", env!("CARGO_PKG_VERSION")).replace("@NAME@", &self.settings.name);
         Ok(Product { bytes: self.archive(members)?, companion: Some(header) })
     }

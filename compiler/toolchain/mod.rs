@@ -62,7 +62,13 @@ impl From<Vec<u8>> for Product {
     }
 }
 
-pub fn build(module: &Module, settings: &Settings, observer: &dyn Observer) -> Result<Product> {
+pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -> Result<Product> {
+    // A debugger can only show a file that exists.
+    for file in &mut module.files {
+        let kept = file.bundled_text.as_ref().and_then(|text| cache::keep_readable(&file.name, text));
+        file.name = kept.unwrap_or_else(|| file.name.clone());
+    }
+    let module = &module;
     let toolchain = Toolchain { settings, scratch: Scratch::new()?, observer };
     toolchain.check_cpu()?;
     let path = match settings.emit {
@@ -173,7 +179,8 @@ impl Toolchain<'_> {
 
     fn runtime_object(&self, file: &str, compiler: &Compiler, fingerprint: &str) -> Result<PathBuf> {
         let name = format!("runtime-{}.o", file.replace('/', "-"));
-        let compile = || read(&compiler.compile(&runtime::folder(&self.scratch).join(file), &name, Role::Runtime)?);
+        let role = if file == runtime::VARIABLES { Role::Variables } else { Role::Runtime };
+        let compile = || read(&compiler.compile(&runtime::folder(&self.scratch).join(file), &name, role)?);
         let object = cache::Entry::new([file, runtime::fingerprint(), fingerprint]).load_or_make(compile)?;
         self.scratch.write(&name, &object)
     }

@@ -13,6 +13,9 @@ macro_rules! embedded {
 
 pub const HEADER: &str = include_str!("../../runtime-c/bfx.h");
 
+/// The one file that gets debug information.
+pub const VARIABLES: &str = "inspect/variables.c";
+
 const FILES: &[(&str, &str)] = embedded![
     "platform/choice.h",
     "bfx.h",
@@ -52,6 +55,15 @@ const FILES: &[(&str, &str)] = embedded![
     "self-modifying/calls.c",
     "self-modifying/interpreter.c",
     "self-modifying/native.c",
+    "inspect/inspect.h",
+    "inspect/probes.c",
+    "inspect/table.c",
+    "inspect/profile.c",
+    "inspect/variables.c",
+    "inspect/memory/tape.c",
+    "inspect/memory/levels.c",
+    "inspect/memory/grid.c",
+    "inspect/memory/self.c",
     "platform/stack.h",
     "platform/linux.c",
     "platform/posix.c",
@@ -73,7 +85,7 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 9] = [
+const NEEDS: [(&str, &[&str]); 15] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_tape_open", &["tape.c"]),
     ("bfx_round_trips", &["trips.c"]),
@@ -83,6 +95,12 @@ const NEEDS: [(&str, &[&str]); 9] = [
     ("bfx_call_native", &["bfx.h", "natives."]),
     ("bfx_grid_open", &["heap.c", "natural/", "unicode.c", "grid/"]),
     ("bfx_self_load", &["heap.c", "self-modifying/"]),
+    ("bfx_inspect_open", &["inspect/inspect.h", "inspect/probes.c", "inspect/table.c"]),
+    ("bfx_profile_open", &["inspect/profile.c"]),
+    ("bfx_inspect_tape", &["inspect/memory/tape.c", "tape.c"]),
+    ("bfx_inspect_levels", &["inspect/memory/levels.c", "heap.c", "levels.c"]),
+    ("bfx_inspect_grid", &["inspect/memory/grid.c", "heap.c", "natural/", "grid/"]),
+    ("bfx_inspect_self", &["inspect/memory/self.c"]),
 ];
 
 pub fn text(name: &str) -> &'static str {
@@ -118,7 +136,8 @@ pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
         System::Darwin => "platform/darwin.c",
     };
     let other = if settings.uses_c_library() { "platform/posix.c" } else { "freestanding.c" };
-    needed(module, &[own, other]).into_iter().filter(|name| name.ends_with(".c")).collect()
+    let for_debugger = if settings.has_debug_info { VARIABLES } else { own };
+    needed(module, &[own, other, for_debugger]).into_iter().filter(|name| name.ends_with(".c")).collect()
 }
 
 pub fn files_for_any_system(module: &Module) -> Vec<&'static str> {

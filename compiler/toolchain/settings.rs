@@ -50,6 +50,8 @@ pub struct Settings {
     pub backend: Backend,
     pub level: u8,
     pub has_debug_info: bool,
+    /// Whether it is built for stepping in a debugger, which would stop at each page fault.
+    pub is_stepped: bool,
     pub target: &'static Target,
     /// Whether the target was spelt with `musl`, which matters only to natives.
     pub wants_musl: bool,
@@ -70,7 +72,7 @@ impl Settings {
 
     /// Whether the tape grows by page faults.
     pub fn is_paged(&self) -> bool {
-        !matches!(self.emit, Emit::C | Emit::Lib) && self.target.system != System::Wasi
+        !matches!(self.emit, Emit::C | Emit::Lib) && self.target.system != System::Wasi && !self.is_stepped
     }
 
     /// What keeps one library's symbols apart from another's.

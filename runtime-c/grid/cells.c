@@ -120,9 +120,14 @@ void bfx_grid_write(uint64_t column, bfx_natural value) {
     *cell = value;
 }
 
-void bfx_off_the_grid(uint64_t is_row, uint64_t is_negative, bfx_site site) {
+void bfx_off_the_grid(uint64_t column, uint64_t is_row, int64_t sign, bfx_natural amount, bfx_site site) {
+    bfx_noted_index = (int64_t)column;
     bfx_begin_error(site);
     bfx_say(is_row ? "the row" : "the column");
-    bfx_say(is_negative ? " would become negative" : " would pass 2^63 - 1");
+    bfx_say(sign < 0 ? " would become negative" : " would pass 2^63 - 1");
+    bfx_say_and_number(": it is ", is_row ? bfx_row : column);
+    bfx_say(sign ? ", and would move by " : ", and would move to ");
+    if (BFX_IS_BIG(amount)) bfx_say("2^63 or more");
+    else bfx_say_number(amount);
     bfx_end_error();
 }

@@ -40,5 +40,7 @@ static inline bfx_row_slot *slot_of_row(uint64_t row) { return &bfx_row_slots[(r
 /* ---- procedures.c ---- */
 
 void bfx_names_open(uint64_t count);
+/* The innermost comes last. */
+const bfx_natural *bfx_running_parameters(size_t *count);
 
 #endif

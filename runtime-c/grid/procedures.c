@@ -32,10 +32,20 @@ void bfx_push_parameter(bfx_natural parameter) {
 void bfx_pop_parameter(void) { bfx_drop(parameters[--parameter_count]); }
 
 bfx_natural bfx_look_up_parameter(bfx_natural depth, bfx_site site) {
-    if (depth - 1 >= parameter_count)
-        bfx_fail(site, "`$` asks for the parameter of a procedure that is not running");
+    if (depth - 1 >= parameter_count) {
+        bfx_begin_error(site);
+        bfx_say("`$` asks for the parameter of a procedure that is not running: it asks for number ");
+        bfx_say_natural(depth);
+        bfx_say_and_number(" of ", parameter_count);
+        bfx_end_error();
+    }
     bfx_hold(parameters[parameter_count - (size_t)depth]);
     return parameters[parameter_count - (size_t)depth];
+}
+
+const bfx_natural *bfx_running_parameters(size_t *count) {
+    *count = parameter_count;
+    return parameters;
 }
 
 static void print_cells(const bfx_segment *s) {

@@ -11,7 +11,10 @@
 #endif
 #define MOST_GROUPS 24
 
+typedef void digit_sink(uint64_t number, uint64_t least_digits);
+
 typedef struct {
+    digit_sink *put;
     /* A piece has this many groups, and powers[n] splits 2^(n + 1) pieces. */
     size_t groups;
     bfx_natural powers[48];
@@ -29,7 +32,7 @@ static void put_piece(decimal_plan *plan, bfx_natural n) {
         if (view.length && !rest[view.length - 1]) view.length--;
     }
     while (i--) {
-        if (plan->has_begun || groups[i]) bfx_put_decimal(groups[i], plan->has_begun ? GROUP_DIGITS : 1);
+        if (plan->has_begun || groups[i]) plan->put(groups[i], plan->has_begun ? GROUP_DIGITS : 1);
         plan->has_begun |= groups[i] != 0;
     }
     bfx_drop(n);
@@ -45,18 +48,19 @@ static void put_pieces(decimal_plan *plan, bfx_natural n, int levels) {
     put_pieces(plan, low, levels - 1);
 }
 
-void bfx_put_natural(bfx_natural n) {
+static void write_natural(bfx_natural n, digit_sink *put) {
     decimal_plan plan;
     bfx_limb_view view;
     int levels = 0, level;
     size_t digit;
     if (!BFX_IS_BIG(n)) {
-        bfx_put_decimal(n, 1);
+        put(n, 1);
         return;
     }
     bfx_view_limbs(&view, n);
     /* A group holds a little less than a limb does. */
     plan.groups = view.length + view.length / (LIMB_BITS == 64 ? 64 : 14) + 1;
+    plan.put = put;
     plan.has_begun = 0;
     for (; plan.groups > MOST_GROUPS; levels++) plan.groups = (plan.groups + 1) / 2;
     plan.powers[0] = 1;
@@ -66,3 +70,7 @@ void bfx_put_natural(bfx_natural n) {
     put_pieces(&plan, bfx_retain(n), levels);
     while (levels--) bfx_drop(plan.powers[levels]);
 }
+
+void bfx_put_natural(bfx_natural n) { write_natural(n, bfx_put_decimal); }
+
+void bfx_say_natural(bfx_natural n) { write_natural(n, bfx_say_digits); }

@@ -38,6 +38,17 @@ static bfx_natural combined(unsigned step, bfx_natural a, bfx_natural b) {
     }
 }
 
+static BFX_NORETURN void fail_to_subtract(bfx_natural missing, bfx_natural taken, bfx_site site) {
+    const bfx_natural held = bfx_subtract(bfx_retain(taken), missing);
+    bfx_begin_error(site);
+    bfx_say("the cell would become negative: it holds ");
+    bfx_say_natural(held);
+    bfx_say(", and ");
+    bfx_say_natural(taken);
+    bfx_say(" is taken from it");
+    bfx_end_error();
+}
+
 void bfx_compute(const void *steps) {
     const uint64_t *next = (const uint64_t *)steps;
     bfx_natural *top = bfx_results;
@@ -51,8 +62,9 @@ void bfx_compute(const void *steps) {
         case STEP_TAKE: *top++ = bfx_operands[argument]; break;
         case STEP_RELEASE: bfx_drop(bfx_operands[argument]); break;
         case STEP_REQUIRE:
-            top -= 2;
-            if (bfx_is_less(top[0], top[1])) bfx_fail(argument, "the cell would become negative");
+            top -= 3;
+            if (bfx_is_less(top[0], top[1])) fail_to_subtract(bfx_subtract(top[1], top[0]), top[2], argument);
+            bfx_drop(top[2]);
             bfx_drop(top[0]);
             bfx_drop(top[1]);
             break;

@@ -12,6 +12,12 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
 
 void bfx_system_wait(int stream) { (void)stream; }
 
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count) {
+    FILE *file = fopen(path, "wb");
+    const int is_written = file && fwrite(bytes, 1, count, file) == count;
+    return file && !fclose(file) && is_written;
+}
+
 void bfx_system_start(void) {}
 
 /* C can't tell, and taking a terminal for a file would do more harm. */

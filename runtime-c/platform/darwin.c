@@ -29,6 +29,8 @@ long read(int, void *, size_t);
 long write(int, const void *, size_t);
 int poll(void *, unsigned, int);
 int isatty(int);
+int creat(const char *, uint16_t);
+int close(int);
 void *mmap(void *, size_t, int, int, int, int64_t);
 int mprotect(void *, size_t, int);
 int munmap(void *, size_t);
@@ -46,6 +48,10 @@ static long unix_read(bfx_byte *bytes, size_t count) { return or_error(read(0, b
 static long unix_write(int stream, const bfx_byte *bytes, size_t count) {
     return or_error(write(stream, bytes, count));
 }
+
+static long unix_create(const char *path) { return creat(path, 0666); }
+
+static long unix_close(int file) { return close(file); }
 
 void bfx_system_wait(int stream) {
     int descriptor_and_events[2] = {stream, stream == BFX_STDIN ? 1 /* POLLIN */ : 4 /* POLLOUT */};

@@ -63,6 +63,12 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
 
 int bfx_system_is_terminal(int stream) { return host.write == write_standard && HOST_IS_TERMINAL(stream); }
 
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count) {
+    bfx_file *file = fopen(path, "wb");
+    const int is_written = file && fwrite(bytes, 1, count, file) == count;
+    return file && !fclose(file) && is_written;
+}
+
 void bfx_system_start(void) {}
 
 int bfx_system_tick(int is_on) { return 0 * is_on; }

@@ -9,7 +9,8 @@ typedef struct bfx_file bfx_file;
 
 void *calloc(size_t, size_t);
 void free(void *);
-int getc(bfx_file *), ferror(bfx_file *), fflush(bfx_file *);
+int getc(bfx_file *), ferror(bfx_file *), fflush(bfx_file *), fclose(bfx_file *);
+bfx_file *fopen(const char *, const char *);
 void clearerr(bfx_file *);
 size_t fwrite(const void *, size_t, size_t, bfx_file *);
 

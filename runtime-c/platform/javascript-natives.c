@@ -15,8 +15,7 @@ static uint8_t call_javascript(bfx_machine *m, const uint8_t args[8]) {
     (void)m;
     if (result == JS_FAILED) {
         bfx_begin_error(bfx_native_site);
-        bfx_say("the native function in slot ");
-        bfx_say_number((uint64_t)slot);
+        bfx_say_and_number("the native function in slot ", (uint64_t)slot);
         bfx_say(" failed");
         bfx_end_error();
     }

@@ -6,12 +6,15 @@
 #if defined(__x86_64__)
 enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, SIGPROCMASK = 14, IOCTL = 16 };
 enum { MREMAP = 25, MADVISE = 28, SETITIMER = 38, GETPID = 39, KILL = 62, EXIT_GROUP = 231, PPOLL = 271 };
+enum { OPENAT = 257, CLOSE = 3 };
 #elif defined(__arm__)
 enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, SIGPROCMASK = 175, IOCTL = 54 };
 enum { MREMAP = 163, MADVISE = 220, SETITIMER = 104, GETPID = 20, KILL = 37, EXIT_GROUP = 248, PPOLL = 336 };
+enum { OPENAT = 322, CLOSE = 6 };
 #else
 enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, SIGPROCMASK = 135 };
 enum { IOCTL = 29, MREMAP = 216, MADVISE = 233, SETITIMER = 103, GETPID = 172, KILL = 129, EXIT_GROUP = 94, PPOLL = 73 };
+enum { OPENAT = 56, CLOSE = 57 };
 #endif
 enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 11, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
 enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
@@ -66,6 +69,12 @@ static long unix_read(bfx_byte *bytes, size_t count) {
 static long unix_write(int stream, const bfx_byte *bytes, size_t count) {
     return system_call(WRITE, stream, (long)bytes, (long)count, 0, 0);
 }
+
+static long unix_create(const char *path) {
+    return system_call(OPENAT, -100 /* AT_FDCWD */, (long)path, 01101 /* O_WRONLY | O_CREAT | O_TRUNC */, 0666, 0);
+}
+
+static long unix_close(int file) { return system_call(CLOSE, file, 0, 0, 0, 0); }
 
 void bfx_system_wait(int stream) {
     struct {

@@ -3,6 +3,7 @@
 
 #if defined(BFX_ON_POSIX)
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -31,6 +32,10 @@ typedef void unix_handler(int, unix_signal_info *, void *);
 static long unix_read(bfx_byte *bytes, size_t count) { KEEPING_ERRNO(read(0, bytes, count)); }
 
 static long unix_write(int stream, const bfx_byte *bytes, size_t count) { KEEPING_ERRNO(write(stream, bytes, count)); }
+
+static long unix_create(const char *path) { return creat(path, 0666); }
+
+static long unix_close(int file) { return close(file); }
 
 void bfx_system_wait(int stream) {
     struct pollfd entry = {0, POLLIN, 0};

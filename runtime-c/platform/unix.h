@@ -29,6 +29,12 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
     return BFX_DONE;
 }
 
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count) {
+    const int file = (int)unix_create(path);
+    const int is_written = file >= 0 && bfx_system_write(file, bytes, count) == BFX_DONE;
+    return file >= 0 && !unix_close(file) && is_written;
+}
+
 /* A blocked signal stays blocked across execve, so the program may have started that way. */
 static void rely_on(int signal, unix_handler *handler) {
     unix_handle(signal, handler);

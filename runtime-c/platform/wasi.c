@@ -14,6 +14,8 @@ typedef struct {
 int IMPORT(fd_read)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_write)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_fdstat_get)(int, uint64_t *);
+int IMPORT(fd_close)(int);
+int IMPORT(path_open)(int, int, const char *, size_t, int, uint64_t, uint64_t, int, int *);
 int IMPORT(poll_oneoff)(const uint64_t *, uint64_t *, size_t, size_t *);
 BFX_NORETURN void IMPORT(proc_exit)(int);
 
@@ -47,6 +49,17 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
         rest.count -= count;
     }
     return BFX_DONE;
+}
+
+/* The path lies in the first folder that the engine has opened for the program. */
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count) {
+    const int first_folder = 3, follow_links = 1, create_and_truncate = 1 | 8, right_to_write = 1 << 6;
+    size_t length = 0;
+    int file, is_written;
+    while (path[length]) length++;
+    if (bfx_path_open(first_folder, follow_links, path, length, create_and_truncate, right_to_write, 0, 0, &file)) return 0;
+    is_written = bfx_system_write(file, bytes, count) == BFX_DONE;
+    return !bfx_fd_close(file) && is_written;
 }
 
 int bfx_system_is_terminal(int stream) {

@@ -26,6 +26,8 @@ typedef struct exception_record {
 #endif
 #define IMPORT __declspec(dllimport)
 IMPORT void *CALL AddVectoredExceptionHandler(uint32_t, int32_t(CALL *)(exception_record **));
+IMPORT int CALL CloseHandle(void *);
+IMPORT void *CALL CreateFileW(const uint16_t *, uint32_t, uint32_t, void *, uint32_t, uint32_t, void *);
 IMPORT void *CALL CreateThread(void *, size_t, uint32_t(CALL *)(void *), void *, uint32_t, uint32_t *);
 IMPORT BFX_NORETURN void CALL ExitProcess(uint32_t);
 IMPORT int CALL GetConsoleMode(void *, uint32_t *);
@@ -115,6 +117,19 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
         if (!WriteFile(handle_of(stream), bytes, (uint32_t)count, &done, NULL))
             return pipe_is_closed() ? BFX_PIPE_CLOSED : BFX_FAILED;
     return BFX_DONE;
+}
+
+int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count) {
+    const uint32_t for_writing = 0x40000000, create_always = 2;
+    static uint16_t wide_path[4096];
+    uint32_t done = 0;
+    void *file;
+    int is_written;
+    if (!MultiByteToWideChar(UTF_8, 0, (const bfx_byte *)path, -1, wide_path, 4096)) return 0;
+    file = CreateFileW(wide_path, for_writing, 0, NULL, create_always, 0, NULL);
+    if (file == (void *)-1) return 0;
+    is_written = WriteFile(file, bytes, (uint32_t)count, &done, NULL) && done == count;
+    return CloseHandle(file) && is_written;
 }
 
 void bfx_system_wait(int stream) {

@@ -102,8 +102,7 @@ const self_function *self_begin_call(void) {
     const self_function *function = &self.functions[id];
     if (id - 1 >= self.function_count) {
         self_begin_error();
-        bfx_say("no function has the id ");
-        bfx_say_number(id);
+        bfx_say_and_number("no function has the id ", id);
         bfx_end_error();
     }
     if (function->epoch != self.epoch) {
@@ -111,6 +110,7 @@ const self_function *self_begin_call(void) {
         if (!function->entry.unit) self_trace("called a function that has changed", self_origin(self.command));
     }
     enter_frame(caller, lists + lists_length + 2, count)->next = function->position + 1;
+    self.frame->function_id = id;
     return function;
 }
 

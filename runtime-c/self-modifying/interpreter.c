@@ -85,6 +85,7 @@ static void interpret(size_t left_at) {
 #if defined(BFX_ON_JAVASCRIPT)
         if (!--bfx_fuel) bfx_refuel();
 #endif
+        if (BFX_UNLIKELY(self.probe) && self_kinds[command] && command != '#') self.probe(command);
         if (!(self_kinds[command] & SELF_STRUCTURE)) {
             if (self_kinds[command]) execute(frame, command);
             if (command == '?') left_at = run_native(frame);
@@ -117,6 +118,7 @@ static void interpret(size_t left_at) {
             if (frame->caller) return;
         }
     }
+    if (self.probe) self.probe(0);
     bfx_finish();
 }
 

@@ -31,7 +31,12 @@ void self_extend(self_area *area, uint64_t length) {
 void self_move(int64_t by) {
     self_place *pointer = &self.frame->pointer;
     int64_t index = (int64_t)pointer->index + by;
-    if (index < 0) self_fail("the pointer moved left of cell 0");
+    if (index < 0) {
+        self_begin_error();
+        bfx_say_and_number("the pointer moved left of cell 0: it was on cell ", pointer->index);
+        bfx_say_and_number(", and moved by ", (uint64_t)-by);
+        bfx_end_error();
+    }
     if ((uint64_t)index >= pointer->area->length) self_extend(pointer->area, (uint64_t)index + 1);
     pointer->index = (size_t)index;
 }

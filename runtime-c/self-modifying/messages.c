@@ -1,19 +1,24 @@
 /* Brainfuck++'s run-time errors, and the reports of --trace-interpreter. */
 #include "state.h"
 
+bfx_place self_place_of(size_t cell) {
+    bfx_place place = {0, 0, 1};
+    size_t i;
+    place.line = cell ? (uint32_t)self.first_line : 0;
+    for (i = 0; i + 1 < cell; i++) {
+        if (self.text[i] == '\n') place.line++, place.column = 1;
+        else place.column += !(self.flags & BFX_SELF_UTF8) || self.text[i] >> 6 != 2;
+    }
+    return place;
+}
+
 /* A command that the program wrote itself has no source position. */
 static void say_place(size_t cell) {
-    uint64_t line = self.first_line, column = 1;
-    size_t i;
-    for (i = 0; i + 1 < cell; i++) {
-        if (self.text[i] == '\n') line++, column = 1;
-        else column += !(self.flags & BFX_SELF_UTF8) || self.text[i] >> 6 != 2;
-    }
+    bfx_error_place = self_place_of(cell);
     bfx_try_flush();
-    bfx_say_position(0, cell ? line : 0, column);
+    bfx_say_place(&bfx_error_place);
     if (cell) return;
-    bfx_say("cell ");
-    bfx_say_number(self.command);
+    bfx_say_and_number("cell ", self.command);
     bfx_say(": ");
 }
 

@@ -62,7 +62,7 @@ typedef struct self_frame {
     size_t shift;
     /* How many `(` wait for their `)`, and how many values the innermost list has. */
     size_t open_calls;
-    unsigned collected;
+    unsigned collected, function_id;
 } self_frame;
 
 typedef struct {
@@ -95,6 +95,8 @@ typedef struct {
     size_t origins_size;
     /* The position of the command in progress, for messages. */
     size_t command;
+    /* If set, it runs before each interpreted command, and with 0 at the end. */
+    void (*probe)(bfx_byte command);
 } self_state;
 
 extern self_state self;
@@ -118,6 +120,8 @@ enum { SELF_COMMAND = 1, SELF_STRUCTURE = 2 };
 extern bfx_byte self_kinds[256];
 
 /* messages.c */
+/* Cell 0 has no line. */
+bfx_place self_place_of(size_t cell);
 BFX_NORETURN void self_fail(const char *cause);
 void self_begin_error(void);
 void self_trace(const char *cause, size_t cell);

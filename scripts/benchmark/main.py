@@ -34,6 +34,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--limit", type=int, default=60, metavar="SECONDS", help="for one build or run")
     parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
     parser.add_argument("--embedded", action="store_true", help="also time --emit lib and --emit js")
+    parser.add_argument("--profiled", action="store_true", help="also time builds with --profile")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
     parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times over those of each NAME.c")
     return parser.parse_args()
@@ -72,6 +73,7 @@ class Summary:
             compare("Run time over the C baseline's", run.get(BFXC), run.get(BASELINE))
             compare("Run time of the C back end over LLVM's", run.get(BFXC_C), run.get(BFXC))
             compare("Run time over the other bfxc's", run.get(BFXC), run.get(BFXC_OTHER))
+            compare("Run time with --profile over the C baseline's", run.get(contenders.BFXC_PROFILED), run.get(BASELINE))
             compare("Run time as a library over the executable's", run.get(contenders.BFXC_LIBRARY), run.get(BFXC))
             compare("Run time in Node over the executable's", run.get(contenders.BFXC_NODE), run.get(BFXC))
             for dialect in programs.SPELLINGS:
@@ -105,6 +107,8 @@ def field_for(program: Program, compiler: Path, arguments: argparse.Namespace, f
         for dialect in programs.SPELLINGS:
             other = programs.respelt(program, dialect, folder)
             field.append(contenders.bfxc(f"{BFXC} as {dialect}", compiler, other, *NO_EVALUATION))
+    if arguments.profiled:
+        field.append(contenders.bfxc(contenders.BFXC_PROFILED, compiler, program, "--profile", "counts.info"))
     if arguments.embedded:
         field += contenders.embedded(compiler, program, *NO_EVALUATION)
     field += contenders.baseline(program) + contenders.peers(program)

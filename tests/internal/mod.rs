@@ -1,6 +1,7 @@
 //! Tests that look inside the compiler. They are part of the library's own test build.
 
 mod generate;
+mod inspection;
 mod pass_texts;
 mod properties;
 mod reference;

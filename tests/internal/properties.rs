@@ -34,7 +34,7 @@ pub fn runner(cases: u32) -> TestRunner {
 
 /// Checks every case that the reference can finish. A smaller list of choices gives a simpler
 /// case, so proptest's shrinking of the list shrinks the program.
-fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut Choices) -> Result<(), String>) {
+pub fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut Choices) -> Result<(), String>) {
     let (start, checked) = (Instant::now(), Cell::new(0));
     let strategy =
         (prop::sample::select(families.to_vec()), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
@@ -105,7 +105,7 @@ fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
     assert!(missed.is_empty(), "no random program reached {missed:?}");
 }
 
-fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String> {
+pub fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String> {
     let natives = folder.join("natives.c");
     std::fs::write(&natives, NATIVES).unwrap();
     let natives = case.has_natives.then(|| natives.to_str().unwrap());
@@ -114,7 +114,8 @@ fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String
     compiled.output.ok_or_else(|| format!("{flags:?}: {:?}", compiled.messages))
 }
 
-fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -> Result<(), String> {
+/// Gives what the program wrote to stderr.
+pub fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -> Result<String, String> {
     let input = program.with_file_name("input");
     std::fs::write(&input, &case.input).unwrap();
     let mut command = Command::new("timeout");
@@ -127,11 +128,8 @@ fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcome) -
         }
     };
     let actual = Outcome { stdout: output.stdout, status: output.status.code().unwrap_or(-1) };
-    if actual == *expected {
-        Ok(())
-    } else {
-        Err(format!("got {actual:?}: {}", String::from_utf8_lossy(&output.stderr)))
-    }
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    if actual == *expected { Ok(stderr) } else { Err(format!("got {actual:?}: {stderr}")) }
 }
 
 fn optimisation(case: &Case, settings: &mut Choices) -> Vec<&'static str> {
@@ -165,6 +163,7 @@ fn check_executable(
     let program = folder.path().join("program.exe");
     crate::driver::deliver(&compile(case, &flags, folder.path())?, &program, true).unwrap();
     check_run(target.map_or(&[], |target| target.1), &program, case, expected)
+        .map(drop)
         .map_err(|fault| format!("{flags:?}: {fault}"))
 }
 
@@ -202,6 +201,8 @@ fn emitted_c_agrees_under_the_sanitizers() {
         if !built.status.success() {
             return Err(String::from_utf8_lossy(&built.stderr).into_owned());
         }
-        check_run(&[], &folder.path().join("program"), case, expected).map_err(|fault| format!("{flags:?}: {fault}"))
+        check_run(&[], &folder.path().join("program"), case, expected)
+            .map(drop)
+            .map_err(|fault| format!("{flags:?}: {fault}"))
     });
 }

@@ -1,9 +1,11 @@
 // With SCREENSHOTS set to a folder, the tests leave pictures of their pages there.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 import process from "node:process";
 import test, { after } from "node:test";
+import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { build } from "./build.mjs";
 
@@ -127,6 +129,18 @@ test("the game follows the keys", async (context) => {
   await page.keyboard.press("ArrowLeft");
   await page.waitForFunction(paddleIsIn, 3);
   await picture(page, "catch");
+});
+
+test("a profile shows the total, the loops and what never ran, and keeps the source as text", async (context) => {
+  const cwd = resolve(mkdtempSync("profile-"));
+  writeFileSync(`${cwd}/p.sful`, "* </script><b>é\n@a{#}\n1000=[\n -2>+2<\n]");
+  execFileSync(process.env.BFXC, ["--run", "--profile", "p.html", "p.sful"], { cwd, stdio: "ignore" });
+  const page = await visit(context, pathToFileURL(`${cwd}/p.html`).href);
+  const texts = (selector) => page.locator(selector).allTextContents();
+  assert.deepEqual(await texts("#total"), ["5,003 commands ran."]);
+  assert.deepEqual(await texts("#loops td"), ["3:6", "5,001", "100.0%", "["]);
+  assert.deepEqual(await texts("#files mark.unused"), ["#"]);
+  assert.deepEqual(await texts("#line-0-1 > span"), ["1", "", "* </script><b>é"]);
 });
 
 test("hello's page is small", () => {

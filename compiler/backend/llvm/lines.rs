@@ -1,13 +1,15 @@
-//! DWARF line tables that name the user's source.
+//! DWARF line tables and variables that name the user's source.
 
+use crate::low::File;
 use crate::source::Position;
+use inkwell::basic_block::BasicBlock;
 use inkwell::context::Context;
 use inkwell::debug_info::{
     AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DISubprogram, DWARFEmissionKind, DWARFSourceLanguage,
     DebugInfoBuilder,
 };
 use inkwell::module::{FlagBehavior, Module};
-use inkwell::values::FunctionValue;
+use inkwell::values::{AsValueRef, FunctionValue, PointerValue};
 
 /// An absolute folder would make the output depend on where the build runs.
 const FOLDER: &str = ".";
@@ -20,12 +22,12 @@ pub struct Lines<'c> {
 
 impl<'c> Lines<'c> {
     /// `None` if there are no files, and so no lines.
-    pub fn new(context: &'c Context, unit: &Module<'c>, file_names: &[String]) -> Option<Self> {
+    pub fn new(context: &'c Context, unit: &Module<'c>, files: &[File]) -> Option<Self> {
         let (language, kind) = (DWARFSourceLanguage::C99, DWARFEmissionKind::Full);
         let (builder, _) = unit.create_debug_info_builder(
             true,
             language,
-            file_names.first()?,
+            &files.first()?.name,
             FOLDER,
             "bfxc",
             false,
@@ -44,7 +46,7 @@ impl<'c> Lines<'c> {
         {
             unit.add_basic_value_flag(flag, FlagBehavior::Warning, context.i32_type().const_int(version.into(), false));
         }
-        let files = file_names.iter().map(|name| builder.create_file(name, FOLDER)).collect();
+        let files = files.iter().map(|file| builder.create_file(&file.name, FOLDER)).collect();
         Some(Self { context, builder, files })
     }
 
@@ -71,6 +73,36 @@ impl<'c> Lines<'c> {
     /// A function's code all comes from one file, as includes are calls.
     pub fn location(&self, function: DISubprogram<'c>, position: Position) -> DILocation<'c> {
         self.builder.create_debug_location(self.context, position.line, 0, function.as_debug_info_scope(), None)
+    }
+
+    /// Makes a local of the 64-bit number whose address is in the slot.
+    pub fn declare(
+        &self,
+        name: &str,
+        slot: PointerValue<'c>,
+        function: DISubprogram<'c>,
+        start: Position,
+        block: BasicBlock<'c>,
+    ) {
+        const SIGNED: u32 = 5;
+        const DEREFERENCE: i64 = 6;
+        let Ok(ty) = self.builder.create_basic_type("long long", 64, SIGNED, DIFlags::ZERO) else { return };
+        let (scope, file) = (function.as_debug_info_scope(), self.files[start.file]);
+        let variable =
+            self.builder.create_auto_variable(scope, name, file, start.line, ty.as_type(), true, DIFlags::ZERO, 0);
+        let expression = self.builder.create_expression(vec![DEREFERENCE]);
+        // SAFETY: all of these belong to this builder's context. inkwell's own wrapper would take
+        // the record that this gives for an instruction.
+        unsafe {
+            inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd(
+                self.builder.as_mut_ptr(),
+                slot.as_value_ref(),
+                variable.as_mut_ptr(),
+                expression.as_mut_ptr(),
+                self.location(function, start).as_mut_ptr(),
+                block.as_mut_ptr(),
+            );
+        }
     }
 
     pub fn finish(&self) {

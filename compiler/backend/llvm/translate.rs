@@ -22,7 +22,7 @@ struct Translator<'a, 'c> {
 }
 
 pub fn translate<'c>(module: &low::Module, functions: &[usize], context: &'c Context, unit: &Module<'c>) -> Result<()> {
-    let lines = Lines::new(context, unit, &module.file_names);
+    let lines = Lines::new(context, unit, &module.files);
     let mut translator =
         Translator { module, context, unit, builder: context.create_builder(), lines, slots: Vec::new() };
     functions.iter().try_for_each(|&index| translator.define(index))?;
@@ -107,9 +107,23 @@ impl<'c> Translator<'_, 'c> {
         for (slot, parameter) in self.slots.iter().zip(defined.get_param_iter()) {
             self.builder.build_store(*slot, parameter)?;
         }
-        let debug = self.lines.as_ref().zip(function.first_line());
-        let debug = debug
-            .map(|(lines, start)| (lines, lines.begin_function(defined, &self.module.function_name(index), start)));
+        let start = function.lines().find(|position| position.line > 0);
+        let debug = self
+            .lines
+            .as_ref()
+            .zip(start)
+            .map(|(lines, start)| (lines, lines.begin_function(defined, &function.name, start)));
+        if let Some(((lines, scope), start)) = debug.zip(start) {
+            // A debugger also finds these as statics, but lists only locals. `tape` is no number.
+            for name in self.module.variables.iter().filter(|name| !name.ends_with("tape")) {
+                let slot = self.builder.build_alloca(self.ty(Type::Pointer), "")?;
+                _ = self
+                    .builder
+                    .build_store(slot, self.value(&Value::Global(name).load(Type::Pointer))?)?
+                    .set_volatile(true);
+                lines.declare(name.trim_start_matches("bfx_shown_"), slot, scope, start, blocks[0]);
+            }
+        }
         for (block, &defined) in function.blocks.iter().zip(&blocks) {
             self.builder.position_at_end(defined);
             for statement in &block.statements {

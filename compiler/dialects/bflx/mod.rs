@@ -158,15 +158,23 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     let mut next = file.start;
     while let Some(&command) = file.text.get(next) {
         let (offset, mut span) = (next, file.span(next));
-        let length = if nest.innermost() == Some('@') { 1 } else { run_length(&file.text[offset..]) };
+        let length = if nest.innermost() == Some('@') || language.probes.splits_runs() {
+            1
+        } else {
+            run_length(&file.text[offset..])
+        };
         next += length;
+        let mark =
+            |nest: &mut Nest<Op>| language.marker(length, file.span(offset)).into_iter().for_each(|op| nest.push(op));
         let kinds = match command {
             b'[' | b'@' => {
+                mark(&mut nest);
                 nest.begin(command.into(), span, ())?;
                 continue;
             }
             b']' => {
                 refuse_waiting_multiplier(&nest)?;
+                mark(&mut nest);
                 let (body, open) = nest.end(']', span)?;
                 span = open.span;
                 vec![Kind::Loop { test: Place::Cell(0), body: body.into() }]
@@ -185,12 +193,15 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
                 }
             },
         };
+        if command != b']' {
+            mark(&mut nest);
+        }
         slips.has_write |= matches!(kinds.first(), Some(Kind::Output { .. }));
         kinds.into_iter().for_each(|kind| nest.push(kind.at(span)));
         end_multipliers(&mut nest, span)?;
     }
     slips.report(file, revision.quote.into(), revision.write.into(), warnings);
     refuse_waiting_multiplier(&nest)?;
-    let main = registers::resolve(nest.finish()?.into());
+    let main = registers::resolve(nest.finish()?.into(), language.probes.shows_state());
     Ok(Parsed { program: Program::new(Cells::BYTES, main), memory: Box::new(Levels) })
 }

@@ -32,11 +32,11 @@ struct Resolver {
     is_ever_unsure: bool,
 }
 
-pub fn resolve(main: Block) -> Block {
+pub fn resolve(main: Block, shows_selection: bool) -> Block {
     let mut resolver = Resolver::default();
     resolver.choices_after(&main);
     let main = resolver.block(main, &mut 1);
-    if resolver.is_ever_unsure { main } else { without_selections(main) }
+    if resolver.is_ever_unsure || shows_selection { main } else { without_selections(main) }
 }
 
 fn selection_by(kind: &Kind) -> Option<Choices> {
@@ -87,7 +87,9 @@ impl Resolver {
             } else if uses_register {
                 kind = self.choose(kind, *choices, span);
             }
-            *choices = selection_by(&kind).unwrap_or(*choices) | self.body_ends.remove(&span).unwrap_or(0);
+            // A loop shares its span with its marker.
+            let after_body = kind.blocks().next().and_then(|_| self.body_ends.remove(&span));
+            *choices = selection_by(&kind).unwrap_or(*choices) | after_body.unwrap_or(0);
             ops.push(kind.map_blocks(|body| self.block(body, &mut choices.clone())).at(span));
         }
         ops.into()

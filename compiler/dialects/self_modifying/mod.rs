@@ -14,7 +14,7 @@ use commands::{REGISTER, go_back, simple_command, store};
 use jumps::{Jumps, landing};
 use std::collections::VecDeque;
 use std::ops::Range;
-use text::{Text, end_marker};
+use text::{Text, end_marker, is_command};
 
 /// With more top-level loops than this, neighbours share a unit.
 const MOST_LOOPS: usize = 64;
@@ -64,11 +64,13 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
             likely_id,
             labels,
         });
-        procedures.push(Procedure { role, body });
+        let name = if role == Role::Function { format!("function_{likely_id}") } else { "main".to_owned() };
+        procedures.push(Procedure { name, role, body });
     }
 
-    let main = vec![Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start))].into();
-    let program = Program { cells: Cells::BYTES, main, procedures };
+    let mut main = translator.all_markers(file.text.get(file.start + marker) == Some(&b'@'));
+    main.push(Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start)));
+    let program = Program { cells: Cells::BYTES, main: main.into(), procedures };
     let mut has_locks = false;
     program.for_each_op(|op| has_locks |= matches!(op.kind, Kind::Store { to: Place::Lock, .. }));
     functions.truncate(255);
@@ -88,6 +90,22 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
 }
 
 impl Translator<'_> {
+    fn marker(&self, at: usize) -> Option<Op> {
+        let byte = self.text.code[at];
+        self.language.marker(1, self.text.span(at)).filter(|_| byte != b'#' && is_command(byte))
+    }
+
+    /// One for each command as it is loaded, for the interpreter's table.
+    fn all_markers(&self, has_end_marker: bool) -> Vec<Op> {
+        let (mut markers, mut at, end) = (Vec::new(), 0, self.text.code.len());
+        while at < end && self.language.probes.needs_markers() {
+            markers.extend(self.marker(at));
+            at = if self.text.code[at] == b'#' { self.text.item_end(at) } else { at + 1 };
+        }
+        markers.extend(self.language.marker(1, self.text.span(end)).filter(|_| has_end_marker));
+        markers
+    }
+
     /// The units of the top level. A jump may go from any of them to any other, so then it has one.
     fn stretches(&self) -> Vec<Range<usize>> {
         let (text, whole) = (&self.text, 0..self.text.code.len());
@@ -122,6 +140,7 @@ impl Translator<'_> {
         let (mut ops, mut at) = (Vec::new(), range.start);
         while at < range.end {
             let end = self.text.item_end(at).min(range.end);
+            ops.extend(self.marker(at));
             if let Some(&target) = self.jumps.targets.get(&at) {
                 at = self.foreseen_jump(at, target, &mut ops);
             } else {

@@ -4,7 +4,7 @@ use super::syntax::{Command, Event, Include, Module, Node, Procedure, parse_file
 use crate::diagnostics::{Diagnostic, Result, Warnings};
 use crate::dialects::Language;
 use crate::dialects::nest::{DEEPEST_NESTING, too_deep};
-use crate::source::{Legacy, MAX_SOURCE_SIZE, Sources, Span};
+use crate::source::{BUNDLED, Legacy, MAX_SOURCE_SIZE, Sources, Span};
 use std::collections::{HashMap, VecDeque};
 use std::path::{Component, Path, PathBuf};
 
@@ -79,7 +79,7 @@ pub fn load(
         let procedure = loader.procedure_of(Identity::Bundled(0), Path::new(PRELUDE), &main, start)?;
         loader.module.includes.push(Include { name: PRELUDE.to_owned(), span: start, procedure });
         loader.module.procedures[0].events.push(Event::Include { include: 0, is_certain: true });
-        loader.module.procedures[0].body.push(Node { command: Command::Include(0), span: start });
+        loader.module.procedures[0].body.push(Node { command: Command::Prelude(procedure), span: start });
     }
     loader.pending.push_front(main);
     while let Some(includer) = loader.pending.pop_front() {
@@ -124,7 +124,7 @@ impl Loader<'_> {
         }
         let (name, bytes, folder) = match identity {
             Identity::Bundled(index) => {
-                (format!("<bundled>/{}", LIBRARY[index].0), LIBRARY[index].1.into(), includer.folder.clone())
+                (format!("{BUNDLED}{}", LIBRARY[index].0), LIBRARY[index].1.into(), includer.folder.clone())
             }
             Identity::OnDisk(_) => {
                 let bytes = self.files.read(path).map_err(|error| error.at(span))?;
@@ -138,7 +138,8 @@ impl Loader<'_> {
                 .hint("this is a limit of bfxc"));
         }
         let (file, procedure) = (self.sources.add(name, &bytes, Legacy::Windows1252), self.module.procedures.len());
-        self.module.procedures.push(Procedure::default());
+        self.module.procedures.push(Procedure { name: self.sources.files[file].name.clone(), ..Procedure::default() });
+        self.sources.files[file].is_bundled = matches!(identity, Identity::Bundled(_));
         self.loaded.insert(identity, procedure);
         self.pending.push_back(Pending { file, procedure, folder, depth: includer.depth + 1 });
         Ok(procedure)

@@ -21,8 +21,12 @@ pub fn parse(
 ) -> Result<Parsed> {
     let module =
         files::load(path, language, files, sources, warnings).map_err(|error| blaming_encoding(error, sources))?;
-    let names = names::resolve(&module, sources, warnings);
-    Ok(translate::translate(&module, &names))
+    let mut names = names::resolve(&module, sources, warnings);
+    // A profile also lists the commands that can never run.
+    if language.probes.needs_markers() {
+        names.is_reached.fill(true);
+    }
+    Ok(translate::translate(&module, &names, language))
 }
 
 const GUESSED_ENCODING: &str = "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8";

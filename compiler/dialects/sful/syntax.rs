@@ -19,6 +19,8 @@ pub struct Module {
 
 #[derive(Default)]
 pub struct Procedure {
+    /// Its character, or its file.
+    pub name: String,
     pub body: Vec<Node>,
     /// What matters to names, in the order of the text.
     pub events: Vec<Event>,
@@ -60,7 +62,8 @@ pub enum Command {
     BuiltIn(char),
     /// A `$` that names one of the enclosing braces, counted from the innermost as 0.
     Enclosing(usize),
-    Loop(Vec<Node>),
+    /// With the place of its `]`.
+    Loop(Vec<Node>, Span),
     IfZero(Vec<Node>),
     Anonymous {
         body: Vec<Node>,
@@ -72,6 +75,8 @@ pub enum Command {
     },
     Call(usize),
     Include(usize),
+    /// Runs this procedure, although no command of the source says so.
+    Prelude(usize),
 }
 
 /// What holds inside the innermost bracket.
@@ -284,7 +289,7 @@ impl Parser<'_> {
             (_, None) => Context { is_certain: false, ..inner },
             (_, Some(name)) => {
                 let procedure = self.module.procedures.len();
-                self.module.procedures.push(Procedure::default());
+                self.module.procedures.push(Procedure { name: name.into(), ..Procedure::default() });
                 if !BUILT_IN.contains(name) {
                     self.procedure().events.push(Event::Define { name, procedure, is_certain });
                 }
@@ -300,7 +305,7 @@ impl Parser<'_> {
         let inner = std::mem::replace(&mut self.context, outer);
         self.context.may_have_quit |= inner.may_have_quit && bracket != '}';
         let command = match (bracket, name) {
-            (']', _) => Command::Loop(body),
+            (']', _) => Command::Loop(body, span),
             (')', _) => Command::IfZero(body),
             (_, None) => Command::Anonymous { body, may_quit: inner.may_have_quit },
             (_, Some(name)) => {

@@ -2,8 +2,8 @@
 
 use super::names::{Names, Target};
 use super::syntax::{Command, Module, Node};
-use crate::dialects::Parsed;
 use crate::dialects::nest::set_cell;
+use crate::dialects::{Language, Parsed};
 use crate::ir::{
     Axis, Block, Callee, Cells, Coordinate, Cursor, Eof, Expr, Format, Invocation, Kind, Op, Origin, Place,
 };
@@ -17,6 +17,7 @@ const REGISTER: Place = Place::Register(0);
 struct Translator<'a> {
     module: &'a Module,
     names: &'a Names,
+    language: &'a Language,
     /// For each of the module's procedures, its number in the IR if it needs one.
     numbers: Vec<Option<u32>>,
     has_parameter_stack: bool,
@@ -24,7 +25,7 @@ struct Translator<'a> {
     parameters: Vec<Expr>,
 }
 
-pub fn translate(module: &Module, names: &Names) -> Parsed {
+pub fn translate(module: &Module, names: &Names, language: &Language) -> Parsed {
     let reached =
         || module.procedures.iter().zip(&names.is_reached).filter(|(_, is_reached)| **is_reached).map(|pair| pair.0);
     let mut count = 0..;
@@ -36,20 +37,28 @@ pub fn translate(module: &Module, names: &Names) -> Parsed {
     let mut translator = Translator {
         module,
         names,
+        language,
         numbers: numbers.collect(),
-        has_parameter_stack: reached().any(|procedure| procedure.needs_parameter_stack),
+        has_parameter_stack: language.probes.shows_state()
+            || reached().any(|procedure| procedure.needs_parameter_stack),
         parameters: Vec::new(),
     };
     let main = translator.block(&module.procedures[0].body);
-    let procedures = reached()
-        .skip(1)
-        .map(|procedure| Procedure { role: Role::Called, body: translator.named_procedure(&procedure.body) });
+    let procedures = reached().skip(1).map(|procedure| Procedure {
+        name: procedure.name.clone(),
+        role: Role::Called,
+        body: translator.named_procedure(&procedure.body),
+    });
     let program = Program { cells: Cells::Naturals, main, procedures: procedures.collect() };
     Parsed { program, memory: Box::new(Grid { dynamic_names: names.slots.len() as u32 }) }
 }
 
 impl Translator<'_> {
     fn named_procedure(&mut self, body: &[Node]) -> Block {
+        let only_defines = |node: &Node| matches!(node.command, Command::Nothing | Command::Define { .. });
+        if body.iter().all(only_defines) {
+            return self.block(body);
+        }
         let mut ops = Vec::new();
         // A `q` must not skip the pop of the parameter, so then it needs a scope to leave.
         let needs_scope = self.has_parameter_stack;
@@ -90,6 +99,12 @@ impl Translator<'_> {
         let mut next_parameter = Expr::ONE;
         for &Node { ref command, span } in nodes {
             let parameter = std::mem::replace(&mut next_parameter, Expr::ONE);
+            let is_command = match command {
+                Command::Nothing | Command::Number(_) | Command::Prelude(_) => false,
+                Command::Call(call) => !self.module.calls[*call].name.is_whitespace() || self.has_target(*call),
+                _ => true,
+            };
+            ops.extend(self.language.marker(1, span).filter(|_| is_command));
             let kinds = match command {
                 Command::Nothing => continue,
                 Command::Number(number) => {
@@ -105,7 +120,11 @@ impl Translator<'_> {
                     continue;
                 }
                 Command::BuiltIn(character) => built_in(*character, parameter, &mut next_parameter, span),
-                Command::Loop(body) => vec![Kind::Loop { test: Place::Cell(0), body: self.block(body) }],
+                Command::Loop(body, end) => {
+                    let body = self.block(body).into_ops().into_iter().chain(self.language.marker(1, *end));
+                    vec![Kind::Loop { test: Place::Cell(0), body: body.collect() }]
+                }
+                Command::Prelude(procedure) => self.call(Target::Procedure(*procedure), ' ', parameter),
                 Command::IfZero(body) => vec![Kind::unless(Expr::cell(0), self.block(body))],
                 Command::Define { name, procedure } => Vec::from_iter(self.definition(*name, *procedure)),
                 Command::Include(include) => {
@@ -119,6 +138,10 @@ impl Translator<'_> {
             };
             ops.extend(kinds.into_iter().map(|kind| kind.at(span)));
         }
+    }
+
+    fn has_target(&self, call: usize) -> bool {
+        self.names.targets[call].is_some_and(|target| target != Target::Undefined)
     }
 
     /// A definition that no call can meet may stay out of the table.
@@ -165,7 +188,7 @@ fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: S
         '+' => set_cell(Cells::Naturals.add(&cell, &parameter).expect("two atoms have a sum")),
         '-' => {
             let difference = Cells::Naturals.subtract(&cell, &parameter).expect("two atoms have a difference");
-            return vec![Kind::Require(difference.clone()), set_cell(difference)];
+            return vec![Kind::Require(difference.clone(), Box::new(parameter)), set_cell(difference)];
         }
         '_' => repeated(b' '),
         'n' => repeated(b'\n'),

@@ -24,7 +24,7 @@ enum Step {
     /// The same, and hands it over, so that it can be changed in place.
     Take,
     Release,
-    /// Pops a minimum and a value. The argument is the site.
+    /// Pops what was taken, a minimum and a value. The argument is the site.
     Require,
     Add,
     Subtract,
@@ -37,14 +37,15 @@ enum Step {
 
 /// Requirements, and then values that replace those of some places.
 struct Statement<'a> {
-    requirements: Vec<(&'a Expr, Span)>,
+    /// Each with what it has taken.
+    requirements: Vec<([&'a Expr; 2], Span)>,
     values: Vec<&'a Expr>,
     replaced: Vec<Place>,
 }
 
 impl Statement<'_> {
     fn expressions(&self) -> Vec<&Expr> {
-        self.requirements.iter().map(|(value, _)| *value).chain(self.values.iter().copied()).collect()
+        self.requirements.iter().flat_map(|(values, _)| *values).chain(self.values.iter().copied()).collect()
     }
 
     fn places(&self) -> BTreeSet<Place> {
@@ -72,7 +73,7 @@ impl Statement<'_> {
                 inputs.insert(place, lowerer.code.keep(value));
             }
             let mut small = Small::expect(lowerer, &inputs, &self.expressions(), otherwise);
-            for (required, _) in &self.requirements {
+            for ([required, _], _) in &self.requirements {
                 let value = small.value(lowerer, required);
                 lowerer.code.expect(value.at_least_zero(), otherwise);
             }
@@ -146,9 +147,10 @@ impl Formula {
 
     /// Gives the statement's values. The old values of the replaced places are used up.
     fn run(mut self, statement: &Statement, lowerer: &mut Lowerer) -> Vec<Value> {
-        for (required, span) in &statement.requirements {
+        for ([required, taken], span) in &statement.requirements {
             self.sum_of_sign(required, 1);
             self.sum_of_sign(required, -1);
+            self.value(taken);
             self.push(Step::Require, lowerer.shared.site_of(*span));
         }
         statement.values.iter().for_each(|value| self.value(value));
@@ -205,7 +207,7 @@ pub struct Naturals;
 impl Numbers for Naturals {
     fn statements(&self, lowerer: &mut Lowerer, ops: &[Op]) -> usize {
         let required = ops.iter().take(MOST_REQUIREMENTS).map_while(|op| match &op.kind {
-            Kind::Require(value) => Some((value, op.span)),
+            Kind::Require(value, taken) => Some(([value, &**taken], op.span)),
             _ => None,
         });
         let requirements: Vec<_> = required.collect();

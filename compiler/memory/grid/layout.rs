@@ -8,6 +8,7 @@ use super::walks::Walk;
 use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Guard, Origin, Place, Position, Reach};
 use crate::low::{Binary, Builder, Compare, Exit, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Numbers, Refusal, Shared, Spot};
+use crate::probes::Inspector;
 
 /// The runtime's `bfx_row_slot`, and the offsets of its fields.
 const SLOT_SIZE: i64 = 32;
@@ -111,6 +112,20 @@ impl Layout for Grid {
         0.into()
     }
 
+    fn inspector(&self) -> Inspector {
+        Inspector { open: "bfx_inspect_grid", probe: &super::PROBE, moves_can_fail: true, is_interpreted: false }
+    }
+
+    fn variables(&self) -> &'static [&'static str] {
+        &["bfx_shown_row", "bfx_shown_column", "bfx_shown_cell"]
+    }
+
+    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value> {
+        let cell = lowerer.read(Place::Cell(0));
+        let cell = cell.clone().at_least_zero().select(cell, (-1).into());
+        vec![pointer_on(lowerer, Axis::Track), pointer_on(lowerer, Axis::Index), cell]
+    }
+
     fn cached_types(&self) -> &'static [Type] {
         &[Type::LONG, Type::Pointer, Type::LONG, Type::LONG, Type::Pointer]
     }
@@ -148,10 +163,15 @@ impl Layout for Grid {
         let start = if to.origin == Origin::Here { pointer_on(lowerer, axis) } else { 0.into() };
         let target =
             lowerer.code.keep(start.binary(if is_back { Binary::Subtract } else { Binary::Add }, amount.clone()));
-        let signs =
-            if matches!(amount, Value::Int(..)) { target.clone() } else { target.clone().binary(Binary::Or, amount) };
+        let signs = if matches!(amount, Value::Int(..)) {
+            target.clone()
+        } else {
+            target.clone().binary(Binary::Or, amount.clone())
+        };
         if !matches!(signs, Value::Int(..)) {
-            let arguments = [i64::from(axis == Axis::Track).into(), i64::from(is_back).into(), lowerer.site()];
+            let sign = i64::from(to.origin == Origin::Here) * if is_back { -1 } else { 1 };
+            let arguments =
+                [lowerer.pointer.get(), i64::from(axis == Axis::Track).into(), sign.into(), amount, lowerer.site()];
             lowerer.code.fail_unless(signs.at_least_zero(), "bfx_off_the_grid", arguments);
         }
         move_pointer(lowerer, axis, target);

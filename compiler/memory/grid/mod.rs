@@ -15,6 +15,7 @@ pub static DEFINE: Routine = Routine::plain("bfx_define");
 pub static PUSH_PARAMETER: Routine = Routine::plain("bfx_push_parameter");
 pub static POP_PARAMETER: Routine = Routine::plain("bfx_pop_parameter");
 pub static LOOK_UP_PARAMETER: Routine = Routine { has_site: true, ..Routine::plain("bfx_look_up_parameter") };
+static PROBE: Routine = Routine::barrier("bfx_probe_grid");
 pub static DEBUG: Routine = Routine::barrier("bfx_debug");
 
 pub struct Grid {

@@ -91,6 +91,7 @@ impl Functions {
     pub fn into_procedures(self) -> Vec<Procedure> {
         let storage = self.use_storage.then_some(Place::Temporary(STORAGE));
         let procedure = |(contract, body): (Contract, Block)| Procedure {
+            name: "function".to_owned(),
             role: Role::Pure {
                 parameters: temporaries(1, contract.argument_count).chain(storage).collect(),
                 results: temporaries(CELLS, contract.result_count).chain(storage).collect(),

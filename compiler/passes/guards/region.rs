@@ -161,7 +161,7 @@ impl<'a> Region<'a> {
             }
             Kind::Fill { at, values } => self.fill(*at, values)?,
             Kind::Store { to, value, .. } => return self.exact_store(*to, value, fast),
-            Kind::Require(value) => Kind::Require(self.renamed(value)?),
+            Kind::Require(value, taken) => Kind::Require(self.renamed(value)?, Box::new(self.renamed(taken)?)),
             Kind::Write(_) => op.kind.clone(),
             Kind::Output { value, format } => Kind::Output { value: self.renamed(value)?, format: *format },
             Kind::Input { to, eof } => Kind::Input { to: self.overwritten(*to)?, eof: *eof },

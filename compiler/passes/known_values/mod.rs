@@ -114,7 +114,7 @@ fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
         }
         Kind::Loop { test, .. } => facts.is_zero(*test).then_some(Rewrite::DeadLoop),
         Kind::Scan { at, .. } => facts.is_zero(Place::Cell(*at)).then_some(Rewrite::DeadLoop),
-        Kind::Require(value) => {
+        Kind::Require(value, _) => {
             let takes_one_from_some =
                 value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);
             (value.has_no_minus() || takes_one_from_some).then_some(Rewrite::KnownRequirement)
@@ -136,7 +136,7 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
                 .for_each(|(offset, value)| facts.assign(Place::Cell(offset), &context.cells.number(*value)));
         }
         Kind::Move(by) => facts.move_by(*by),
-        Kind::Require(value) if value.constant < 0 => facts.assume(&Expr { constant: 0, ..value.clone() }, true),
+        Kind::Require(value, _) if value.constant < 0 => facts.assume(&Expr { constant: 0, ..value.clone() }, true),
         Kind::Loop { test, body } => {
             facts.forget_changes_of(body);
             let mut in_body = facts.clone();

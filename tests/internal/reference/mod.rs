@@ -6,12 +6,39 @@ mod sful;
 mod tape;
 
 use super::generate::{Case, Family};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 #[derive(Debug, PartialEq)]
 pub struct Outcome {
     pub stdout: Vec<u8>,
     pub status: i32,
+}
+
+/// What a dump shows.
+#[derive(Debug, Default, PartialEq)]
+pub struct State {
+    /// The lines above the table, without Brainfuck++'s code.
+    pub heading: Vec<String>,
+    /// By the row's label and the index: the value, with its marks.
+    pub cells: BTreeMap<(String, i64), String>,
+}
+
+impl State {
+    fn add(&mut self, row: impl ToString, index: i64, value: impl ToString, has_pointer: bool) {
+        let value = value.to_string();
+        if has_pointer || value != "0" {
+            self.cells.insert((row.to_string(), index), if has_pointer { format!("[{value}]") } else { value });
+        }
+    }
+}
+
+/// What can be seen of a run. Commands go by their character's offset, if they are in the source.
+#[derive(Default)]
+pub struct Sight {
+    pub counts: BTreeMap<Option<usize>, u64>,
+    /// Those before the watched command, and then that at the end.
+    pub states: Vec<State>,
+    watched: Option<usize>,
 }
 
 enum End {
@@ -24,12 +51,19 @@ struct World {
     input: VecDeque<u8>,
     stdout: Vec<u8>,
     steps_left: u32,
+    sight: Sight,
 }
 
 impl World {
     fn tick(&mut self) -> Result<(), End> {
         self.steps_left = self.steps_left.checked_sub(1).ok_or(End::TooLong)?;
         Ok(())
+    }
+
+    /// Counts a command, and gives whether its state is wanted.
+    fn visit(&mut self, offset: Option<usize>) -> bool {
+        *self.sight.counts.entry(offset).or_default() += 1;
+        offset.is_some() && offset == self.sight.watched
     }
 
     fn print(&mut self, text: impl ToString) {
@@ -48,7 +82,12 @@ impl World {
 
 /// `None` if the program runs too long.
 pub fn run(case: &Case) -> Option<Outcome> {
-    let mut world = World { input: case.input.clone().into(), stdout: Vec::new(), steps_left: 150_000 };
+    watch(case, None).map(|(outcome, _)| outcome)
+}
+
+pub fn watch(case: &Case, watched: Option<usize>) -> Option<(Outcome, Sight)> {
+    let sight = Sight { watched, ..Sight::default() };
+    let mut world = World { input: case.input.clone().into(), stdout: Vec::new(), steps_left: 150_000, sight };
     let result = match case.family {
         Family::Sful => sful::run(case, &mut world),
         Family::SelfModifying => self_modifying::run(case, &mut world),
@@ -60,5 +99,5 @@ pub fn run(case: &Case) -> Option<Outcome> {
         Err(End::Failed) => 70,
         Err(End::TooLong) => return None,
     };
-    Some(Outcome { stdout: world.stdout, status })
+    Some((Outcome { stdout: world.stdout, status }, world.sight))
 }

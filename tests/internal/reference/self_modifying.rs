@@ -1,11 +1,13 @@
 //! Brainfuck++. It pairs the brackets anew for every bracket that it meets.
 
-use super::{Case, End, World};
+use super::{Case, End, State, World};
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
     value: u8,
     is_locked: bool,
+    /// Its offset in the source's code, and its value there.
+    origin: Option<(usize, u8)>,
 }
 
 /// A memory, where 0 is the main one, and an index.
@@ -33,7 +35,7 @@ struct Machine<'a> {
 }
 
 fn cells(values: impl IntoIterator<Item = u8>) -> Vec<Cell> {
-    values.into_iter().map(|value| Cell { value, is_locked: false }).collect()
+    values.into_iter().map(|value| Cell { value, ..Cell::default() }).collect()
 }
 
 pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
@@ -44,12 +46,15 @@ pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let code_end = marker.unwrap_or(text.len()) + 2;
     text.extend(marker.is_none().then_some(b'@'));
     let frame = Frame { pointer: (0, code_end), saved: (0, code_end), next: 1, ..Frame::default() };
-    let memories = vec![cells([0].into_iter().chain(text))];
+    let mut memories = vec![cells([0].into_iter().chain(text))];
+    memories[0][1..code_end].iter_mut().enumerate().for_each(|(offset, cell)| cell.origin = Some((offset, cell.value)));
     let mut machine =
         Machine { case, world, memories, frames: vec![frame], functions: Vec::new(), code_end, has_end_marker: true };
-    loop {
-        machine.step()?;
+    let end = std::iter::repeat_with(|| machine.step()).find_map(Result::err).unwrap();
+    if matches!(end, End::Finished) {
+        machine.dump();
     }
+    Err(end)
 }
 
 impl Machine<'_> {
@@ -66,6 +71,33 @@ impl Machine<'_> {
     fn write(&mut self, place: Place, value: u8) {
         let cell = self.cell(place);
         cell.value = if cell.is_locked { cell.value } else { value };
+    }
+
+    fn dump(&mut self) {
+        let Frame { pointer, saved, storage, .. } = *self.frame();
+        let [at, back, mark] = [pointer, saved, storage]
+            .map(|(memory, index)| format!("{index}{}", if memory > 0 { " in a call" } else { "" }));
+        let heading = format!("pointer {at}, saved {back}, storage mark {mark}, storage {}", self.cell(storage).value);
+        let mut state = State { heading: vec![heading], ..State::default() };
+        self.cell(pointer);
+        for (memory, cells) in self.memories.iter().enumerate() {
+            for (index, cell) in cells.iter().enumerate() {
+                let is_code = memory == 0 && (1..self.code_end).contains(&index);
+                let row = match (memory, index) {
+                    (0, 0) => "storage".to_owned(),
+                    (0, _) => if is_code { "code" } else { "data" }.to_owned(),
+                    _ => format!("call {memory}"),
+                };
+                let is_changed = is_code && cell.origin.is_none_or(|(_, loaded)| loaded != cell.value);
+                let marks = [(is_changed, " changed"), (cell.is_locked, " locked")]
+                    .map(|(is_set, mark)| if is_set { mark } else { "" })
+                    .concat();
+                if !is_code || !marks.is_empty() || (memory, index) == pointer {
+                    state.add(row, index as i64, format!("{}{marks}", cell.value), (memory, index) == pointer);
+                }
+            }
+        }
+        self.world.sight.states.push(state);
     }
 
     fn comment_end(&self, start: usize) -> usize {
@@ -123,6 +155,7 @@ impl Machine<'_> {
             self.has_end_marker &= inserts || index + 1 < self.code_end;
             self.code_end = if inserts { self.code_end + 1 } else { (self.code_end - 1).max(1) };
         }
+        self.cell((0, 0)).origin = None;
         self.frame().pointer = pointer;
     }
 
@@ -136,6 +169,12 @@ impl Machine<'_> {
         let Frame { pointer, saved, storage, next: here, .. } = *self.frame();
         let mut command = self.memories[0].get(here).ok_or(End::Finished)?.value;
         self.frame().next += 1;
+        let origin = self.memories[0][here].origin;
+        let is_added_end = command == b'@' && origin.is_some_and(|(offset, _)| offset == self.case.source.len());
+        let is_command = b"<>+-.,^$!?0123456789ABCDEF_\\;*/=%XxMmLl:[](){}@".contains(&command) && !is_added_end;
+        if is_command && self.world.visit(origin.map(|(offset, _)| offset)) {
+            self.dump();
+        }
         if self.case.option("--underscore") == Some("insert") && b"_\\".contains(&command) {
             command ^= b'_' ^ b'\\';
         }

@@ -1,6 +1,6 @@
 //! SFUL, without includes.
 
-use super::{Case, End, World};
+use super::{Case, End, State, World};
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 use std::collections::HashMap;
@@ -17,8 +17,11 @@ struct Machine<'a> {
 
 pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let text = case.source.chars().collect();
-    Machine { text, world, cells: HashMap::new(), at: [0; 2], parameters: Vec::new(), definitions: HashMap::new() }
-        .run_from(0)
+    let mut machine =
+        Machine { text, world, cells: HashMap::new(), at: [0; 2], parameters: Vec::new(), definitions: HashMap::new() };
+    machine.run_from(0)?;
+    machine.dump();
+    Ok(())
 }
 
 impl Machine<'_> {
@@ -32,6 +35,17 @@ impl Machine<'_> {
             }
             at = at.wrapping_add_signed(direction);
         }
+    }
+
+    fn dump(&mut self) {
+        let mut state =
+            State { heading: vec![format!("row {}, column {}", self.at[0], self.at[1])], ..State::default() };
+        let parameters: String = self.parameters.iter().rev().take(16).map(|value| format!(" {value}")).collect();
+        let more = if self.parameters.len() > 16 { " ..." } else { "" };
+        state.heading.extend((!parameters.is_empty()).then(|| format!("parameters{parameters}{more}")));
+        self.cells.entry(self.at).or_default();
+        self.cells.iter().for_each(|(at, value)| state.add(format!("row {}", at[0]), at[1], value, *at == self.at));
+        self.world.sight.states.push(state);
     }
 
     fn call(&mut self, start: usize, parameter: BigInt) -> Result<(), End> {
@@ -84,6 +98,10 @@ impl Machine<'_> {
                 continue;
             }
             is_in_number = false;
+            let is_blank = command.is_whitespace() && !self.definitions.contains_key(&command);
+            if !is_blank && !")}*".contains(command) && self.world.visit(Some(here)) {
+                self.dump();
+            }
             let n = std::mem::replace(&mut pending, 1.into());
             let (cell, [row, column]) = (self.cells.get(&self.at).cloned().unwrap_or_default(), self.at);
             match command {

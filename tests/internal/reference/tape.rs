@@ -1,24 +1,28 @@
 //! Brainfuck, BFPP and BFLX.
 
-use super::{Case, End, Family, World};
+use super::{Case, End, Family, State, World};
 use std::collections::HashMap;
 
 enum Node {
     Command(u8),
     Literal(Vec<u8>),
-    Loop(Vec<Node>),
-    Repeat(Box<Node>),
+    /// With the offset of its `]`.
+    Loop(Vec<Placed>, usize),
+    Repeat(Box<Placed>),
 }
 
-fn parse_one(text: &mut &[u8], case: &Case) -> Option<Node> {
+type Placed = (usize, Node);
+
+fn parse_one(text: &mut &[u8], case: &Case) -> Option<Placed> {
+    let offset = case.source.len() - text.len();
     let is_first_revision = case.option("--dialect") == Some("bflx1");
     let (is_bflx, quote) = (case.family == Family::Bflx, if is_first_revision { b'$' } else { b'\'' });
     let take_until = |text: &mut &[u8], end| {
         std::iter::from_fn(|| text.split_off_first().copied().filter(|&byte| byte != end)).collect::<Vec<_>>()
     };
-    Some(match *text.split_off_first()? {
+    let node = match *text.split_off_first()? {
         b']' => return None,
-        b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect()),
+        b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect(), case.source.len() - text.len() - 1),
         b';' if case.family == Family::Bfpp => {
             take_until(text, b'\n');
             Node::Command(b' ')
@@ -32,7 +36,8 @@ fn parse_one(text: &mut &[u8], case: &Case) -> Option<Node> {
         b'v' if is_first_revision => Node::Command(b'^'),
         b'T' | b'_' | b'x' | b'X' if is_first_revision => Node::Command(b' '),
         byte => Node::Command(byte),
-    })
+    };
+    Some((offset, node))
 }
 
 #[derive(Default)]
@@ -62,7 +67,9 @@ pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
     let mut machine =
         Machine { case, world, levels: vec![Level::default()], level: 0, registers: [0; 10], register: 0, mask, size };
     machine.set(if case.has_natives { 2 } else { 0 });
-    nodes.iter().try_for_each(|node| machine.run(node))
+    nodes.iter().try_for_each(|node| machine.run(node))?;
+    machine.dump();
+    Ok(())
 }
 
 impl Machine<'_> {
@@ -87,8 +94,46 @@ impl Machine<'_> {
         if size.is_some_and(|size| !(0..size).contains(&level.pointer)) { Err(End::Failed) } else { Ok(()) }
     }
 
-    fn run(&mut self, node: &Node) -> Result<(), End> {
+    fn dump(&mut self) {
+        let (mut state, is_bflx, pointer) = (State::default(), self.case.family == Family::Bflx, self.here().pointer);
+        self.cell(0);
+        for (number, level) in self.levels.iter().enumerate() {
+            let row = if is_bflx { format!("level {number}") } else { "value".to_owned() };
+            level
+                .cells
+                .iter()
+                .for_each(|(&index, value)| state.add(&row, index, value, (number, index) == (self.level, pointer)));
+        }
+        let show = |(number, value): (usize, &u64)| {
+            if number == self.register { format!(" [{value}]") } else { format!(" {value}") }
+        };
+        let registers = format!("registers{}", String::from_iter(self.registers.iter().enumerate().map(show)));
+        state.heading = match is_bflx {
+            true => vec![
+                format!("level {}, index {pointer}, length {}", self.level, self.levels[self.level].last + 1),
+                registers,
+            ],
+            false => vec![format!("pointer {pointer}")],
+        };
+        self.world.sight.states.push(state);
+    }
+
+    fn visit(&mut self, offset: usize) {
+        if self.world.visit(Some(offset)) {
+            self.dump();
+        }
+    }
+
+    fn run(&mut self, (offset, node): &Placed) -> Result<(), End> {
         self.world.tick()?;
+        let commands: &[u8] = match self.case.family {
+            Family::Bflx => b"+-<>^vT_()~0123456789#%?wnNxX",
+            Family::Bfpp => b"+-<>.,?$!",
+            _ => b"+-<>.,",
+        };
+        if !matches!(node, Node::Command(command) if !commands.contains(command)) {
+            self.visit(*offset);
+        }
         match node {
             Node::Command(command) => self.command(*command)?,
             Node::Literal(bytes) => bytes.iter().try_for_each(|&byte| {
@@ -96,10 +141,11 @@ impl Machine<'_> {
                 self.step(1)
             })?,
             Node::Repeat(node) => (0..self.registers[self.register]).try_for_each(|_| self.run(node))?,
-            Node::Loop(body) => {
+            Node::Loop(body, end) => {
                 while *self.cell(0) != 0 {
                     self.world.tick()?;
                     body.iter().try_for_each(|node| self.run(node))?;
+                    self.visit(*end);
                 }
             }
         }

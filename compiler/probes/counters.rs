@@ -1,0 +1,111 @@
+//! Counts commands. Those of a straight run share one counter, and a loop whose trips can be worked
+//! out gets its count from outside, so that the passes can still close it:
+//!
+//! ```text
+//! while [0]              count 2 by [0]
+//!   marker `-`      =>   while [0]
+//!   [0] = [0] - 1          [0] = [0] - 1
+//! ```
+
+use super::commands::{Command, index_of};
+use super::{AFTER_SCAN, BEFORE_SCAN, COUNT, Inspector, marked_commands};
+use crate::ir::{Block, Cells, Expr, Format, Invocation, Kind, Op, Place, Program};
+
+struct Counters<'a> {
+    commands: &'a mut [Command],
+    cells: Cells,
+    inspector: Inspector,
+    count: usize,
+}
+
+/// Gives the number of counters. Counter 0 is for commands that are not in the source.
+pub fn add(program: &mut Program, inspector: Inspector, commands: &mut [Command]) -> usize {
+    if inspector.is_interpreted {
+        commands.iter_mut().zip(1..).for_each(|(command, counter)| command.counter = counter);
+        return commands.len() + 1;
+    }
+    let mut counters = Counters { commands, cells: program.cells, inspector, count: 1 };
+    program.map_bodies(|body| counters.block(body));
+    counters.count
+}
+
+fn count(counter: usize, amount: Expr) -> Kind {
+    Invocation::of(&COUNT).with_operand(amount).with_number(counter).into()
+}
+
+/// How far a body moves and what it adds to its first cell, if it only moves and adds constants.
+fn plain_effect(body: &Block) -> Option<(i64, i64, bool)> {
+    let (mut shift, mut change, mut writes) = (0, 0i64, false);
+    for op in body.iter().filter(|op| marked_commands(&op.kind).is_none()) {
+        match &op.kind {
+            Kind::Move(by) => shift += by,
+            Kind::Assign(assigned) => {
+                let [(Place::Cell(0), value)] = &assigned[..] else { return None };
+                (value.terms == Expr::cell(0).terms).then_some(())?;
+                change = change.wrapping_add(if shift == 0 { value.constant } else { 0 });
+                writes = true;
+            }
+            _ => return None,
+        }
+    }
+    Some((shift, change, writes))
+}
+
+impl Counters<'_> {
+    fn new_counter(&mut self) -> usize {
+        self.count += 1;
+        self.count - 1
+    }
+
+    fn assign(&mut self, marker: &Op, counter: usize) {
+        let index = index_of(self.commands, marker.span).expect("every marker is in the table");
+        self.commands[index].counter = counter as u32;
+    }
+
+    /// Whether what follows the op may run more or less often than the op itself.
+    fn ends_run(&self, kind: &Kind) -> bool {
+        match kind {
+            Kind::Assign(_) | Kind::Fill { .. } | Kind::Move(_) | Kind::Write(_) => false,
+            Kind::Step(_) | Kind::Go { .. } => self.inspector.moves_can_fail,
+            Kind::Output { format, .. } => *format == Format::Character,
+            _ => true,
+        }
+    }
+
+    fn block(&mut self, block: Block) -> Block {
+        let (mut ops, mut current) = (Vec::new(), None);
+        for op in block.into_ops() {
+            if marked_commands(&op.kind).is_some() {
+                let counter = current.unwrap_or_else(|| self.new_counter());
+                ops.extend(current.replace(counter).is_none().then(|| count(counter, Expr::ONE).at(op.span)));
+                self.assign(&op, counter);
+                ops.push(op);
+            } else if let Some(kinds) = self.counted_from_outside(&op.kind) {
+                ops.extend(kinds.into_iter().map(|kind| kind.at(op.span)));
+            } else {
+                current = current.filter(|_| !self.ends_run(&op.kind));
+                ops.push(op.kind.map_blocks(|inner| self.block(inner)).at(op.span));
+            }
+        }
+        ops.into()
+    }
+
+    fn counted_from_outside(&mut self, kind: &Kind) -> Option<Vec<Kind>> {
+        let (Kind::Loop { body, .. }, Cells::Words(_)) = (kind, self.cells) else { return None };
+        let (cells, counter) = (self.cells, self.count);
+        let kinds = match plain_effect(body)? {
+            (0, change, _) => {
+                let factor = cells.inverse(cells.wrap(change.wrapping_neg().into())?)?;
+                vec![count(counter, cells.scale(&Expr::cell(0), factor)?), kind.clone()]
+            }
+            (shift, _, false) => {
+                let after = Invocation { numbers: vec![counter as i64, shift], ..Invocation::of(&AFTER_SCAN) };
+                vec![Invocation::of(&BEFORE_SCAN).into(), kind.clone(), after.into()]
+            }
+            _ => return None,
+        };
+        self.new_counter();
+        body.iter().filter(|op| marked_commands(&op.kind).is_some()).for_each(|marker| self.assign(marker, counter));
+        Some(kinds)
+    }
+}

@@ -1,0 +1,194 @@
+//! Seeing inside a running program: dumps, traces, profiles, and what `-g` adds.
+//!
+//! A front end puts a marker before each command. Before the passes, each marker becomes a probe,
+//! a counter or nothing. A probe is a barrier, so the passes leave the state exact there.
+//!
+//! ```text
+//! marker `-`            probe 7           the command is dumped or traced
+//! [0] = [0] - 1    =>   count 3 by 1      it starts a straight run, whose commands share a counter
+//! marker `>`            [0] = [0] - 1
+//! move 1                move 1
+//! ```
+
+mod commands;
+mod counters;
+mod errors;
+mod profile;
+
+pub use commands::{Command, DumpPlace};
+pub use profile::Template;
+
+use crate::diagnostics::Result;
+use crate::ir::{Block, Invocation, Kind, Op, Program, Routine};
+use crate::source::{Sources, Span};
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// Its number is how many commands follow. It is 0 for a `#`.
+static MARKER: Routine = Routine::barrier("bfx_marker");
+/// Sets the variables that a debugger shows.
+pub static STEP: Routine = Routine::barrier("bfx_step");
+/// Adds its operand to the counter with its number.
+pub static COUNT: Routine = Routine::plain("bfx_count");
+/// Around a scan. The second adds the distance, in steps of its last number, to a counter.
+pub static BEFORE_SCAN: Routine = Routine::barrier("bfx_before_scan");
+pub static AFTER_SCAN: Routine = Routine::barrier("bfx_after_scan");
+
+/// The runtime's numbers for a probe that is at no command.
+const ONLY_NOTE: i64 = -1;
+const AT_END: i64 = -2;
+
+pub fn marker(commands: usize) -> Kind {
+    Invocation::of(&MARKER).with_number(commands).into()
+}
+
+fn marked_commands(kind: &Kind) -> Option<u32> {
+    match kind {
+        Kind::Runtime(invocation) if *invocation.routine == MARKER => Some(invocation.numbers[0] as u32),
+        _ => None,
+    }
+}
+
+/// What the user has asked to see.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub dumps: Vec<DumpPlace>,
+    pub traces: bool,
+    pub profile: Option<PathBuf>,
+    /// Whether the program prints the profile's total and hottest loops.
+    pub summarises: bool,
+    /// Whether an error shows its source line, its calls and the state.
+    pub explains: bool,
+    pub steps: Steps,
+}
+
+/// Where a debugger's variables are brought up to date.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Steps {
+    #[default]
+    Nowhere,
+    AtEachLine,
+    AtEachCommand,
+}
+
+impl Request {
+    /// Whether it needs the table of commands at run time.
+    fn watches_commands(&self) -> bool {
+        self.traces || self.profile.is_some() || self.dumps.iter().any(|place| *place != DumpPlace::End)
+    }
+
+    pub fn needs_markers(&self) -> bool {
+        self.watches_commands() || self.steps != Steps::Nowhere
+    }
+
+    /// Whether each command of a run like `+++` needs its own marker.
+    pub fn splits_runs(&self) -> bool {
+        self.traces || self.dumps.iter().any(DumpPlace::has_column)
+    }
+
+    pub fn shows_state(&self) -> bool {
+        self.explains || !self.dumps.is_empty()
+    }
+
+    fn is_empty(&self) -> bool {
+        !self.needs_markers() && !self.shows_state()
+    }
+}
+
+/// How a kind of memory is looked into.
+#[derive(Clone, Copy)]
+pub struct Inspector {
+    /// The function that links the memory's file of `runtime-c/inspect/`.
+    pub open: &'static str,
+    pub probe: &'static Routine,
+    pub moves_can_fail: bool,
+    /// Whether an interpreter runs what is watched. The main block's markers then only list it.
+    pub is_interpreted: bool,
+}
+
+/// The probe of every memory whose pointer is an address.
+pub static PROBE: Routine = Routine::barrier("bfx_probe");
+
+/// The tables that the probes need at run time.
+pub struct Inspection {
+    pub request: Request,
+    /// Sorted by their place.
+    pub commands: Vec<Command>,
+    pub counter_count: usize,
+    pub profile: Option<Template>,
+}
+
+impl Inspection {
+    pub fn watches(&self, spans: Range<Span>) -> bool {
+        let is_within = |command: &Command| spans.contains(&command.span);
+        self.request.traces || self.profile.is_some() || self.commands.iter().any(is_within)
+    }
+}
+
+/// Replaces the markers. It gives nothing if nothing has been asked for.
+pub fn place(
+    program: &mut Program,
+    inspector: Inspector,
+    request: &Request,
+    sources: &Sources,
+) -> Result<Option<Inspection>> {
+    if request.is_empty() {
+        return Ok(None);
+    }
+    let mut commands = commands::list(program, inspector, sources);
+    let line_starts = commands::line_starts(&commands, program, sources);
+    request.dumps.iter().try_for_each(|place| place.mark(&mut commands, sources))?;
+    commands.retain(|command| request.traces || request.profile.is_some() || command.is_dumped);
+    let counter_count = request.profile.as_ref().map_or(0, |_| counters::add(program, inspector, &mut commands));
+
+    let probe = |number: i64| Kind::from(Invocation { numbers: vec![number], ..Invocation::of(inspector.probe) });
+    let probes_at = |span: Span| {
+        let is_watched = |&index: &usize| !inspector.is_interpreted && (request.traces || commands[index].is_dumped);
+        let is_stepped = match request.steps {
+            Steps::Nowhere => false,
+            Steps::AtEachLine => line_starts.binary_search(&span).is_ok(),
+            Steps::AtEachCommand => true,
+        };
+        let watch = commands::index_of(&commands, span).filter(is_watched).map(|index| probe(index as i64));
+        is_stepped.then(|| Invocation::of(&STEP).into()).into_iter().chain(watch).collect()
+    };
+    if inspector.is_interpreted {
+        program.main = replace_markers(std::mem::take(&mut program.main), &|_| Vec::new());
+    }
+    program.map_bodies(|body| replace_markers(body, &probes_at));
+    if request.explains {
+        program.map_bodies(|body| errors::prepare(body, &probe(ONLY_NOTE), inspector, sources));
+    }
+    if request.dumps.contains(&DumpPlace::End) && !inspector.is_interpreted {
+        program.main = ending_with(std::mem::take(&mut program.main), probe(AT_END));
+    }
+    let profile = request.profile.as_deref().map(|path| profile::template(path, &commands, counter_count, sources));
+    Ok(Some(Inspection { request: request.clone(), commands, counter_count, profile }))
+}
+
+fn replace_markers(block: Block, replacement: &dyn Fn(Span) -> Vec<Kind>) -> Block {
+    let mut ops = Vec::new();
+    for Op { kind, span } in block.into_ops() {
+        match marked_commands(&kind) {
+            Some(_) => ops.extend(replacement(span).into_iter().map(|kind| kind.at(span))),
+            None => ops.push(kind.map_blocks(|inner| replace_markers(inner, replacement)).at(span)),
+        }
+    }
+    ops.into()
+}
+
+/// A `q` ends the program too, so it gets a scope to leave.
+fn ending_with(main: Block, last: Kind) -> Block {
+    let span = main.last().map(|op| op.span).unwrap_or_default();
+    let ops = match main.may_leave() {
+        true => vec![Kind::Scope { local: 0, value: crate::ir::Expr::ZERO, body: main }.at(span)],
+        false => main.into_ops(),
+    };
+    ops.into_iter().chain([last.at(span)]).collect()
+}
+
+/// The bytes of the character that stands here, the first lowest.
+pub fn packed_character(span: Span, sources: &Sources) -> u32 {
+    let (file, offset) = sources.locate(span);
+    sources.files[file].character(offset).iter().rev().fold(0, |packed, &byte| packed << 8 | u32::from(byte))
+}

@@ -1,0 +1,113 @@
+/* What a probe shows in any memory, and what -g adds to an error. */
+#include "inspect.h"
+
+/* A longer chain of calls is folded in the middle. */
+enum { INNER_CALLS = 8, OUTER_CALLS = 4 };
+/* The characters of a source line that are shown before the caret, and in all. */
+enum { LEAD = 40, SHOWN = 76 };
+
+const bfx_command *bfx_commands;
+size_t bfx_command_count;
+uint64_t bfx_inspect_flags;
+uint64_t *bfx_counts;
+
+void bfx_say_character(uint32_t bytes) {
+    for (; bytes; bytes >>= 8) bfx_say_byte(bytes & 255);
+}
+
+void bfx_say_signed(int64_t number) {
+    bfx_say_and_number(number < 0 ? "-" : "", number < 0 ? 0 - (uint64_t)number : (uint64_t)number);
+}
+
+int bfx_shows_call(size_t number, size_t count) {
+    if (count <= INNER_CALLS + OUTER_CALLS + 1 || number < INNER_CALLS || number >= count - OUTER_CALLS) return 1;
+    if (number > INNER_CALLS) return 0;
+    bfx_say_and_number("... ", count - INNER_CALLS - OUTER_CALLS);
+    bfx_say(" more calls ...\n");
+    return 0;
+}
+
+static const bfx_byte *after_character(const bfx_byte *text) {
+    const int is_lead = *text++ >= 0xc2;
+    while (is_lead && *text >> 6 == 2) text++;
+    return text;
+}
+
+static void show_source_line(const bfx_place *place) {
+    const bfx_byte *text = bfx_file_names + place->name, *next;
+    uint32_t line = 1, column = 1, first;
+    while (*text++) continue;
+    for (; line < place->line && *text; text++) line += *text == '\n';
+    for (; column + LEAD < place->column && *text; column++) text = after_character(text);
+    bfx_say(column > 1 ? " ..." : "    ");
+    for (first = column; *text && *text != '\n' && column < first + SHOWN; column++)
+        for (next = after_character(text); text < next; text++) bfx_say_byte(*text < ' ' ? ' ' : *text);
+    bfx_say(*text && *text != '\n' ? "...\n    " : "\n    ");
+    for (; first < place->column; first++) bfx_say(" ");
+    bfx_say("^\n");
+}
+
+/* An error without a place can strike anywhere, so its state may be half done. */
+static void explain(const bfx_place *place, int is_last) {
+    if (place && place->line) show_source_line(place);
+    if (!is_last) return;
+    bfx_explainer = NULL;
+    bfx_show_calls();
+    if (!bfx_error_place.line) return;
+    bfx_say("state at the error\n");
+    bfx_show_state();
+}
+
+void bfx_inspect_open(uint64_t flags, const void *commands, uint64_t count) {
+    bfx_inspect_flags = flags;
+    bfx_commands = (const bfx_command *)commands;
+    bfx_command_count = (size_t)count;
+    if (flags & BFX_EXPLAINS) bfx_explainer = explain;
+}
+
+static void trace(const bfx_command *command) {
+    if (command->place.name) {
+        bfx_say((const char *)bfx_file_names + command->place.name);
+        bfx_say(":");
+    }
+    if (command->place.line) {
+        bfx_say_number(command->place.line);
+        bfx_say_and_number(":", command->place.column);
+    } else {
+        bfx_say_and_number("cell ", command->cell);
+    }
+    bfx_say("\t");
+    bfx_say_character(command->character);
+    bfx_say("\t");
+    bfx_show_cell();
+    bfx_say("\n");
+}
+
+/* On a terminal, a report starts on a line of its own. */
+static void flush_for_report(void) {
+    const int is_in_line = bfx_output_length && bfx_output[bfx_output_length - 1] != '\n';
+    if (bfx_output_length) bfx_flush();
+    if (is_in_line && bfx_system_is_terminal(BFX_STDOUT) && bfx_system_is_terminal(BFX_STDERR)) bfx_say("\n");
+}
+
+void bfx_observe_command(const bfx_command *command) {
+    const int is_traced = bfx_inspect_flags & BFX_TRACES && command->weight;
+    if (command->is_dumped || is_traced) flush_for_report();
+    if (command->is_dumped) {
+        bfx_say_place(&command->place);
+        bfx_say("state before `");
+        bfx_say_character(command->character);
+        bfx_say("`\n");
+        bfx_show_state();
+    }
+    if (is_traced) trace(command);
+}
+
+void bfx_observe(int64_t command) {
+    if (command >= 0) bfx_observe_command(&bfx_commands[command]);
+    if (command != BFX_AT_END || !(bfx_inspect_flags & BFX_DUMPS_AT_END)) return;
+    flush_for_report();
+    bfx_say_place(&bfx_sites->place);
+    bfx_say("state at the end\n");
+    bfx_show_state();
+}

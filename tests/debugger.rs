@@ -1,0 +1,90 @@
+//! What `-g` gives to a real gdb.
+
+mod support;
+
+use support::{BACKENDS, Folder};
+
+/// Runs gdb on each back end's build, with and without -O0. The expected texts must come in order.
+fn debug(name: &str, source: &str, commands: &[&str], expected: &[&str]) {
+    let folder = Folder::with(&[(name, source)]);
+    let commands: String = commands.iter().map(|command| format!(" -ex '{command}'")).collect();
+    for (backend, level) in BACKENDS.iter().flat_map(|backend| [(backend, ""), (backend, "-O0")]) {
+        let script =
+            format!("bfxc -g {level} --backend {backend} -o program {name}; gdb -nx -batch {commands} program 2>&1");
+        let log = folder.sh(&script).text();
+        let rest = expected.iter().try_fold(log.as_str(), |rest, text| Some(rest.split_once(text)?.1));
+        let is_sound = ["??", "SIGSEGV", "Backtrace stopped"].iter().all(|sign| !log.contains(sign));
+        assert!(rest.is_some() && is_sound, "{backend} {level}: expected {expected:?} in\n{log}");
+    }
+}
+
+#[test]
+fn brainfuck_stops_at_lines_and_not_at_the_growth_of_its_tape() {
+    let source = format!("+++[>++<-]>\n+\n<<-\n{}+\n.\n", ">".repeat(200_000));
+    let commands =
+        ["break p.b:2", "run", "p cell", "p pointer", "bt", "next", "next", "p pointer", "p cell", "continue"];
+    debug(
+        "p.b",
+        &source,
+        &commands,
+        &["2\t+", "$1 = 6", "$2 = 1", "main (", "3\t<<-", "$3 = -1", "$4 = 255", "exited normally"],
+    );
+}
+
+#[test]
+fn bfpp_stops_when_a_watched_cell_changes() {
+    let commands = ["break p.bfpp:2", "run", "p cell", "bt", "watch -l tape[2]", "continue"];
+    debug("p.bfpp", "++\n>+\n>-\n?\n", &commands, &["$1 = 2", "main (", "p.bfpp:2", "New value = 255"]);
+}
+
+#[test]
+fn bflx_has_a_level_and_an_index() {
+    let commands = ["break p.bflx:3", "run", "p level", "p index", "p cell", "bt", "watch level", "continue"];
+    debug("p.bflx", "'ab'^\n>>+\nn\nv\nn\n", &commands, &["$1 = 1", "$2 = 2", "$3 = 1", "p.bflx:3", "New value = 0"]);
+}
+
+#[test]
+fn sful_has_a_frame_for_each_call_and_shows_its_library() {
+    let source = "'./lib/math.sful\n@a{\n 0÷\n}\n@b{\n 2v6s a\n}\nb\n";
+    let commands = [
+        "break p.sful:3",
+        "run",
+        "p row",
+        "p column",
+        "p cell",
+        "bt",
+        "break bfx_begin_error",
+        "continue",
+        "bt",
+        "list math.sful:23,23",
+    ];
+    let expected = [
+        "$1 = 2",
+        "$2 = 2",
+        "$3 = 6",
+        "a (",
+        "p.sful:3",
+        "b (",
+        "p.sful:6",
+        "main (",
+        "p.sful:8",
+        "math.sful:23",
+        "A divisor of zero",
+    ];
+    debug("p.sful", source, &commands, &expected);
+}
+
+#[test]
+fn brainfuck_plus_plus_has_a_sound_backtrace() {
+    let commands = ["break p.bpp:2", "run", "p cell", "p pointer", "bt"];
+    let expected = ["$1 = 64", "$2 = 1", "function_1 (", "p.bpp:2", "main (", "p.bpp:4"];
+    debug("p.bpp", "{>\n+^\n}\n(>4^)\n", &commands, &expected);
+}
+
+#[cfg(feature = "llvm")]
+#[test]
+fn the_variables_are_locals() {
+    let script = "bfxc -g p.b; gdb -nx -batch -ex 'break p.b:2' -ex run -ex 'info locals' p";
+    let log = Folder::with(&[("p.b", ">+++\n.")]).sh(script).text();
+    assert!(log.contains("pointer = 1\n") && log.contains("cell = 3\n"), "{log}");
+}

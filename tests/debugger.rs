@@ -88,3 +88,15 @@ fn the_variables_are_locals() {
     let log = Folder::with(&[("p.b", ">+++\n.")]).sh(script).text();
     assert!(log.contains("pointer = 1\n") && log.contains("cell = 3\n"), "{log}");
 }
+
+#[test]
+fn gdb_steps_through_the_source() {
+    let folder = Folder::with(&[("a.b", ",\n+\n.\n,\n.\n")]);
+    for backend in BACKENDS {
+        let script = format!(
+            "bfxc -g -O0 --backend {backend} a.b; gdb -nx -batch -ex 'break a.b:3' -ex run -ex next -ex next ./a"
+        );
+        let log = folder.sh(&script).text();
+        assert!(log.contains("3\t.\n4\t,\n") && log.contains("5\t.\n"), "{log}");
+    }
+}

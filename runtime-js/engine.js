@@ -170,14 +170,20 @@ class Attempt {
   /** @param {number} slot @param {number} address */
   callNative(slot, address) {
     this.hasCalledNative = true;
+    // The native may have caught the error of `cells`.
+    const throwIfEnded = () => {
+      if (this.end) throw this.end;
+    };
     /** @param {unknown} result */
     const toCell = (result) => {
-      // The native may have caught the error of `cells`.
-      if (this.end) throw this.end;
+      throwIfEnded();
       return Number(result) & 255;
     };
     /** @param {unknown} error */
-    const fail = (error) => toCell(0) + this.run.fail(error);
+    const fail = (error) => {
+      throwIfEnded();
+      return this.run.fail(error);
+    };
     try {
       const result = this.run.natives[slot](this.view(address, 8).slice(), this.machine);
       if (!isPromise(result)) return toCell(result);
@@ -205,7 +211,9 @@ class Attempt {
       rest: () => {
         options.signal?.throwIfAborted();
         const resume = () => (this.deadline = Date.now() + SLICE_MILLISECONDS);
-        return Suspending ? this.waitFor(nextTask().then(resume)) : resume() && 0;
+        if (Suspending) return this.waitFor(nextTask().then(resume));
+        resume();
+        return 0;
       },
       wait: Suspending ? new Suspending(wait) : () => FAILED,
       exit: (/** @type {number} */ status) => {

@@ -56,7 +56,9 @@ impl Display for Source<'_> {
         for index in data {
             let data = &self.module.data[index];
             write!(f, "static const {}bfx_data_{index}[] = {{", type_name(data.element))?;
-            for (position, value) in data.values.iter().enumerate() {
+            // C has no empty arrays.
+            let values = if data.values.is_empty() { &[0] } else { &data.values[..] };
+            for (position, value) in values.iter().enumerate() {
                 write!(f, "{}{value}u,", if position % 16 == 0 { "\n    " } else { " " })?;
             }
             writeln!(f, "\n}};")?;

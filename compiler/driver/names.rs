@@ -35,9 +35,8 @@ pub fn library_name(output: &Path) -> String {
 
 /// Where C and TypeScript look for what describes the output. A stream or a device has no such place.
 pub fn companion(output: &Path, emit: Emit) -> Option<PathBuf> {
-    let is_stream = output == Path::new(STANDARD_STREAM) || super::output::is_stream(output);
     match emit {
-        _ if is_stream => None,
+        _ if super::output::is_stream(output) => None,
         Emit::Lib => Some(output.with_file_name(library_name(output) + ".h")),
         Emit::Js if output.extension() == Some("js".as_ref()) => Some(output.with_extension("d.ts")),
         Emit::Js => Some(output.with_extension("d.mts")),

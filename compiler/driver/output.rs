@@ -17,6 +17,10 @@ pub fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
+fn is_stdout(path: &Path) -> bool {
+    path == Path::new(STANDARD_STREAM)
+}
+
 /// A name for an open descriptor means that very file, which a rename would cut loose.
 fn is_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name))
@@ -24,7 +28,7 @@ fn is_descriptor(path: &Path) -> bool {
 
 /// Whether it is written into, and not replaced.
 pub fn is_stream(path: &Path) -> bool {
-    is_descriptor(path) || path.metadata().is_ok_and(|file| !file.is_file())
+    is_stdout(path) || is_descriptor(path) || path.metadata().is_ok_and(|file| !file.is_file())
 }
 
 struct File<'a> {
@@ -48,10 +52,9 @@ pub fn deliver(bytes: &[u8], path: &Path, is_executable: bool) -> Result<()> {
 /// No file is replaced before all are written.
 fn deliver_all(files: Vec<File>) -> Result<()> {
     let failed = |file: &File, error| Diagnostic::io("write", file.path, &error);
-    let is_stdout = |file: &File| file.path == Path::new(STANDARD_STREAM);
-    let (streams, regular): (Vec<_>, Vec<_>) = files.iter().partition(|file| is_stdout(file) || is_stream(file.path));
+    let (streams, regular): (Vec<_>, Vec<_>) = files.iter().partition(|file| is_stream(file.path));
     for file in streams {
-        if is_stdout(file) {
+        if is_stdout(file.path) {
             print(file.bytes)?;
         } else {
             let stream = std::fs::OpenOptions::new().append(is_descriptor(file.path)).write(true).open(file.path);

@@ -1,6 +1,6 @@
 //! Arithmetic on expressions. `None` means that the result would be too large to be worth having.
 
-use super::{Atom, Expr, Function, Place, Term};
+use super::{Atom, Expr, Function, Kind, Place, Term};
 use std::collections::BTreeMap;
 
 const MOST_TERMS: usize = 24;
@@ -208,6 +208,16 @@ impl Cells {
             Atom::Read(place) => bindings.get(place).cloned(),
             _ => None,
         })
+    }
+
+    /// The op with each operand substituted, if all the results pass the test. Its blocks stay as they are.
+    pub fn substitute_operands(self, kind: &Kind, bindings: &Bindings, test: impl Fn(&Expr) -> bool) -> Option<Kind> {
+        let (mut kind, mut fits) = (kind.clone(), true);
+        kind.for_each_operand(|operand| match self.substitute(operand, bindings) {
+            Some(substituted) if test(&substituted) => *operand = substituted,
+            _ => fits = false,
+        });
+        fits.then_some(kind)
     }
 
     /// What an assignment stores, in terms of the state before `earlier`.

@@ -42,7 +42,8 @@ impl Lowerer<'_, '_> {
         self.with_promoted_places(test, body, |lowerer| {
             lowerer.code.enter(top);
             // A loop that only walks on ends when the memory does.
-            if body.shift().is_none_or(|step| step == 0) || count_outputs(body) > 0 {
+            let may_run_for_ever = || body.shift().is_none_or(|step| step == 0) || count_outputs(body) > 0;
+            if lowerer.shared.settings.burns_fuel && may_run_for_ever() {
                 lowerer.burn_fuel();
             }
             lowerer.unroll(test, body, top, done);

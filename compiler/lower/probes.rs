@@ -58,8 +58,7 @@ pub fn open(inspection: &Inspection, name_offsets: &[u32], shared: &mut Shared, 
         let name = name_offsets[file];
         [name, place.line, place.column, character, cell as u32, command.weight, command.counter, is_dumped, in_loop]
     };
-    // C has no empty arrays.
-    let commands = shared.data(32, inspection.commands.iter().flat_map(row).chain([0]));
+    let commands = shared.data(32, inspection.commands.iter().flat_map(row));
     let flags = [request.traces, request.explains, request.dumps.contains(&DumpPlace::End), request.summarises];
     let flags: i64 = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
     code.call("bfx_inspect_open", [flags.into(), commands, (inspection.commands.len() as i64).into()]);
@@ -67,8 +66,7 @@ pub fn open(inspection: &Inspection, name_offsets: &[u32], shared: &mut Shared, 
 
     if let Some((template, path)) = inspection.profile.as_ref().zip(request.profile.as_ref()) {
         let path = shared.data(8, path.as_os_str().as_encoded_bytes().iter().copied().chain([0]));
-        let (text, holes) =
-            (shared.data(8, template.text.bytes()), shared.data(32, template.holes.iter().copied().chain([0])));
+        let (text, holes) = (shared.data(8, template.text.bytes()), shared.data(32, template.holes.iter().copied()));
         let [counters, length] =
             [inspection.counter_count, template.text.len()].map(|number| Value::from(number as i64));
         code.call("bfx_profile_open", [counters, path, text, length, holes]);

@@ -165,10 +165,7 @@ impl Layout for SelfModifying {
             entries.extend(unit.labels.iter().zip(1..).map(|(&cell, label)| [cell, number, label]));
         }
         entries.sort_unstable();
-        code.call(
-            "bfx_self_set_entries",
-            [shared.data(32, entries.concat().into_iter().chain([0])), (entries.len() as i64).into()],
-        );
+        code.call("bfx_self_set_entries", [shared.data(32, entries.concat()), (entries.len() as i64).into()]);
         Value::Global("bfx_registers")
     }
 

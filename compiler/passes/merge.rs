@@ -28,12 +28,7 @@ fn are_steps_one_way(cursor: Cursor, first: &Coordinate, second: &Coordinate) ->
 
 /// The op as it would be before the pending assignments, if it stays small.
 fn hoisted(kind: &Kind, pending: &Bindings, context: &Context) -> Option<Kind> {
-    let (mut kind, mut fits) = (kind.clone(), true);
-    kind.for_each_operand(|operand| match context.cells.substitute(operand, pending) {
-        Some(hoisted) if hoisted.size() <= LARGEST_HOISTED => *operand = hoisted,
-        _ => fits = false,
-    });
-    fits.then_some(kind)
+    context.cells.substitute_operands(kind, pending, |operand| operand.size() <= LARGEST_HOISTED)
 }
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {

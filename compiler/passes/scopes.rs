@@ -63,11 +63,8 @@ fn with_value(op: &Op, local: Place, value: &Expr, context: &Context) -> Option<
     {
         return None;
     }
-    let (bindings, mut kind, mut fits) = (Bindings::from([(local, value.clone())]), op.kind.clone(), true);
-    kind.for_each_operand(|operand| match context.cells.substitute(operand, &bindings) {
-        Some(substituted) => *operand = substituted,
-        None => fits = false,
-    });
+    let kind = context.cells.substitute_operands(&op.kind, &Bindings::from([(local, value.clone())]), |_| true)?;
+    let mut fits = true;
     let kind = kind.map_blocks(|block| {
         let ops: Option<_> = block.iter().map(|op| with_value(op, local, value, context)).collect();
         fits &= ops.is_some();

@@ -136,7 +136,10 @@ pub fn place(
         return Ok(None);
     }
     let mut commands = commands::list(program, inspector, sources);
-    let line_starts = commands::line_starts(&commands, program, sources);
+    let line_starts = match request.steps {
+        Steps::AtEachLine => commands::line_starts(&commands, program, sources),
+        _ => Vec::new(),
+    };
     request.dumps.iter().try_for_each(|place| place.mark(&mut commands, sources))?;
     commands.retain(|command| request.traces || request.profile.is_some() || command.is_dumped);
     let counter_count = request.profile.as_ref().map_or(0, |_| counters::add(program, inspector, &mut commands));

@@ -2,7 +2,7 @@
 
 use super::Command;
 use crate::source::Sources;
-use crate::template::{escape_html, fill, inlined_script};
+use crate::template::{self, escape_html, inlined_script, json_for_script};
 use serde_json::json;
 use std::path::Path;
 
@@ -45,15 +45,15 @@ fn page(commands: &[Command], counter_count: usize, sources: &Sources) -> Templa
         json!([place.file, place.line, place.column, command.weight, command.counter, command.in_loop])
     };
     let data = json!({ "files": files, "commands": Vec::from_iter(commands.iter().map(row)) });
+    let name = &sources.files[0].name;
     let parts = [
-        ("VERSION", env!("CARGO_PKG_VERSION").to_owned()),
-        ("TITLE", escape_html(&sources.files[0].name)),
-        ("DATA", data.to_string().replace('<', "\\u003c")),
+        ("TITLE", escape_html(name)),
+        ("DATA", json_for_script(&data)),
         ("COUNTS", vec!["\0"; counter_count].join(",")),
         ("SCRIPT", inlined_script(include_str!("../../runtime-js/profile.js"))),
     ];
     Template {
-        text: fill(include_str!("../../runtime-js/profile.html"), &parts),
+        text: template::page(&format!("Profile of {name}"), include_str!("../../runtime-js/profile.html"), &parts),
         holes: (0..counter_count as u32).collect(),
     }
 }

@@ -7,6 +7,7 @@ use crate::diagnostics::{Diagnostic, Result};
 use crate::low::Module;
 use crate::natives::Setup;
 use crate::target::System;
+use crate::template;
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSection, ObjectSymbol};
@@ -60,11 +61,10 @@ impl Toolchain<'_> {
         }
         if let Some(natives) = &self.settings.natives {
             members.push(read(&compiler.bindings_object(natives, setup_among(&members, natives, &prefix)?)?)?);
-        }
-        if self.settings.natives.is_none() && module.runtime_calls().contains("bfx_call_native") {
+        } else if module.runtime_calls().contains("bfx_call_native") {
             members.push(read(&compiler.bindings_object(&Natives::default(), Setup::Absent)?)?);
         }
-        let header = HEADER.replace("@VERSION@", env!("CARGO_PKG_VERSION")).replace("@NAME@", &self.settings.name);
+        let header = template::fill(HEADER, &[template::version(), ("NAME", self.settings.name.clone())]);
         Ok(Product { bytes: self.archive(members)?, companion: Some(header) })
     }
 

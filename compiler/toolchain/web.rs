@@ -2,7 +2,7 @@
 
 use super::{Emit, Product, Settings, read};
 use crate::diagnostics::Result;
-use crate::template::{escape_html, fill, inlined_script};
+use crate::template::{self, escape_html, inlined_script, json_for_script};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 macro_rules! embedded {
@@ -23,13 +23,12 @@ pub fn wrap(wasm: &[u8], settings: &Settings) -> Result<Product> {
         return Ok(Product { bytes: module.into_bytes(), companion: Some(declarations) });
     }
     let parts = [
-        ("VERSION", version.to_owned()),
         ("TITLE", escape_html(&settings.name)),
         ("SHARED", engine + &inlined_script(embedded!("inbox.js"))),
         ("WORKER", inlined_script(embedded!("worker.js"))),
         ("PAGE", program + &inlined_script(embedded!("transcript.js")) + &inlined_script(embedded!("page.js"))),
     ];
-    Ok(fill(embedded!("page.html"), &parts).into_bytes().into())
+    Ok(template::page(&settings.name, embedded!("page.html"), &parts).into_bytes().into())
 }
 
 /// What `program.d.ts` declares. The user's code is a data URL, so nothing in it can end a script.
@@ -39,6 +38,6 @@ fn program_constants(wasm: &[u8], settings: &Settings) -> Result<String> {
         let url = format!("data:text/javascript;base64,{}", BASE64_STANDARD.encode(read(path)?));
         scripts.push([path.file_name().unwrap_or_default().to_string_lossy().into_owned(), url]);
     }
-    let scripts = serde_json::json!(scripts).to_string().replace('<', "\\u003c");
+    let scripts = json_for_script(&serde_json::json!(scripts));
     Ok(format!("const wasm = \"{}\";\nconst scripts = {scripts};\n", BASE64_STANDARD.encode(wasm)))
 }

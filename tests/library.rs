@@ -22,6 +22,7 @@ fn ten_thousand_runs_of_each_dialect_leak_nothing() {
         ("tape.b", ",+[>+<-]>."),
         ("levels.bflx", "?'abc'^'def'v([w]"),
         ("grid.sful", ",@a{(q)-v99999999999999999999+^a}9=av#0=-"),
+        ("calls.sful", ",@a{(q)-a+}9=a"),
         ("natives.bfpp", ",+!<"),
         ("code.bf++", ",{L^}(>+^)<X\\x0$/"),
     ]);
@@ -30,10 +31,11 @@ fn ten_thousand_runs_of_each_dialect_leak_nothing() {
         long sum = 0;
         for (int i = 0; i < 10000; i++)
             sum += tape_run(&silent) + levels_run(&silent) + grid_run(&silent) + natives_run(&silent) + code_run(&silent);
+        sum += calls_run(&silent);
         return printf(\"%ld\", sum) < 0;
     }";
-    folder.write("host.c", host(&["tape", "levels", "grid", "natives", "code"], main));
-    // Under the limit, stacks that were never unmapped would soon leave room for no more.
+    folder.write("host.c", host(&["tape", "levels", "grid", "calls", "natives", "code"], main));
+    // Under the limit, stacks that were never unmapped would leave no room for the last run, which must succeed.
     let script = "for file in *.b *.bflx *.sful *.bf++; do bfxc --emit lib $file; done
                   bfxc --emit lib natives.bfpp --native '1=int abs(int)'
                   clang-19 -fsanitize=address host.c lib*.a; ASAN_OPTIONS=detect_leaks=1:quarantine_size_mb=1 ./a.out

@@ -100,3 +100,13 @@ fn gdb_steps_through_the_source() {
         assert!(log.contains("3\t.\n4\t,\n") && log.contains("5\t.\n"), "{log}");
     }
 }
+
+#[test]
+fn the_spelling_of_a_target_does_not_change_its_debug_build() {
+    let folder = Folder::with(&[("p.b", ",+\n.\n")]);
+    let sizes = ["wasm32-wasi", "WASM32-WASI"].map(|target| {
+        folder.sh(&format!("bfxc -g --target {target} -o p.wasm p.b"));
+        folder.read("p.wasm").len()
+    });
+    assert_eq!(sizes[0], sizes[1]);
+}

@@ -181,9 +181,8 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
 }
 
 fn probes(options: &Options) -> Request {
-    let can_be_stepped = options.has_debug_info
-        && matches!(options.emit, Emit::Exe | Emit::Obj)
-        && options.target.as_ref().is_none_or(|name| !name.contains("wasm"));
+    let is_wasm = target(options).is_ok_and(|target| target.system == System::Wasi);
+    let can_be_stepped = options.has_debug_info && matches!(options.emit, Emit::Exe | Emit::Obj) && !is_wasm;
     Request {
         dumps: options.dumps.clone(),
         traces: options.trace,

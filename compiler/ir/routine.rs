@@ -46,6 +46,10 @@ pub enum Meaning {
     AddToList,
     /// Calls with the innermost list. The count of results, and those, are written at the pointer.
     CloseList,
+    /// Puts the operand on a stack that only routines and errors look at.
+    Push,
+    /// Takes the last one off that stack.
+    Pop,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

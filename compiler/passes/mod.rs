@@ -21,6 +21,7 @@ mod once;
 mod output;
 mod paths;
 mod phrases;
+mod pushes;
 mod scans;
 mod scopes;
 mod select;
@@ -74,7 +75,7 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 23] = [
+pub const PASSES: [(&str, Pass); 24] = [
     ("dispatch", Pass::Whole(dispatch::run)),
     ("phrases", Pass::Whole(phrases::run)),
     ("inline", Pass::Whole(inline::run)),
@@ -85,12 +86,16 @@ pub const PASSES: [(&str, Pass); 23] = [
     ("margins", Pass::Body(margins::run)),
     ("offsets", Pass::Body(offsets::run)),
     ("once", Pass::Rules(&[once::run])),
+    ("pushes", Pass::Rules(&[pushes::run])),
     ("scopes", Pass::Rules(&[scopes::run])),
-    ("loops", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::needless_tests, merge::run])),
+    (
+        "loops",
+        Pass::Rules(&[pushes::run, scopes::run, once::run, closed_form::run, select::needless_tests, merge::run]),
+    ),
     ("division", Pass::Rules(&[division::run])),
     ("chains", Pass::Body(chains::run)),
     ("known-values", Pass::Body(known_values::run)),
-    ("select", Pass::Rules(&[scopes::run, once::run, closed_form::run, select::run, merge::run])),
+    ("select", Pass::Rules(&[pushes::run, scopes::run, once::run, closed_form::run, select::run, merge::run])),
     ("tables", Pass::Body(tables::run)),
     ("dead-stores", Pass::Body(dead_stores::run)),
     ("events", Pass::Rules(&[events::run])),

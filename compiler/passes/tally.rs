@@ -40,6 +40,7 @@ rewrites!(
     SharedPhrase,
     RoundTrips,
     Once,
+    UnseenPush,
     InlinedScope,
     ClosedLoop,
     ClosedRepeat,

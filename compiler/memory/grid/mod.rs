@@ -6,14 +6,14 @@ mod small;
 mod walks;
 
 use crate::eval::{Number, Rules, State, Stop};
-use crate::ir::{Axis, Cells, Coordinate, Cursor, Invocation, Kind, Origin, Place, Reach, Routine};
+use crate::ir::{Axis, Cells, Coordinate, Cursor, Invocation, Kind, Meaning, Origin, Place, Reach, Routine};
 use crate::passes::edges::Edges;
 
 /// Puts its procedure into the slot of the table of names that its number gives.
 pub static DEFINE: Routine = Routine::plain("bfx_define");
 /// The parameters of the running procedures, for a `$` that only the run can settle.
-pub static PUSH_PARAMETER: Routine = Routine::plain("bfx_push_parameter");
-pub static POP_PARAMETER: Routine = Routine::plain("bfx_pop_parameter");
+pub static PUSH_PARAMETER: Routine = Routine { meaning: Meaning::Push, ..Routine::plain("bfx_push_parameter") };
+pub static POP_PARAMETER: Routine = Routine { meaning: Meaning::Pop, ..Routine::plain("bfx_pop_parameter") };
 pub static LOOK_UP_PARAMETER: Routine = Routine { has_site: true, ..Routine::plain("bfx_look_up_parameter") };
 static PROBE: Routine = Routine::barrier("bfx_probe_grid");
 pub static DEBUG: Routine = Routine::barrier("bfx_debug");

@@ -356,7 +356,11 @@ function defaultOutput() {
 
 /** @param {string} base64 */
 export function compileProgram(base64) {
-  return WebAssembly.compile(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+  // Uint8Array.from takes several times as long, and every start waits for it.
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return WebAssembly.compile(bytes);
 }
 
 /** The tables that these modules export. @param {[name: string, url: string][]} scripts */

@@ -5,13 +5,20 @@
 static bfx_byte input[BFX_BUFFER_SIZE];
 static size_t input_next, input_end;
 
+/* Through these, only the programs that ask for a convention link its code. */
+static long (*other_source)(bfx_byte *bytes, size_t count);
+static uint64_t (*after_carriage_return)(void);
+
+static const bfx_byte *given;
+static size_t given_count;
+
 static BFX_NOINLINE int read_more(void) {
     long count;
-    if (!stdio_holds_input()) bfx_flush_for_input();
+    if (!stdio_holds_input() && !other_source) bfx_flush_for_input();
     input_end -= input_next;
     memmove(input, input + input_next, input_end);
     input_next = 0;
-    count = stdio_read(input + input_end, sizeof input - input_end);
+    count = (other_source ? other_source : stdio_read)(input + input_end, sizeof input - input_end);
     if (count < 0) bfx_fail(0, "cannot read the input");
     input_end += (size_t)count;
     return count > 0;
@@ -24,9 +31,35 @@ unsigned bfx_peek(size_t ahead) {
 }
 
 uint64_t bfx_get(uint64_t at_end) {
-    if (input_next == input_end) {
-        if (stdio_holds_input()) return (uint64_t)stdio_take_byte();
-        if (!read_more()) return at_end;
-    }
-    return input[input_next++];
+    uint64_t byte;
+    if (input_next == input_end && stdio_holds_input() && !other_source) byte = (uint64_t)stdio_take_byte();
+    else if (input_next < input_end || read_more()) byte = input[input_next++];
+    else return at_end;
+    return BFX_UNLIKELY(byte == '\r' && after_carriage_return) ? after_carriage_return() : byte;
 }
+
+static long read_given(bfx_byte *bytes, size_t count) {
+    if (count >= given_count) {
+        count = given_count;
+        other_source = NULL;
+    }
+    memcpy(bytes, given, count);
+    given += count;
+    given_count -= count;
+    return (long)count;
+}
+
+void bfx_give_input(const bfx_byte *bytes, uint64_t count) {
+    given = bytes;
+    given_count = (size_t)count;
+    other_source = read_given;
+}
+
+static uint64_t line_end_or_carriage_return(void) {
+    const unsigned next = bfx_peek(0);
+    if (next == '\n') return input[input_next++];
+    if (input_end - input_next == 1 && !given && stdio_give_back(next)) input_next++;
+    return '\r';
+}
+
+void bfx_drop_carriage_returns(void) { after_carriage_return = line_end_or_carriage_return; }

@@ -222,6 +222,10 @@ bfx_byte *bfx_format_decimal(bfx_byte *end, uint64_t number, uint64_t least_digi
 uint64_t bfx_get(uint64_t at_end);
 /* The byte that lies `ahead` of the next one, or BFX_END_OF_INPUT. It stays unread. */
 unsigned bfx_peek(size_t ahead);
+/* These bytes are read before the standard input. */
+void bfx_give_input(const bfx_byte *bytes, uint64_t count);
+/* From now on, bfx_get skips each CR before an LF. */
+void bfx_drop_carriage_returns(void);
 
 /* ---- heap.c: zeroed memory that counts against the limit. It never gives NULL. ---- */
 
@@ -262,6 +266,8 @@ void bfx_tape_pin(void);
 bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears);
 bfx_byte *bfx_tape_dump(bfx_byte *p);
 BFX_NORETURN void bfx_off_the_tape(uint64_t from, int64_t by, bfx_site site);
+/* `limit` is the end of a cell's range that was passed. */
+BFX_NORETURN void bfx_overflow(uint64_t limit, bfx_site site);
 
 /* ---- trips.c ---- */
 
@@ -326,7 +332,7 @@ extern bfx_natural bfx_operands[4096], bfx_results[512];
 /* ---- unicode.c ---- */
 
 void bfx_put_character(bfx_natural code, bfx_site site);
-bfx_natural bfx_get_character(void);
+uint64_t bfx_get_character(uint64_t at_end);
 
 /* ---- grid/ ---- */
 

@@ -14,6 +14,7 @@
 /* An object for another Linux machine can be made without the headers of its C library. */
 extern struct bfx_file *stdin, *stdout;
 int getc(struct bfx_file *), ferror(struct bfx_file *), fflush(struct bfx_file *), *__errno_location(void);
+int ungetc(int, struct bfx_file *);
 void clearerr(struct bfx_file *);
 #define errno (*__errno_location())
 #define EOF (-1)
@@ -42,6 +43,14 @@ static inline int stdio_take_byte(void) {
 #else
     return getc(stdin);
 #endif
+}
+
+/* Puts a byte that was only looked at back where natives find it. Gives whether that worked. */
+static inline int stdio_give_back(unsigned byte) {
+#if defined(BFX_ON_WINDOWS)
+    if (bfx_system_is_terminal(BFX_STDIN)) return 0;
+#endif
+    return ungetc((int)byte, stdin) != EOF;
 }
 
 /* Whether to try again after a failure, perhaps after waiting for the stream. */
@@ -90,6 +99,7 @@ static inline enum bfx_outcome stdio_flush(void) {
 
 #define stdio_holds_input() 0
 #define stdio_take_byte() 0
+#define stdio_give_back(byte) 0
 #define stdio_read bfx_system_read
 #define stdio_flush() BFX_DONE
 

@@ -184,3 +184,9 @@ void bfx_off_the_tape(uint64_t from, int64_t by, bfx_site site) {
     bfx_say_and_number(", and moved by ", (uint64_t)(by < 0 ? -by : by));
     bfx_end_error();
 }
+
+void bfx_overflow(uint64_t limit, bfx_site site) {
+    bfx_begin_error(site);
+    bfx_say_and_number(limit ? "overflow: `+` would take the cell above " : "overflow: `-` would take the cell below ", limit);
+    bfx_end_error();
+}

@@ -1,4 +1,4 @@
-/* SFUL's characters, which travel as UTF-8. */
+/* Characters, which travel as UTF-8. */
 #include "runtime.h"
 
 static int is_code_point(uint64_t code) { return code < 0xd800 || (code > 0xdfff && code < 0x110000); }
@@ -22,9 +22,10 @@ void bfx_put_character(bfx_natural code, bfx_site site) {
 }
 
 /* A byte that starts no valid character stands for itself. */
-bfx_natural bfx_get_character(void) {
-    uint64_t lead = bfx_get(0), code;
+uint64_t bfx_get_character(uint64_t at_end) {
+    uint64_t lead = bfx_get(BFX_END_OF_INPUT), code;
     unsigned count = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1, i;
+    if (lead == BFX_END_OF_INPUT) return at_end;
     if (lead < 0xc2 || lead > 0xf4) return lead;
     code = lead & 63u >> count;
     for (i = 0; i < count; i++) {

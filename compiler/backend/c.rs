@@ -244,6 +244,7 @@ impl Display for C<'_> {
                     Compare::Equal => ("==", ""),
                     Compare::NotEqual => ("!=", ""),
                     Compare::Below => ("<", ""),
+                    Compare::AtMost => ("<=", ""),
                     Compare::AtLeast => (">=", "(int64_t)"),
                 };
                 write!(f, "({cast}{} {symbol} {cast}{})", c(&parts[0]), c(&parts[1]))

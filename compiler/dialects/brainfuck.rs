@@ -3,7 +3,7 @@
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
 use super::{Dialect, Language, Parsed, slips};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
-use crate::ir::{Block, Cells, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
+use crate::ir::{Block, Cells, Check, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
 use crate::memory::tape::{self, Tape};
 use crate::probes::DumpPlace;
 use crate::source::{SourceFile, Span};
@@ -13,19 +13,33 @@ const COMPAT_TAPE_SIZE: u64 = 30_000;
 
 fn tape_of(language: &Language) -> Tape {
     let size = language.tape_size.or(language.compat.then_some(COMPAT_TAPE_SIZE));
-    if language.dialect == Dialect::Bfpp || size.is_some() { Tape::Edged { size } } else { Tape::Endless }
+    match size {
+        Some(size) if language.tape_wraps => Tape::Ring { size },
+        None if language.dialect == Dialect::Bf => Tape::Endless,
+        _ => Tape::Edged { size },
+    }
+}
+
+/// The text up to the end of the program, and the input that follows it.
+fn split_at_bang<'a>(file: &'a SourceFile, language: &Language) -> (&'a [u8], &'a [u8]) {
+    match file.bytes().take_while(|_| language.has_bang_input).find(|&(_, byte)| byte == b'!') {
+        Some((bang, _)) => (&file.text[..bang], &file.text[bang + 1..]),
+        None => (&file.text, &[]),
+    }
 }
 
 /// Each command with its span and the length of its run.
 fn commands<'a>(file: &'a SourceFile, language: &Language) -> impl Iterator<Item = (u8, Span, usize)> + use<'a> {
     let (is_bfpp, probes) = (language.dialect == Dialect::Bfpp, &language.probes);
-    // Where a move can fail, a profile has to tell which of a run did.
-    let splits_runs = probes.splits_runs() || (probes.profile.is_some() && tape_of(language) != Tape::Endless);
+    // A profile has to tell which command of a run failed.
+    let can_fail = language.refuses_overflow || matches!(tape_of(language), Tape::Edged { .. });
+    let splits_runs = probes.splits_runs() || (probes.profile.is_some() && can_fail);
+    let (text, _) = split_at_bang(file, language);
     let has_hashes = probes.dumps.contains(&DumpPlace::Hashes);
     let (mut next, known): (_, &[u8]) = (file.start, if is_bfpp { b"+-<>[].,?$!" } else { b"+-<>[].," });
     std::iter::from_fn(move || {
         loop {
-            let (offset, rest) = (next, &file.text[next..]);
+            let (offset, rest) = (next, &text[next..]);
             let command = *rest.first()?;
             let is_comment = is_bfpp && command == b';';
             next += match is_comment {
@@ -67,13 +81,14 @@ struct Translator<'a> {
 
 pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
     let is_bfpp = language.dialect == Dialect::Bfpp;
-    if !is_bfpp && !language.is_named {
+    if !is_bfpp && !language.is_named && !language.has_bang_input {
         slips::warn_of_bfpp_in_brainfuck(file, warnings);
     }
     check_brackets(commands(file, language))?;
     let memory = tape_of(language);
     let keeps_places = language.probes.explains || language.probes.needs_markers();
-    let known_bodies = (memory == Tape::Endless && !keeps_places).then(HashMap::default);
+    let tells_equal_ops_apart = memory != Tape::Endless || language.refuses_overflow || language.is_unicode;
+    let known_bodies = (!tells_equal_ops_apart && !keeps_places).then(HashMap::default);
     let cells = Cells::Words(language.cell_bits);
     let mut translator = Translator { language, cells, memory, bodies: Vec::new(), known_bodies };
 
@@ -101,7 +116,9 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     let set_up =
         language.has_natives.then(|| Kind::from(Invocation::of(&tape::SET_UP_NATIVES)).at(file.span(file.start)));
     let main = set_up.into_iter().chain(translator.ops(&nest.finish()?)).collect();
-    Ok(Parsed { program: Program::new(cells, main), memory: Box::new(memory) })
+    let given_input = split_at_bang(file, language).1.to_vec();
+    let program = Program { tells_equal_ops_apart, given_input, ..Program::new(cells, main) };
+    Ok(Parsed { program, memory: Box::new(memory) })
 }
 
 impl Translator<'_> {
@@ -125,6 +142,9 @@ impl Translator<'_> {
                 (_, length) => length,
             };
             ops.extend(self.language.marker(commands, span));
+            if self.language.refuses_overflow && b"+-".contains(&item.0) {
+                ops.push(Kind::from(Check::before_adding(signed(item.0, item.1), self.cells)).at(span));
+            }
             ops.extend((!b"]#".contains(&item.0)).then(|| self.kind(item).at(span)));
             if item.0 == b'.' && self.language.compat {
                 ops.push(Kind::Write(b"\n".to_vec()).at(span));
@@ -134,12 +154,13 @@ impl Translator<'_> {
     }
 
     fn kind(&self, (command, number): Item) -> Kind {
+        let format = if self.language.is_unicode { Format::Character } else { Format::Byte };
         match command {
             b'+' | b'-' => set_cell(cell_plus(self.cells, signed(command, number))),
             b'>' | b'<' if self.memory == Tape::Endless => Kind::Move(signed(command, number)),
             b'>' | b'<' => Kind::Step(signed(command, number)),
-            b',' => Kind::Input { to: Place::Cell(0), eof: self.language.eof.unwrap_or(Eof::Keep) },
-            b'.' => Kind::Output { value: Expr::cell(0), format: Format::Byte },
+            b',' => Kind::Input { to: Place::Cell(0), eof: self.language.eof.unwrap_or(Eof::Keep), format },
+            b'.' => Kind::Output { value: Expr::cell(0), format },
             b'[' => Kind::Loop { test: Place::Cell(0), body: self.bodies[number].clone() },
             b'?' => Invocation::of(&tape::DUMP).into(),
             b'$' => Invocation::of(&tape::RESET).with_number((!self.language.compat).into()).into(),

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Dialect {
-    /// Brainfuck (.b, .bf)
+    /// Brainfuck (.b, .bf, .bfk, .brainfuck)
     Bf,
     /// BFLX, whichever revision the program uses (.bflx)
     Bflx,
@@ -39,7 +39,7 @@ pub enum Dialect {
 impl Dialect {
     pub fn of_file(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "b" | "bf" => Some(Self::Bf),
+            "b" | "bf" | "bfk" | "brainfuck" => Some(Self::Bf),
             "bflx" => Some(Self::Bflx),
             "sful" => Some(Self::Sful),
             "bfpp" => Some(Self::Bfpp),
@@ -70,6 +70,10 @@ pub struct Language {
     pub cell_bits: u32,
     pub eof: Option<Eof>,
     pub tape_size: Option<u64>,
+    pub tape_wraps: bool,
+    pub refuses_overflow: bool,
+    pub has_bang_input: bool,
+    pub is_unicode: bool,
     pub compat: bool,
     pub underscore_inserts: bool,
     pub traces_interpreter: bool,

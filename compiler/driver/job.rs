@@ -1,7 +1,7 @@
 //! One compilation, with its options checked against each other and their defaults settled.
 
 use super::names;
-use super::options::{Options, Underscore};
+use super::options::{Options, Overflow, Underscore};
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::{Dialect, Language};
@@ -79,6 +79,7 @@ impl Job {
             lowering: lower::Settings {
                 max_memory,
                 flush: options.flush,
+                drops_carriage_returns: options.crlf,
                 is_paged: toolchain.is_paged(),
                 optimises: level > 0,
                 has_lines: has_debug_info,
@@ -140,11 +141,15 @@ fn dialect(options: &Options, source: &Path) -> Result<Dialect> {
 
 fn language(options: &Options, source: &Path) -> Result<Language> {
     let dialect = dialect(options, source)?;
-    let restricted: [(bool, &str, &[&str]); 13] = [
+    let restricted: [(bool, &str, &[&str]); 17] = [
         (options.dumps.contains(&DumpPlace::Hashes), "`--dump-at #`", &["Brainfuck", "BFPP"]),
         (options.cell_bits.is_some(), "--cell-bits", &["Brainfuck"]),
         (options.eof.is_some(), "--eof", &["Brainfuck", "BFLX", "BFPP", "Brainfuck++"]),
         (options.tape_size.is_some(), "--tape-size", &["Brainfuck", "BFPP"]),
+        (options.tape_wrap, "--tape-wrap", &["Brainfuck"]),
+        (options.overflow.is_some(), "--overflow", &["Brainfuck"]),
+        (options.bang_input, "--bang-input", &["Brainfuck"]),
+        (options.unicode, "--unicode", &["Brainfuck"]),
         (options.compat, "--compat", &["BFLX", "BFPP"]),
         (options.underscore.is_some(), "--underscore", &["Brainfuck++"]),
         (options.trace_interpreter, "--trace-interpreter", &["Brainfuck++"]),
@@ -170,6 +175,10 @@ fn language(options: &Options, source: &Path) -> Result<Language> {
         cell_bits: options.cell_bits.unwrap_or(8),
         eof: options.eof,
         tape_size: options.tape_size,
+        tape_wraps: options.tape_wrap,
+        refuses_overflow: options.overflow == Some(Overflow::Error),
+        has_bang_input: options.bang_input,
+        is_unicode: options.unicode,
         compat: options.compat,
         underscore_inserts: options.underscore == Some(Underscore::Insert),
         traces_interpreter: options.trace_interpreter,
@@ -221,7 +230,7 @@ fn target(options: &Options) -> Result<&'static Target> {
 
 fn check_combinations(options: &Options) -> Result<()> {
     let refuse = |message: &str, hint| Err(Diagnostic::usage(message).hint(hint));
-    let bindings = &options.bindings;
+    let (bindings, cell_bits) = (&options.bindings, options.cell_bits.unwrap_or(8));
     let has_c_natives =
         !bindings.is_empty() || !options.libraries.is_empty() || options.inputs.iter().any(|path| !is_script(path));
     let writes_to_stdout = options.output.as_deref() == Some(Path::new(STANDARD_STREAM));
@@ -233,6 +242,13 @@ fn check_combinations(options: &Options) -> Result<()> {
         Err(backend::without_llvm())
     } else if options.emit == Emit::LlvmIr && options.backend == Some(Backend::C) {
         refuse("the C back end cannot emit LLVM IR", "leave out `--backend c`")
+    } else if options.unicode && cell_bits < 32 {
+        refuse("--unicode needs cells that can hold any character", "add `--cell-bits 32`")
+    } else if options.tape_wrap && options.tape_size > Some(options.max_memory / u64::from(cell_bits / 8)) {
+        refuse(
+            "the ring of --tape-wrap is larger than the program's memory",
+            "lower --tape-size, or raise --max-memory",
+        )
     } else if options.run && options.emit != Emit::Exe {
         refuse("--run needs an executable", "leave out --emit")
     } else if let Some(script) = options.inputs.iter().find(|path| is_script(path) && !options.emit.is_for_web()) {

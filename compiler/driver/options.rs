@@ -37,6 +37,14 @@ pub enum Underscore {
     Insert,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Overflow {
+    /// The cell goes on from the other end of its range
+    Wrap,
+    /// It is a run-time error
+    Error,
+}
+
 /// Compile Brainfuck, BFLX, SFUL, BFPP and Brainfuck++ into fast standalone executables
 #[derive(Debug, Parser)]
 #[command(name = "bfxc", version, after_help = EXAMPLES)]
@@ -72,11 +80,26 @@ pub struct Options {
     #[arg(value_parser = PossibleValuesParser::new(["8", "16", "32", "64"]).try_map(|bits| bits.parse::<u32>()))]
     pub(super) cell_bits: Option<u32>,
     /// What reading does at the end of input (not SFUL) [default: keep; in BFLX, zero]
-    #[arg(long, value_name = "RULE", help_heading = LANGUAGE)]
+    #[arg(long, value_name = "RULE", allow_negative_numbers = true, help_heading = LANGUAGE)]
     pub(super) eof: Option<Eof>,
     /// A fixed tape, which it is an error to leave (Brainfuck, BFPP)
     #[arg(long, value_name = "CELLS", value_parser = parse_tape_size, help_heading = LANGUAGE)]
     pub(super) tape_size: Option<u64>,
+    /// Join the ends of the fixed tape (Brainfuck)
+    #[arg(long, requires = "tape_size", help_heading = LANGUAGE)]
+    pub(super) tape_wrap: bool,
+    /// What `+` does on the largest value, and `-` on 0 (Brainfuck) [default: wrap]
+    #[arg(long, value_name = "RULE", help_heading = LANGUAGE)]
+    pub(super) overflow: Option<Overflow>,
+    /// End the program at the first `!`, and read what follows as the start of the input (Brainfuck)
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) bang_input: bool,
+    /// Read and write UTF-8 characters, with cells of 32 or 64 bits (Brainfuck)
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) unicode: bool,
+    /// Drop each CR before an LF from the input
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) crlf: bool,
     /// The most memory that the program may use, in bytes or with K, M or G
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size, help_heading = LANGUAGE)]
     pub(super) max_memory: u64,

@@ -9,7 +9,7 @@ pub use number::{Number, formatted};
 pub use state::{Rules, State};
 
 use crate::ir::{
-    Axis, Block, Call, Callee, Cells, Eof, Expr, Invocation, Kind, Op, Place, Program, ROUND_TRIPS, Reach,
+    Axis, Block, Call, Callee, Eof, Expr, Format, Invocation, Kind, Op, Place, Program, ROUND_TRIPS, Reach,
     trips_as_loop,
 };
 use std::collections::BTreeMap;
@@ -128,6 +128,7 @@ impl<'a> Machine<'a> {
             Kind::Store { .. } => return Err(Stop::Unknown),
             Kind::Require(value, _) if self.value(value)?.is_negative() => return Err(Stop::Failed),
             Kind::Require(..) => {}
+            Kind::Check(check) => self.check(check)?,
             Kind::Move(by) => self.state.track_mut().pointer = self.state.track().pointer.wrapping_add(*by),
             Kind::Step(by) => {
                 let target = self.state.track().pointer.checked_add(*by).ok_or(Stop::Failed)?;
@@ -164,7 +165,7 @@ impl<'a> Machine<'a> {
                 self.spend(value.extra_words().saturating_pow(2))?;
                 self.write(&formatted(&value, *format).ok_or(Stop::Failed)?)?;
             }
-            Kind::Input { to, eof } => self.read(*to, *eof)?,
+            Kind::Input { to, eof, format } => self.read(*to, *eof, *format)?,
             Kind::Runtime(trips) if *trips.routine == ROUND_TRIPS => {
                 self.spend(trips.numbers.len() as u64)?;
                 self.run_op(&trips_as_loop(&trips.numbers))?;
@@ -222,10 +223,10 @@ impl<'a> Machine<'a> {
         if self.state.output.len() > self.most_output { Err(Stop::Unknown) } else { Ok(()) }
     }
 
-    fn read(&mut self, to: Place, eof: Eof) -> Result<(), Stop> {
+    fn read(&mut self, to: Place, eof: Eof, format: Format) -> Result<(), Stop> {
         let (input, cells) = (self.input.ok_or(Stop::Unknown)?, self.program.cells);
         let character = input.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-        let (value, length) = match (character.filter(|_| cells == Cells::Naturals), input.first(), eof) {
+        let (value, length) = match (character.filter(|_| format == Format::Character), input.first(), eof) {
             (Some(character), ..) => (u64::from(character), character.len_utf8()),
             (None, Some(&byte), _) => (byte.into(), 1),
             (None, None, Eof::Keep) => return Ok(()),

@@ -1,7 +1,7 @@
 //! Places and expressions in the evaluator.
 
 use super::{Machine, Number, Stop};
-use crate::ir::{Atom, Axis, Cells, Expr, Function, Place};
+use crate::ir::{Atom, Axis, Cells, Check, Expr, Function, Place};
 use num_bigint::BigInt;
 
 impl Machine<'_> {
@@ -47,6 +47,12 @@ impl Machine<'_> {
 
     pub(super) fn value(&mut self, expr: &Expr) -> Result<Number, Stop> {
         if self.program.cells == Cells::Naturals { self.natural(expr) } else { self.word(expr).map(Number::from) }
+    }
+
+    pub(super) fn check(&self, check: &Check) -> Result<(), Stop> {
+        let times = |product: u128, factor| Ok(product.saturating_mul(self.word(factor)?.into()));
+        let is_within = check.factors.iter().try_fold(1, times)? <= self.word(&check.room)?.into();
+        if is_within { Ok(()) } else { Err(Stop::Failed) }
     }
 
     fn word(&self, expr: &Expr) -> Result<u64, Stop> {

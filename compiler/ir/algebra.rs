@@ -91,6 +91,11 @@ impl Cells {
         self.add_multiple(Expr::ZERO, a, factor)
     }
 
+    /// The word with each bit flipped, which is its distance from the largest.
+    pub fn complement(self, word: &Expr) -> Expr {
+        self.subtract(&Expr::constant(-1), word).expect("it has as many terms as the word")
+    }
+
     pub fn multiply(self, a: &Expr, b: &Expr) -> Option<Expr> {
         let mut product = Expr::ZERO;
         for (a_factors, a_coefficient) in parts(a) {
@@ -212,12 +217,7 @@ impl Cells {
 
     /// The op with each operand substituted, if all the results pass the test. Its blocks stay as they are.
     pub fn substitute_operands(self, kind: &Kind, bindings: &Bindings, test: impl Fn(&Expr) -> bool) -> Option<Kind> {
-        let (mut kind, mut fits) = (kind.clone(), true);
-        kind.for_each_operand(|operand| match self.substitute(operand, bindings) {
-            Some(substituted) if test(&substituted) => *operand = substituted,
-            _ => fits = false,
-        });
-        fits.then_some(kind)
+        kind.map_operands(|operand| self.substitute(operand, bindings).filter(&test))
     }
 
     /// What an assignment stores, in terms of the state before `earlier`.

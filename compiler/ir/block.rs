@@ -161,6 +161,14 @@ impl std::ops::Deref for Block {
     }
 }
 
+fn as_assignment(ops: &[Op]) -> Option<&[(Place, Expr)]> {
+    match ops {
+        [] => Some(&[]),
+        [Op { kind: Kind::Assign(assigned), .. }] => Some(assigned),
+        _ => None,
+    }
+}
+
 impl Block {
     pub fn into_ops(self) -> Vec<Op> {
         self.0.map_or_else(Vec::new, |contents| {
@@ -237,11 +245,12 @@ impl Block {
 
     /// The assignments, if the block is just that.
     pub fn as_assignment(&self) -> Option<&[(Place, Expr)]> {
-        match &**self {
-            [] => Some(&[]),
-            [Op { kind: Kind::Assign(assigned), .. }] => Some(assigned),
-            _ => None,
-        }
+        as_assignment(self)
+    }
+
+    /// The assignments, if only asides come before them.
+    pub fn as_assignment_after_asides(&self) -> Option<&[(Place, Expr)]> {
+        as_assignment(&self[self.iter().take_while(|op| op.kind.is_aside()).count()..])
     }
 
     pub fn has_loops(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod block;
+mod check;
 mod expr;
 mod op;
 mod place;
@@ -13,6 +14,7 @@ mod verify;
 
 pub use algebra::{Bindings, Cells};
 pub use block::{Accesses, Block};
+pub use check::Check;
 pub use expr::{Atom, Expr, Function, Term};
 pub use op::{Call, Callee, Eof, Format, Kind, Op};
 pub use place::{Place, SPECULATION_RADIUS, are_near};
@@ -27,6 +29,10 @@ pub struct Program {
     pub cells: Cells,
     pub main: Block,
     pub procedures: Vec<Procedure>,
+    /// Whether a message may name one of several equal ops, which then must not become one.
+    pub tells_equal_ops_apart: bool,
+    /// What it reads before the standard input.
+    pub given_input: Vec<u8>,
 }
 
 #[derive(Clone)]
@@ -53,7 +59,7 @@ pub enum Role {
 
 impl Program {
     pub fn new(cells: Cells, main: Block) -> Self {
-        Self { cells, main, procedures: Vec::new() }
+        Self { cells, main, procedures: Vec::new(), tells_equal_ops_apart: true, given_input: Vec::new() }
     }
 
     pub fn bodies(&self) -> impl Iterator<Item = &Block> {

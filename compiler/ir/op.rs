@@ -1,15 +1,17 @@
 //! The ops. Front ends emit exact ones, and the guards pass adds the unchecked ones.
 
-use super::{Arrival, Block, Coordinate, Cursor, Expr, Guard, Invocation, Place};
+use super::{Arrival, Block, Check, Coordinate, Cursor, Expr, Guard, Invocation, Meaning, Place};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub enum Eof {
     /// Leave the cell as it is
     Keep,
-    /// Store 0
+    /// Store 0. It can be written `0`
+    #[value(alias = "0")]
     Zero,
-    /// Store the cell's largest value
+    /// Store the cell's largest value. It can be written `-1`
+    #[value(alias = "-1")]
     Max,
 }
 
@@ -79,6 +81,7 @@ pub enum Kind {
     },
     /// An error if the value is negative. The second is what was subtracted, for the message.
     Require(Expr, Box<Expr>),
+    Check(Box<Check>),
 
     /// Moves the pointer, and tests nothing.
     Move(i64),
@@ -129,10 +132,11 @@ pub enum Kind {
         value: Expr,
         format: Format,
     },
-    /// Reads a byte, or a character into a natural cell.
+    /// Reads a byte or a character.
     Input {
         to: Place,
         eof: Eof,
+        format: Format,
     },
     Runtime(Box<Invocation>),
 }
@@ -218,6 +222,7 @@ impl Kind {
             Self::Require(value, taken) => {
                 (list, last) = (std::slice::from_ref(value), taken.as_constant().is_none().then_some(&**taken));
             }
+            Self::Check(check) => (list, last) = (&check.factors, Some(&check.room)),
             Self::Assign(all) => assigned = all,
             Self::Go { to, .. } => terms = &to.terms,
             Self::Store { value, .. } => list = std::slice::from_ref(&**value),
@@ -238,12 +243,23 @@ impl Kind {
             Self::Go { to, .. } => to.terms.iter_mut().for_each(|(value, _)| change(value)),
             Self::Store { value, .. } => change(value),
             Self::Require(value, taken) => [value, &mut **taken].into_iter().for_each(change),
+            Self::Check(check) => check.factors.iter_mut().chain([&mut check.room]).for_each(change),
             Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
             Self::If { test: one, .. } | Self::Repeat { count: one, .. } => change(one),
             Self::Call(call) => call.arguments.iter_mut().for_each(change),
             Self::Runtime(invocation) => invocation.operands.iter_mut().for_each(change),
             _ => {}
         }
+    }
+
+    /// The op with each operand rewritten, unless that fails for one. Its blocks stay as they are.
+    pub fn map_operands(&self, mut rewrite: impl FnMut(&Expr) -> Option<Expr>) -> Option<Self> {
+        let (mut kind, mut fits) = (self.clone(), true);
+        kind.for_each_operand(|operand| match rewrite(operand) {
+            Some(rewritten) => *operand = rewritten,
+            None => fits = false,
+        });
+        fits.then_some(kind)
     }
 
     /// Visits the places that the op itself reads, apart from its blocks.
@@ -323,6 +339,19 @@ impl Kind {
             Self::Runtime(invocation) => invocation.routine.is_barrier,
             _ => false,
         }
+    }
+
+    /// Whether it is a check or a count: it reads its operands, and the program can't see its effect.
+    pub fn is_aside(&self) -> bool {
+        match self {
+            Self::Runtime(invocation) => invocation.routine.meaning == Meaning::Count,
+            _ => matches!(self, Self::Check(_)),
+        }
+    }
+
+    /// Whether the op has an error of its own, apart from its moves and calls.
+    pub fn may_refuse_value(&self) -> bool {
+        matches!(self, Self::Require(..) | Self::Check(_) | Self::Output { format: Format::Character, .. })
     }
 
     /// Whether the op can leave the scope that it is in.

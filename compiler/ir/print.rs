@@ -1,7 +1,7 @@
 //! The text form of the IR, which `--emit ir` and the tests of passes show.
 
 use super::{Anchor, Atom, Axis, Block, Callee, Condition, Coordinate, Cursor, Expr, Function, Guard, Invocation};
-use super::{Kind, Place, Position, Program, Reach, Role};
+use super::{Format, Kind, Place, Position, Program, Reach, Role};
 use std::fmt::{Display, Formatter, Result};
 
 /// The first line of `--emit ir`.
@@ -153,6 +153,7 @@ fn heading(kind: &Kind) -> String {
         }
         Kind::Store { to, value, .. } => format!("store {to} = {value}"),
         Kind::Require(value, _) => format!("require {value} >= 0"),
+        Kind::Check(check) => format!("check {} <= {}", joined(&check.factors, " times "), check.room),
         Kind::Loop { test, .. } => format!("while {test}"),
         Kind::If { test, .. } => format!("if {test}"),
         Kind::Repeat { count, .. } => format!("repeat {count}"),
@@ -162,7 +163,10 @@ fn heading(kind: &Kind) -> String {
         Kind::Leave => "leave".to_owned(),
         Kind::Write(bytes) => format!("write \"{}\"", bytes.escape_ascii()),
         Kind::Output { value, format } => format!("output {value} as {}", lower_case(format)),
-        Kind::Input { to, eof } => format!("input {to}, eof {}", lower_case(eof)),
+        Kind::Input { to, eof, format: Format::Character } => {
+            format!("input {to} as character, eof {}", lower_case(eof))
+        }
+        Kind::Input { to, eof, .. } => format!("input {to}, eof {}", lower_case(eof)),
         Kind::Call(call) => {
             let callee = match call.callee {
                 Callee::Procedure(number) | Callee::Pure(number) => format!("procedure {number}"),
@@ -192,6 +196,9 @@ fn print_block(f: &mut Formatter, block: &Block, depth: usize) -> Result {
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> Result {
+        if !self.given_input.is_empty() {
+            writeln!(f, "given input \"{}\"", self.given_input.escape_ascii())?;
+        }
         print_block(f, &self.main, 0)?;
         for (index, procedure) in self.procedures.iter().enumerate().filter(|(_, one)| !one.body.is_empty()) {
             write!(f, "procedure {index}")?;

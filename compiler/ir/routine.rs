@@ -50,6 +50,8 @@ pub enum Meaning {
     Push,
     /// Takes the last one off that stack.
     Pop,
+    /// Adds the product of the operands, which does not wrap, to a counter that only the program's end looks at.
+    Count,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -65,6 +65,7 @@ impl<'a> Verifier<'a> {
                 ensure(has_units, "only Brainfuck++ stores")?;
             }
             Kind::Require(..) => ensure(cells == Cells::Naturals, "only naturals have requirements")?,
+            Kind::Check(_) => ensure(cells != Cells::Naturals, "only words have checks")?,
             _ => {}
         }
         let exists = |number| (number as usize) < self.program.procedures.len();

@@ -40,6 +40,8 @@ pub enum Compare {
     NotEqual,
     /// Unsigned.
     Below,
+    /// Unsigned.
+    AtMost,
     /// Signed, and only for 64 bits.
     AtLeast,
     /// Whether the product of two unsigned numbers has no more than their 64 bits.

@@ -37,6 +37,13 @@ pub fn add(shared: &mut Shared) {
     let (file_names, name_offsets) = file_names(shared, &sites);
     let sites = site_table(shared, &sites, &name_offsets);
     code.call("bfx_start", [Value::Int(64, settings.max_memory), (settings.flush as i64).into(), file_names, sites]);
+    if settings.drops_carriage_returns {
+        code.call("bfx_drop_carriage_returns", []);
+    }
+    if !program.given_input.is_empty() && !program.only_writes() {
+        let bytes = shared.data(8, program.given_input.iter().copied());
+        code.call("bfx_give_input", [bytes, (program.given_input.len() as i64).into()]);
+    }
     // A program that only writes has no memory to look into.
     if let Some(inspection) = shared.inspection.filter(|it| !program.only_writes() || it.profile.is_some()) {
         super::probes::open(inspection, &name_offsets, shared, &mut code);

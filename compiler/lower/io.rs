@@ -1,7 +1,7 @@
-//! Output of bytes.
+//! Input, and the output of bytes.
 
 use super::Lowerer;
-use crate::ir::{Block, Expr, Format, Kind, Op};
+use crate::ir::{Block, Eof, Expr, Format, Kind, Op, Place};
 use crate::low::{Compare, Type, Value};
 
 const SHORTEST_RUN: usize = 4;
@@ -13,6 +13,15 @@ pub fn count_outputs(block: &Block) -> usize {
 }
 
 impl Lowerer<'_, '_> {
+    pub(super) fn input(&mut self, to: Place, eof: Eof, format: Format) {
+        let at_end = match eof {
+            Eof::Keep => self.read(to).long(),
+            Eof::Zero => 0.into(),
+            Eof::Max => (-1).into(),
+        };
+        self.call_into_place(to, if format == Format::Character { "bfx_get_character" } else { "bfx_get" }, [at_end]);
+    }
+
     /// Whether the block may have a run of outputs, which reads its cells from memory.
     pub(super) fn has_run_of_outputs(&self, block: &Block) -> bool {
         self.pointer.ty == Type::Pointer && count_outputs(block) >= SHORTEST_RUN

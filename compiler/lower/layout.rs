@@ -3,7 +3,7 @@
 use super::words::Words;
 use super::{Lowerer, Shared};
 use crate::ir::{
-    Anchor, Arrival, Axis, Coordinate, Cursor, Eof, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
+    Anchor, Arrival, Axis, Coordinate, Cursor, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
 };
 use crate::low::{Builder, Label, Type, Value};
 use crate::probes::Inspector;
@@ -126,6 +126,4 @@ pub trait Numbers {
     fn give(&self, lowerer: &mut Lowerer, place: Place, value: Value);
 
     fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format);
-
-    fn input(&self, lowerer: &mut Lowerer, to: Place, eof: Eof);
 }

@@ -35,6 +35,8 @@ pub enum Flush {
 
 pub struct Settings {
     pub flush: Flush,
+    /// Whether a CR before an LF is dropped from the input.
+    pub drops_carriage_returns: bool,
     pub max_memory: u64,
     /// Whether the tape grows by page faults, so that moves need no test.
     pub is_paged: bool,
@@ -86,6 +88,8 @@ pub struct Lowerer<'a, 'b> {
     scope_end: Label,
     /// How many more calls may nest.
     depth: Value,
+    /// Where a profile's counters are.
+    counts: Option<Value>,
     /// The calls that jump to the function's start instead.
     tail_calls: HashMap<*const Op, Label>,
     /// The size of the ops that the function has so far.
@@ -111,6 +115,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             let has_line = !shared.is_stepped() || span.is_in_library();
             code.push(Statement::Line(if has_line { position } else { Position { line: 0, ..position } }));
         }
+        let has_profile = shared.inspection.is_some_and(|inspection| inspection.profile.is_some());
         let lowerer = Self {
             pointer: parameters[0],
             cached: shared.layout.cached_types().iter().map(|&ty| code.temporary(ty)).collect(),
@@ -122,6 +127,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             locals: BTreeMap::new(),
             scope_end: code.label(),
             depth: calls::CALLS_LEFT.load(Type::LONG),
+            counts: has_profile.then(|| code.keep(Value::Global("bfx_counts").load(Type::Pointer))),
             tail_calls: HashMap::new(),
             size: 0,
             outline_depth: 0,
@@ -180,6 +186,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let (layout, numbers) = (self.shared.layout, self.shared.layout.numbers());
         match &op.kind {
             Kind::Assign(_) | Kind::Require(..) => unreachable!("these are the business of the numbers"),
+            Kind::Check(check) => self.check(check),
             Kind::Fill { at, values } => self.fill(*at, values),
             Kind::Store { to, value, commands } => layout.store(self, *to, value, *commands),
             Kind::Move(by) => self.move_by(*by),
@@ -198,7 +205,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Kind::Output { value, format } => {
                 self.with_value(value, |lowerer, value| numbers.output(lowerer, value, *format))
             }
-            Kind::Input { to, eof } => numbers.input(self, *to, *eof),
+            Kind::Input { to, eof, format } => self.input(*to, *eof, *format),
             Kind::Runtime(invocation) => {
                 if !self.inline_probe(invocation) {
                     layout.invoke(self, invocation);

@@ -9,8 +9,8 @@ impl Lowerer<'_, '_> {
     /// Gives whether the invocation was a probe of this kind.
     pub(super) fn inline_probe(&mut self, invocation: &Invocation) -> bool {
         if *invocation.routine == probes::COUNT {
-            let amount = self.plain_value(&invocation.operands[0]);
-            self.count(invocation.numbers[0], amount.long());
+            let factors: Vec<_> = invocation.operands.iter().map(|factor| self.plain_value(factor).long()).collect();
+            self.count(invocation.numbers[0], factors.into_iter().fold(1.into(), Value::times));
         } else if *invocation.routine == probes::STEP {
             self.step();
         } else {
@@ -30,7 +30,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn count(&mut self, counter: i64, amount: Value) {
-        let address = self.code.keep(Value::Global("bfx_counts").load(Type::Pointer).offset(8 * counter));
+        let address = self.counts.clone().expect("only a profile has counters").offset(8 * counter);
         self.code.store(address.clone(), address.load(Type::LONG).plus(amount));
     }
 

@@ -1,8 +1,8 @@
 //! Arithmetic on machine words.
 
 use super::{Lowerer, Numbers};
-use crate::ir::{Atom, Eof, Expr, Format, Function, Kind, Op, Place};
-use crate::low::{Binary, Compare, Type, Value};
+use crate::ir::{Atom, Check, Expr, Format, Function, Kind, Op, Place};
+use crate::low::{Binary, Compare, Exit, Type, Value};
 use std::collections::HashMap;
 
 /// A longer fill is copied from constant data.
@@ -30,7 +30,11 @@ impl Numbers for Words {
 
     fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format) {
         match format {
-            Format::Byte | Format::Character => lowerer.put_byte(value),
+            Format::Byte => lowerer.put_byte(value),
+            Format::Character => {
+                let site = lowerer.site();
+                lowerer.code.call("bfx_put_character", [value.long(), site]);
+            }
             Format::Decimal { least_digits } => {
                 lowerer.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()]);
             }
@@ -40,15 +44,6 @@ impl Numbers for Words {
                     .call("bfx_put_hex", [value.long(), i64::from(if upper_case { b'A' } else { b'a' }).into()]);
             }
         }
-    }
-
-    fn input(&self, lowerer: &mut Lowerer, to: Place, eof: Eof) {
-        let at_end = match eof {
-            Eof::Keep => lowerer.read(to).long(),
-            Eof::Zero => 0.into(),
-            Eof::Max => (-1).into(),
-        };
-        lowerer.call_into_place(to, "bfx_get", [at_end]);
     }
 }
 
@@ -78,6 +73,34 @@ impl Lowerer<'_, '_> {
             }
             self.put(*place, value);
         }
+    }
+
+    pub(super) fn check(&mut self, check: &Check) {
+        let (mut evaluated, failed, done) = (Evaluated::new(), self.code.label(), self.code.label());
+        let mut word = |lowerer: &mut Self, value| {
+            let value = lowerer.polynomial(value, &mut evaluated);
+            lowerer.code.keep(value)
+        };
+        let room = word(self, &check.room);
+        let factors: Vec<_> = check.real_factors().into_iter().map(|factor| word(self, factor)).collect();
+        let bits = if factors.len() > 1 { 64 } else { room.bits() };
+        let may_wrap = factors.len() as u32 * room.bits() > 64;
+        for factor in factors.iter().filter(|_| may_wrap) {
+            self.code.continue_if(factor.clone().differs_from_zero(), done);
+        }
+        let mut product = Value::int(bits, 1);
+        for factor in factors.into_iter().map(|factor| factor.resize(bits)) {
+            if may_wrap {
+                self.code.expect(product.clone().compare(Compare::ProductFits, factor.clone()), failed);
+            }
+            product = self.code.keep(factor.times(product));
+        }
+        self.code.expect(product.compare(Compare::AtMost, room.resize(bits)), failed);
+        self.code.exit(Exit::Jump(done), failed);
+        let limit = if check.is_upward { Value::int(self.shared.cell_bits(), -1).long() } else { 0.into() };
+        let site = self.site();
+        self.code.call("bfx_overflow", [limit, site]);
+        self.code.exit(Exit::Unreachable, done);
     }
 
     pub(super) fn fill(&mut self, at: i64, values: &[u64]) {

@@ -38,11 +38,19 @@ pub enum Tape {
     Edged {
         size: Option<u64>,
     },
+    /// Cell 0 follows cell `size - 1`.
+    Ring {
+        size: u64,
+    },
 }
 
 impl Edges for Tape {
     fn has_edges(&self) -> bool {
         *self != Self::Endless
+    }
+
+    fn is_ring(&self) -> bool {
+        matches!(self, Self::Ring { .. })
     }
 
     fn needs_guard(&self, reach: Reach, _: bool) -> bool {
@@ -55,10 +63,12 @@ impl Rules for Tape {
         match *self {
             Self::Endless => Reach { low: i64::MIN, high: i64::MAX },
             Self::Edged { size } => Reach { low: 0, high: size.unwrap_or(LONGEST_TAPE).min(LONGEST_TAPE) as i64 - 1 },
+            Self::Ring { size } => Self::Edged { size: Some(size) }.indices(),
         }
     }
 
     fn go(&self, state: &mut State, _: Axis, target: i64) -> Result<(), Stop> {
+        let target = if self.is_ring() { target.rem_euclid(self.indices().high + 1) } else { target };
         state.track_mut().pointer = Some(target).filter(|&index| self.indices().contains(index)).ok_or(Stop::Failed)?;
         Ok(())
     }
@@ -109,6 +119,20 @@ fn index_of_pointer(lowerer: &Lowerer) -> Value {
     if size == 1 { offset } else { offset.plus(size << 48).binary(Binary::Divide, size).minus(1 << 48) }
 }
 
+impl Tape {
+    /// A step on a ring, by less than its size.
+    fn go_round(&self, lowerer: &mut Lowerer, by: i64) {
+        let straight = |lowerer: &mut Lowerer, beyond| {
+            self.expect_within(lowerer, Reach::of(by), beyond);
+            lowerer.move_by(by);
+        };
+        lowerer.fast_or_rare(straight, |lowerer| {
+            let other_way = lowerer.shared.bytes(by - by.signum() * (self.indices().high + 1));
+            lowerer.call_with_new_pointer("bfx_tape_cover", [lowerer.pointer.get().long().plus(other_way)]);
+        });
+    }
+}
+
 impl Layout for Tape {
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
         if shared.program.only_writes() {
@@ -136,7 +160,8 @@ impl Layout for Tape {
     }
 
     fn inspector(&self) -> Inspector {
-        Inspector { open: "bfx_inspect_tape", probe: &PROBE, moves_can_fail: self.has_edges(), is_interpreted: false }
+        let moves_can_fail = matches!(self, Self::Edged { .. });
+        Inspector { open: "bfx_inspect_tape", probe: &PROBE, moves_can_fail, is_interpreted: false }
     }
 
     fn variables(&self) -> &'static [&'static str] {
@@ -158,6 +183,9 @@ impl Layout for Tape {
     }
 
     fn go(&self, lowerer: &mut Lowerer, _: Cursor, to: &Coordinate) {
+        if self.is_ring() {
+            return self.go_round(lowerer, to.offset % (self.indices().high + 1));
+        }
         if let Some(test) = self.edge_test(lowerer, to.offset, to.offset < 0) {
             let arguments = [index_of_pointer(lowerer), to.offset.into(), lowerer.site()];
             lowerer.code.fail_unless(test, "bfx_off_the_tape", arguments);
@@ -178,7 +206,7 @@ impl Layout for Tape {
     }
 
     fn edge_test(&self, lowerer: &Lowerer, offset: i64, is_left: bool) -> Option<Value> {
-        let has_edge = matches!((self, is_left), (Self::Edged { .. }, true) | (Self::Edged { size: Some(_) }, false));
+        let has_edge = self.has_edges() && (is_left || *self != Self::Edged { size: None });
         has_edge.then(|| lowerer.is_inside(offset, is_left, lowerer.cached[if is_left { LOW } else { HIGH }].get()))
     }
 

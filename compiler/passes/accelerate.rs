@@ -8,6 +8,7 @@
 //! Sound because this does only what that many whole iterations would have done, perhaps none, and
 //! the loop goes on from there. So it keeps its errors, and an endless loop stays endless.
 
+use super::asides::Asides;
 use super::iteration::{assuming, is_invariant, repeated, step_of, steps};
 use super::paths::{Condition, Path, Test};
 use super::{Context, Rewrite};
@@ -29,6 +30,7 @@ struct Run {
     fixed: Vec<Condition>,
     countdowns: Vec<Countdown>,
     effects: Bindings,
+    asides: Asides,
     reach: Option<Reach>,
 }
 
@@ -110,8 +112,8 @@ fn clamped(value: &Expr, cells: Cells) -> Option<Expr> {
 
 impl Run {
     fn of(path: Path, cells: Cells) -> Option<Self> {
-        let mut run =
-            Self { fixed: pins(&path, cells)?, countdowns: Vec::new(), effects: path.effects, reach: path.reach };
+        let (fixed, Path { effects, asides, reach, .. }) = (pins(&path, cells)?, path.clone());
+        let mut run = Self { fixed, countdowns: Vec::new(), effects, asides, reach };
         if !run.fixed.iter().all(|pin| is_invariant(&pin.value, &run.effects)) {
             return None;
         }
@@ -166,7 +168,9 @@ impl Run {
             fixed.iter().map(|condition| &condition.value).chain([&length]).all(|value| is_invariant(value, &effects));
         let countdown = Countdown { amount: outer.amount.clone(), step: cells.add(&length, &Expr::ONE)? };
         let reach = [self.reach, rewind.reach].into_iter().flatten().reduce(Reach::union);
-        is_steady.then_some(Self { fixed, countdowns: vec![countdown], effects, reach })
+        let of_run = self.asides.repeated(&self.effects, &inner.amount, cells)?.assuming(&rewound, cells)?;
+        let asides = rewind.asides.clone().then(of_run, cells);
+        is_steady.then_some(Self { fixed, countdowns: vec![countdown], effects, asides, reach })
     }
 
     fn shortcut(&self, test: Place, span: Span, context: &Context) -> Option<Vec<Op>> {
@@ -179,7 +183,11 @@ impl Run {
         if count == Expr::ZERO || self.fixed.iter().any(|it| it.test == Test::NonZero && it.value == Expr::ZERO) {
             return None;
         }
-        let mut ops = vec![Kind::Assign(repeated(&self.effects, &count, context)?).at(span)];
+        let asides = self.asides.repeated(&self.effects, &count, cells)?;
+        let mut ops = asides.before([Kind::Assign(repeated(&self.effects, &count, context)?).at(span)]);
+        if !asides.is_empty() {
+            context.tally.count(Rewrite::AcceleratedAside);
+        }
         if steps(cells, &self.effects).len() < self.effects.len() {
             ops = vec![Kind::when(count, ops).at(span)];
         }

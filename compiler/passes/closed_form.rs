@@ -4,6 +4,7 @@
 //! below 2^bits, and a natural one that loses 1 after its own value. The result stays behind the
 //! loop's test, as a skipped loop must change nothing.
 
+use super::asides::Asides;
 use super::iteration::{assuming, is_invariant, repeated, step_of};
 use super::{Context, Rewrite, merge, replace_each, select};
 use crate::ir::{Bindings, Expr, Kind, Op, Place};
@@ -17,10 +18,12 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
             // Inside the loop, a natural counter is at least 1.
             let one_less = Expr { constant: -1, ..Expr::from(*test) };
             let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value, _) if *value == one_less);
-            let [Op { kind: Kind::Assign(assigned), .. }] = &body[body.iter().take_while(is_implied).count()..] else {
-                return None;
+            let assigned = match &body[body.iter().take_while(is_implied).count()..] {
+                [Op { kind: Kind::Assign(assigned), .. }] => assigned,
+                _ => body.as_assignment_after_asides()?,
             };
-            let closed = close_loop(*test, assigned.iter().cloned().collect(), MOST_PEELED, op.span, context)?;
+            let effects = assigned.iter().cloned().collect();
+            let closed = close_loop(*test, Asides::leading(body), effects, MOST_PEELED, op.span, context)?;
             context.tally.count(Rewrite::ClosedLoop);
             Some(vec![closed])
         }
@@ -34,14 +37,27 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     })
 }
 
-fn close_loop(test: Place, effects: Bindings, peels_left: usize, span: Span, context: &Context) -> Option<Op> {
+fn close_loop(
+    test: Place,
+    asides: Asides,
+    effects: Bindings,
+    peels_left: usize,
+    span: Span,
+    context: &Context,
+) -> Option<Op> {
     let (cells, counter) = (context.cells, Expr::from(test));
     let result = || {
         let step = step_of(cells, &counter, &effects)?.as_constant()?;
-        repeated(&effects, &cells.scale(&counter, cells.inverse(step.checked_neg()?)?)?, context)
+        let count = cells.scale(&counter, cells.inverse(step.checked_neg()?)?)?;
+        let all_asides = asides.repeated(&effects, &count, cells)?;
+        let result = Kind::Assign(repeated(&effects, &count, context)?);
+        if !all_asides.is_empty() {
+            context.tally.count(Rewrite::RepeatedAside);
+        }
+        Some(all_asides.before([result.at(span)]))
     };
     let body = match result() {
-        Some(result) => vec![Kind::Assign(result).at(span)],
+        Some(result) => result,
         None => {
             // After one iteration, a temporary holds what the body always leaves in it.
             let is_settled = |(place, value): &(Place, Expr)| *place != test && is_invariant(value, &effects);
@@ -50,10 +66,10 @@ fn close_loop(test: Place, effects: Bindings, peels_left: usize, span: Span, con
             if settled.is_empty() {
                 return None;
             }
-            let rest =
-                close_loop(test, assuming(cells, &effects, &settled)?, peels_left.checked_sub(1)?, span, context)?;
+            let (later_asides, later) = (asides.assuming(&settled, cells)?, assuming(cells, &effects, &settled)?);
+            let rest = close_loop(test, later_asides, later, peels_left.checked_sub(1)?, span, context)?;
             context.tally.count(Rewrite::PeeledLoop);
-            merge::run(select::needless_tests(vec![Kind::Assign(first).at(span), rest], context), context)
+            merge::run(select::needless_tests(asides.before([Kind::Assign(first).at(span), rest]), context), context)
         }
     };
     Some(Kind::when(counter, body).at(span))

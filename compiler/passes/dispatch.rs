@@ -36,7 +36,7 @@ struct Roller<'a> {
 }
 
 pub fn run(program: &mut Program, context: &Context) {
-    if !context.edges.has_edges() && context.settings.inlines {
+    if context.settings.inlines && !program.tells_equal_ops_apart {
         let mut roller =
             Roller { context, procedures: &mut program.procedures, registers: 0..=u8::MAX, done: HashMap::default() };
         program.main = roller.block(&program.main);

@@ -53,6 +53,7 @@ fn divided(counter: Place, counting: &Path, rewinding: &Path) -> Option<(Expr, E
     let loses_one = |path: &Path, place: Place| path.effects.get(&place) == Some(&less_one(&place.into()));
     let fits = [counting, rewinding].iter().all(|path| is_about_counters(path) && loses_one(path, counter))
         && loses_one(counting, countdown)
+        && [counting, rewinding].iter().all(|path| path.asides.is_empty())
         && rewinding.pinned.len() == 1
         && rewinding.reach.is_none()
         && is_invariant(&period, &written);

@@ -39,6 +39,11 @@ pub trait Edges: Rules {
         reach != Reach::of(0)
     }
 
+    /// Whether a step to the right may end up further left.
+    fn is_ring(&self) -> bool {
+        false
+    }
+
     /// Whether a guard can admit the position for this use.
     fn can_anchor(&self, _: &Position, _: Use) -> bool {
         true

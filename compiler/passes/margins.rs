@@ -7,7 +7,8 @@
 //! ```
 //!
 //! Sound because cells that were plain memory stay so until the runtime is called, and so do those
-//! that a step to the right passes. Only a step to the left beyond the known cells may end anywhere.
+//! that a step to the right passes. Only a step to the left beyond the known cells may end anywhere,
+//! and on a ring one to the right too.
 
 use super::{Context, Rewrite};
 use crate::ir::{Block, Kind, Op, Reach};
@@ -66,13 +67,15 @@ fn narrowed(block: Block, margins: &mut Margins, context: &Context) -> Block {
 /// Brings the margins past any other op.
 fn pass(kind: Kind, margins: &mut Margins, context: &Context) -> Kind {
     let before = *margins;
-    let anywhere = anywhere(context);
+    let (anywhere, goes_straight) = (anywhere(context), |by: i64| by > 0 && !context.edges.is_ring());
     match kind {
         Kind::Move(by) => *margins = moved(before, by),
-        Kind::Step(by) if by > 0 || before.is_some_and(|known| known.contains(by)) => {
+        Kind::Step(by) if goes_straight(by) || before.is_some_and(|known| known.contains(by)) => {
             *margins = moved(before, by).or(anywhere)
         }
-        Kind::Scan { step: 1.., .. } => *margins = before.map(|known| Reach { high: 0, ..known }).or(anywhere),
+        Kind::Scan { step, .. } if goes_straight(step) => {
+            *margins = before.map(|known| Reach { high: 0, ..known }).or(anywhere)
+        }
         _ if kind.is_balanced() => {}
         Kind::If { .. } => {
             let mut ends = Vec::new();

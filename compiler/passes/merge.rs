@@ -1,10 +1,10 @@
 //! Merges neighbouring assignments into one, and neighbouring moves too.
 //!
 //! Sound because a later value, with the earlier ones substituted, reads only the state before
-//! both. An output or a requirement that is rewritten in the same way can go first, as an
+//! both. An output, an aside or a requirement that is rewritten in the same way can go first, as an
 //! assignment is invisible, and memory is too once an error has ended the program.
 
-use super::{Context, Rewrite};
+use super::{Context, Rewrite, asides};
 use crate::ir::{Bindings, Coordinate, Cursor, Expr, Kind, Op, Origin};
 use crate::source::Span;
 
@@ -28,7 +28,9 @@ fn are_steps_one_way(cursor: Cursor, first: &Coordinate, second: &Coordinate) ->
 
 /// The op as it would be before the pending assignments, if it stays small.
 fn hoisted(kind: &Kind, pending: &Bindings, context: &Context) -> Option<Kind> {
-    context.cells.substitute_operands(kind, pending, |operand| operand.size() <= LARGEST_HOISTED)
+    // An aside that stays behind keeps its loop from closing.
+    let largest = if kind.is_aside() { LARGEST_VALUE } else { LARGEST_HOISTED };
+    context.cells.substitute_operands(kind, pending, |operand| operand.size() <= largest)
 }
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
@@ -58,14 +60,23 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
                 continue;
             }
             Kind::Write(_) => {}
-            Kind::Require(..) | Kind::Output { .. } if !pending.is_empty() => match hoisted(&kind, &pending, context) {
-                Some(hoisted) => {
-                    context.tally.count(Rewrite::HoistedRead);
-                    kind = hoisted;
+            other
+                if (other.is_aside() || matches!(other, Kind::Require(..) | Kind::Output { .. }))
+                    && !pending.is_empty() =>
+            {
+                match hoisted(&kind, &pending, context) {
+                    Some(hoisted) => {
+                        context.tally.count(Rewrite::HoistedRead);
+                        kind = hoisted;
+                    }
+                    None => flush(&mut pending, pending_span, &mut result),
                 }
-                None => flush(&mut pending, pending_span, &mut result),
-            },
+            }
             _ => flush(&mut pending, pending_span, &mut result),
+        }
+        if asides::is_idle(&kind, context.cells) {
+            context.tally.count(Rewrite::IdleAside);
+            continue;
         }
         match (result.last_mut().map(|last| &mut last.kind), &kind) {
             (Some(Kind::Move(earlier)), Kind::Move(by)) => *earlier += by,

@@ -1,7 +1,9 @@
 //! The optimiser. Each pass has its own file, which opens with why its rewrite is sound.
 
 mod accelerate;
+mod asides;
 mod chains;
+
 mod closed_form;
 mod dead_stores;
 mod dispatch;

@@ -1,8 +1,9 @@
 //! The ways through one iteration of a loop, each with its conditions and its effects, in terms
 //! of the state at the iteration's start. An inner loop is followed for at most one iteration.
 
+use super::asides::Asides;
 use super::iteration::{assuming, is_invariant};
-use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Place, Reach};
+use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Op, Place, Reach};
 
 const MOST_PATHS: usize = 24;
 const MOST_CONDITIONS: usize = 12;
@@ -24,6 +25,7 @@ pub struct Condition {
 pub struct Path {
     pub conditions: Vec<Condition>,
     pub effects: Bindings,
+    pub asides: Asides,
     /// Places that must hold these values at the start. Nothing else in the path mentions them.
     pub pinned: Bindings,
     /// What the guards on the way have to admit.
@@ -37,6 +39,10 @@ impl Path {
         let entered = Self::default().requiring(&test.into(), Test::NonZero, cells);
         let mut paths = follow(body, entered, cells);
         paths.retain(|path| path.shift == 0);
+        for Self { conditions, asides, .. } in &mut paths {
+            let non_zero = conditions.iter().filter(|condition| condition.test == Test::NonZero);
+            non_zero.for_each(|condition| asides.assume_non_zero(&condition.value));
+        }
         paths.into_iter().filter_map(|path| path.pin_zeros(cells)).collect()
     }
 
@@ -71,19 +77,25 @@ impl Path {
         self
     }
 
-    /// Splits the path at each choice in the values, so that its effects are plain arithmetic.
-    fn assigning(mut self, values: Vec<(Place, Expr)>, cells: Cells, paths: &mut Vec<Self>) {
-        let Some(test) = values.iter().find_map(|(_, value)| innermost_choice(value)).cloned() else {
-            self.effects.extend(values);
-            return paths.push(self);
-        };
+    /// The ways past the op. The path splits at each choice in its operands, so that each way gets
+    /// the op with plain arithmetic, in terms of the iteration's start.
+    fn past(self, kind: &Kind, cells: Cells) -> Vec<(Self, Kind)> {
+        let (mut shifted, mut ways) = (kind.clone(), Vec::new());
+        shifted.shift(self.shift);
+        if let Some(kind) = cells.substitute_operands(&shifted, &self.effects, |_| true) {
+            self.split(kind, cells, &mut ways);
+        }
+        ways
+    }
+
+    fn split(self, kind: Kind, cells: Cells, ways: &mut Vec<(Self, Kind)>) {
+        let Some(test) = kind.operands().find_map(innermost_choice).cloned() else { return ways.push((self, kind)) };
         for (side, outcome) in [(1, Test::NonZero), (2, Test::Zero)] {
-            let values = values.iter().map(|(place, value)| Some((*place, cells.on_side(value, &test, side)?)));
-            if paths.len() < MOST_PATHS
+            if ways.len() < MOST_PATHS
                 && let Some(path) = self.clone().with_condition(Condition { value: test.clone(), test: outcome })
-                && let Some(values) = values.collect()
+                && let Some(kind) = kind.map_operands(|value| cells.on_side(value, &test, side))
             {
-                path.assigning(values, cells, paths);
+                path.split(kind, cells, ways);
             }
         }
     }
@@ -95,6 +107,7 @@ impl Path {
         let mut path = Self {
             conditions: Vec::new(),
             effects: assuming(cells, &self.effects, &known)?,
+            asides: self.asides.assuming(&known, cells)?,
             pinned: pinned.collect::<Option<_>>()?,
             ..self
         };
@@ -120,6 +133,7 @@ impl Path {
             self.effects
                 .values()
                 .chain(self.conditions.iter().map(|condition| &condition.value))
+                .chain(self.asides.values())
                 .any(|value| value.reads(place))
         };
         match self.effects.iter().find(|&(&place, value)| is_invariant(value, &self.effects) && is_read(place)) {
@@ -139,30 +153,31 @@ fn innermost_choice(value: &Expr) -> Option<&Expr> {
 
 fn follow(block: &Block, paths: Vec<Path>, cells: Cells) -> Vec<Path> {
     block.iter().fold(paths, |paths, op| {
-        paths.into_iter().flat_map(|path| follow_op(&op.kind, path, cells)).take(MOST_PATHS).collect()
+        paths.into_iter().flat_map(|path| follow_op(op, path, cells)).take(MOST_PATHS).collect()
     })
 }
 
 /// An op that does more than compute ends the path.
-fn follow_op(kind: &Kind, mut path: Path, cells: Cells) -> Vec<Path> {
+fn follow_op(op: &Op, mut path: Path, cells: Cells) -> Vec<Path> {
     let branch = |test: &Expr, outcome| path.clone().requiring(test, outcome, cells);
     let at_most_once = |test: Place, entered: Vec<Path>| {
         let ended = entered.into_iter().flat_map(|path| path.requiring(&test.into(), Test::Zero, cells));
         ended.chain(branch(&test.into(), Test::Zero)).collect()
     };
-    match kind {
+    match &op.kind {
         Kind::Move(by) => {
             path.shift += by;
             vec![path]
         }
-        Kind::Assign(assigned) => {
-            let mut paths = Vec::new();
-            let values =
-                assigned.iter().map(|(place, value)| Some((place.shifted(path.shift), path.current(value, cells)?)));
-            if let Some(values) = values.collect() {
-                path.assigning(values, cells, &mut paths);
-            }
-            paths
+        kind if kind.is_aside() || matches!(kind, Kind::Assign(_)) => {
+            let apply = |(mut path, kind): (Path, Kind)| {
+                match kind {
+                    Kind::Assign(assigned) => path.effects.extend(assigned),
+                    aside => path.asides.push(aside.at(op.span), cells),
+                }
+                path
+            };
+            path.past(kind, cells).into_iter().map(apply).collect()
         }
         Kind::Require(value, _) => branch(value, Test::NotNegative),
         Kind::If { test, then, otherwise } => {

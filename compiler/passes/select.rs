@@ -4,6 +4,7 @@
 //! Values can't fail. The cells may be ones that the program would not have touched, but a guard
 //! covers them, or they lie within the room that a tape has to spare.
 
+use super::asides::Asides;
 use super::{Context, Rewrite, replace_each};
 use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place, are_near};
 
@@ -28,9 +29,10 @@ pub fn is_near(test: Place, assigned: &[(Place, Expr)]) -> bool {
 
 fn without_branch(op: &Op, may_choose: bool, context: &Context) -> Option<Vec<Op>> {
     let Kind::If { test, then, otherwise } = &op.kind else { return None };
-    let (then, otherwise) = (then.as_assignment()?, otherwise.as_assignment()?);
-    let anchor = test.as_place()?;
-    if !is_near(anchor, then) || !is_near(anchor, otherwise) || then.len() + otherwise.len() == 0 {
+    let (whole, then, otherwise) = (then, then.as_assignment_after_asides()?, otherwise.as_assignment()?);
+    let (anchor, asides) = (test.as_place()?, Asides::leading(whole));
+    let reads_far = asides.values().any(|value| value.reads_any(&mut |place| !are_near(anchor, [place])));
+    if !is_near(anchor, then) || !is_near(anchor, otherwise) || reads_far || then.len() + otherwise.len() == 0 {
         return None;
     }
     let cells = context.cells;
@@ -40,11 +42,11 @@ fn without_branch(op: &Op, may_choose: bool, context: &Context) -> Option<Vec<Op
             .substitute(value, &at_zero)
             .is_some_and(|value| Some(value) == cells.substitute(&(*place).into(), &at_zero))
     };
-    if otherwise.is_empty() && then.iter().all(changes_nothing) {
+    if otherwise.is_empty() && then.iter().all(changes_nothing) && asides.assuming(&at_zero, cells)?.is_empty() {
         context.tally.count(Rewrite::NeedlessTest);
-        return Some(vec![Kind::Assign(then.to_vec()).at(op.span)]);
+        return Some(asides.before([Kind::Assign(then.to_vec()).at(op.span)]));
     }
-    if !may_choose {
+    if !may_choose || !asides.is_empty() {
         return None;
     }
     let mut chosen = Bindings::new();

@@ -1,5 +1,6 @@
-//! Counts commands. Those of a straight run share one counter, and a loop whose trips can be worked
-//! out gets its count from outside, so that the passes can still close it:
+//! Counts commands. Those of a straight run share one counter, also across a loop that can't end the
+//! program. A loop whose trips can be worked out gets its count from outside, so that the passes can
+//! still close it:
 //!
 //! ```text
 //! while [0]              count 2 by [0]
@@ -25,7 +26,7 @@ pub fn add(program: &mut Program, inspector: Inspector, commands: &mut [Command]
         return commands.len() + 1;
     }
     let mut counters = Counters { commands, cells: program.cells, inspector, count: 1 };
-    program.map_bodies(|body| counters.block(body));
+    program.map_bodies(|body| counters.block(body).0);
     counters.count
 }
 
@@ -72,8 +73,9 @@ impl Counters<'_> {
         }
     }
 
-    fn block(&mut self, block: Block) -> Block {
-        let (mut ops, mut current) = (Vec::new(), None);
+    /// Also gives whether the block only computes, and ends on the cell where it starts.
+    fn block(&mut self, block: Block) -> (Block, bool) {
+        let (mut ops, mut current, mut shift, mut only_computes) = (Vec::new(), None, 0, true);
         for op in block.into_ops() {
             if marked_commands(&op.kind).is_some() {
                 let counter = current.unwrap_or_else(|| self.new_counter());
@@ -81,13 +83,25 @@ impl Counters<'_> {
                 self.assign(&op, counter);
                 ops.push(op);
             } else if let Some(kinds) = self.counted_from_outside(&op.kind) {
+                only_computes &= !kinds.iter().any(|kind| matches!(kind, Kind::Runtime(it) if it.routine.is_barrier));
                 ops.extend(kinds.into_iter().map(|kind| kind.at(op.span)));
             } else {
-                current = current.filter(|_| !self.ends_run(&op.kind));
-                ops.push(op.kind.map_blocks(|inner| self.block(inner)).at(op.span));
+                let mut is_harmless_loop = matches!(op.kind, Kind::Loop { .. });
+                let kind = op.kind.map_blocks(|inner| {
+                    let (inner, only_computes) = self.block(inner);
+                    is_harmless_loop &= only_computes;
+                    inner
+                });
+                match kind {
+                    Kind::Move(by) => shift += by,
+                    Kind::Assign(_) => {}
+                    _ => only_computes &= is_harmless_loop,
+                }
+                current = current.filter(|_| is_harmless_loop || !self.ends_run(&kind));
+                ops.push(kind.at(op.span));
             }
         }
-        ops.into()
+        (ops.into(), only_computes && shift == 0)
     }
 
     fn counted_from_outside(&mut self, kind: &Kind) -> Option<Vec<Kind>> {

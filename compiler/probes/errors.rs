@@ -2,7 +2,7 @@
 //! A move needs nothing: it is a barrier, and tells its error where the pointer was.
 
 use super::Inspector;
-use crate::ir::{Block, Expr, Format, Invocation, Kind, Op, Routine};
+use crate::ir::{Block, Expr, Invocation, Kind, Op, Routine};
 use crate::source::Sources;
 
 /// It takes the parameter, and the bytes of the procedure's name.
@@ -22,9 +22,9 @@ struct Preparation<'a> {
 impl Preparation<'_> {
     fn can_fail(&self, kind: &Kind) -> bool {
         match kind {
-            Kind::Require(..) | Kind::Call(_) | Kind::Output { format: Format::Character, .. } => true,
+            Kind::Call(_) => true,
             Kind::Runtime(call) => call.routine.has_site || (self.inspector.is_interpreted && !call.routine.is_barrier),
-            _ => false,
+            _ => kind.may_refuse_value(),
         }
     }
 
@@ -32,8 +32,12 @@ impl Preparation<'_> {
         let mut ops = Vec::new();
         // A probe would keep a loop from closing. Those of the library can't fail, nor can `[-`.
         let is_safe_in_loop = |index: usize, op: &Op| {
-            let one_less = Expr { constant: -1, ..Expr::cell(0) };
-            op.span.is_in_library() || (index == 0 && matches!(&op.kind, Kind::Require(value, _) if *value == one_less))
+            let takes_one = match &op.kind {
+                Kind::Require(value, _) => *value == Expr { constant: -1, ..Expr::cell(0) },
+                Kind::Check(check) => check.non_zero_value() == Some(&Expr::cell(0)),
+                _ => false,
+            };
+            op.span.is_in_library() || (index == 0 && takes_one)
         };
         for (index, op) in block.into_ops().into_iter().enumerate() {
             let span = op.span;

@@ -19,7 +19,7 @@ pub use commands::{Command, DumpPlace};
 pub use profile::Template;
 
 use crate::diagnostics::Result;
-use crate::ir::{Block, Invocation, Kind, Op, Program, Routine};
+use crate::ir::{Block, Invocation, Kind, Meaning, Op, Program, Routine};
 use crate::source::{Sources, Span};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -28,8 +28,8 @@ use std::path::PathBuf;
 static MARKER: Routine = Routine::barrier("bfx_marker");
 /// Sets the variables that a debugger shows.
 pub static STEP: Routine = Routine::barrier("bfx_step");
-/// Adds its operand to the counter with its number.
-pub static COUNT: Routine = Routine::plain("bfx_count");
+/// Adds the product of its operands to the counter with its number.
+pub static COUNT: Routine = Routine { meaning: Meaning::Count, ..Routine::plain("bfx_count") };
 /// Around a scan. The second adds the distance, in steps of its last number, to a counter.
 pub static BEFORE_SCAN: Routine = Routine::barrier("bfx_before_scan");
 pub static AFTER_SCAN: Routine = Routine::barrier("bfx_after_scan");

@@ -85,9 +85,11 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 15] = [
+const NEEDS: [(&str, &[&str]); 17] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_tape_open", &["tape.c"]),
+    ("bfx_put_character", &["unicode.c"]),
+    ("bfx_get_character", &["unicode.c"]),
     ("bfx_round_trips", &["trips.c"]),
     ("bfx_scan_", &["scan.c"]),
     ("bfx_levels_open", &["heap.c", "levels.c"]),

@@ -12,6 +12,8 @@ BFXC_DEFAULT = "bfxc, default flags"
 BFXC_LIBRARY = "bfxc, as a library"
 BFXC_NODE = "bfxc, in Node"
 BFXC_PROFILED = "bfxc, with --profile"
+# A program may need what further flags take away, so its failure with them is no fault of bfxc.
+ALSO = "with "
 BASELINE = "C baseline"
 BFXC_OTHER = "other bfxc"
 BFXC_OTHER_DEFAULT = "other bfxc, default flags"
@@ -45,7 +47,7 @@ class Contender:
 
     @property
     def is_peer(self) -> bool:
-        return not self.is_bfxc and self.name not in (BASELINE, BFXC_OTHER, BFXC_OTHER_DEFAULT)
+        return not self.name.startswith((BFXC, ALSO)) and self.name not in (BASELINE, BFXC_OTHER, BFXC_OTHER_DEFAULT)
 
 
 def find_clang() -> str | None:

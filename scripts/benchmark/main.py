@@ -35,6 +35,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--dialects", action="store_true", help="also respell 8-bit Brainfuck in the other dialects")
     parser.add_argument("--embedded", action="store_true", help="also time --emit lib and --emit js")
     parser.add_argument("--profiled", action="store_true", help="also time builds with --profile")
+    parser.add_argument("--also", action="append", default=[], metavar="FLAGS", help="also time builds with these flags")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
     parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times over those of each NAME.c")
     return parser.parse_args()
@@ -68,6 +69,8 @@ class Summary:
                 self.ratios[title + group][name] = mine / other
 
         peers = {name: run[name] for name, result in good.items() if result.contender.is_peer}
+        for variant in (variant for variant in run if variant.startswith(contenders.ALSO) and BFXC in run):
+            self.ratios[f"Run time {variant} over the usual"][name] = run[variant] / run[BFXC]
         if program.measures != "compile time":
             compare("Run time over the fastest peer's", run.get(BFXC), min(peers.values(), default=None))
             compare("Run time over the C baseline's", run.get(BFXC), run.get(BASELINE))
@@ -109,6 +112,8 @@ def field_for(program: Program, compiler: Path, arguments: argparse.Namespace, f
             field.append(contenders.bfxc(f"{BFXC} as {dialect}", compiler, other, *NO_EVALUATION))
     if arguments.profiled:
         field.append(contenders.bfxc(contenders.BFXC_PROFILED, compiler, program, "--profile", "counts.info"))
+    for flags in arguments.also:
+        field.append(contenders.bfxc(contenders.ALSO + flags, compiler, program, *NO_EVALUATION, *flags.split()))
     if arguments.embedded:
         field += contenders.embedded(compiler, program, *NO_EVALUATION)
     field += contenders.baseline(program) + contenders.peers(program)

@@ -8,6 +8,7 @@ mod reference;
 mod robustness;
 
 use crate::diagnostics::{Result, Warnings};
+use crate::dialects::Parsed;
 use crate::driver::{Files, Job, Options};
 use crate::ir::Program;
 use crate::memory::Memory;
@@ -31,7 +32,9 @@ impl Subject {
         let (files, mut sources) = (Files::new(&job)?, Sources::default());
         let parsed =
             crate::dialects::parse(&job.source, source, &job.language, &files, &mut sources, &mut Warnings::default())?;
-        Ok(Self { job, program: parsed.program, memory: parsed.memory })
+        let Parsed { mut program, memory } = parsed;
+        crate::probes::place(&mut program, memory.inspector(), &job.language.probes, &sources)?;
+        Ok(Self { job, program, memory })
     }
 
     fn run_pass(&mut self, name: &str, tally: &Tally) {

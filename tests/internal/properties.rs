@@ -86,7 +86,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
             continue;
         }
         ir::verify(&subject.program, subject.memory.has_edges())?;
-        let actual = evaluate(&subject, &case.input);
+        let actual = evaluate(&subject, &case.code_and_input().1);
         if actual.as_ref().map_or(true, |actual| actual.as_ref().is_some_and(|actual| actual != expected)) {
             return Err(format!("after {name:?} with --eval-steps {steps}:\n{}got {actual:?}", subject.program));
         }

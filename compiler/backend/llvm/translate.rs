@@ -279,6 +279,7 @@ impl<'c> Translator<'_, 'c> {
                     Compare::Equal => IntPredicate::EQ,
                     Compare::NotEqual => IntPredicate::NE,
                     Compare::Below => IntPredicate::ULT,
+                    Compare::AtMost => IntPredicate::ULE,
                     Compare::AtLeast => IntPredicate::SGE,
                 };
                 builder.build_int_compare(predicate, self.int(&parts[0])?, self.int(&parts[1])?, "")?.into()

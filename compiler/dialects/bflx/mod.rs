@@ -6,7 +6,7 @@ use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
 use super::slips::{BflxSlips, warn_of_long_hex_escape};
 use super::{Dialect, Language, Parsed};
 use crate::diagnostics::{Diagnostic, Result, Warnings};
-use crate::ir::{Axis, Cells, Coordinate, Cursor, Eof, Expr, Format, Kind, Op, Origin, Place, Program, Term};
+use crate::ir::{Axis, Cells, Coordinate, Cursor, Eof, Expr, Format, Kind, Op, Origin, Place, Program};
 use crate::memory::levels::Levels;
 use crate::source::{SourceFile, Span};
 use registers::{SELECTED, SELECTION};
@@ -95,10 +95,7 @@ fn simple_command(command: u8, length: usize, revision: &Revision, language: &La
     let kind = match command {
         b'+' | b'-' => set_cell(cell_plus(Cells::BYTES, signed(command, length))),
         b'>' | b'<' => Kind::Step(signed(command, length)),
-        b'~' => {
-            let negated = Expr::cell(0).terms.into_iter().map(|term| Term { coefficient: -1, ..term });
-            set_cell(Expr { terms: negated.collect(), constant: -1 })
-        }
+        b'~' => set_cell(Cells::BYTES.complement(&Expr::cell(0))),
         b'(' => go(Axis::Index, Origin::First, 0),
         b')' => go(Axis::Index, Origin::Last, 0),
         b'T' if is_own => go(Axis::Track, Origin::Last, 0),
@@ -108,7 +105,7 @@ fn simple_command(command: u8, length: usize, revision: &Revision, language: &La
         b'0'..=b'9' => Kind::set(SELECTION, Expr::constant((command - b'0').into())),
         b'#' => Kind::set(SELECTED, Expr::cell(0)),
         b'%' => set_cell(SELECTED.into()),
-        b'?' => Kind::Input { to: Place::Cell(0), eof: language.eof.unwrap_or(Eof::Zero) },
+        b'?' => Kind::Input { to: Place::Cell(0), eof: language.eof.unwrap_or(Eof::Zero), format: Format::Byte },
         _ if command == revision.write => output(Format::Byte),
         b'n' => output(Format::Decimal { least_digits: 1 }),
         b'N' => output(Format::Decimal { least_digits: 3 }),

@@ -31,7 +31,7 @@ pub fn simple_command(command: u8, cell: usize, length: usize, language: &Langua
         b'>' | b'<' => Kind::Step(signed(command, length)),
         b'.' => Kind::Output { value: current, format: Format::Byte },
         b',' => {
-            let input = Kind::Input { to: REGISTER, eof: language.eof.unwrap_or(Eof::Keep) };
+            let input = Kind::Input { to: REGISTER, eof: language.eof.unwrap_or(Eof::Keep), format: Format::Byte };
             return vec![Kind::set(REGISTER, current), input, set(Some(REGISTER.into()))];
         }
         b'0'..=b'9' => set(Some(cells.number(16 * u64::from(command - b'0')))),

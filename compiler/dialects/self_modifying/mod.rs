@@ -70,7 +70,7 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
 
     let mut main = translator.all_markers(file.text.get(file.start + marker) == Some(&b'@'));
     main.push(Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start)));
-    let program = Program { cells: Cells::BYTES, main: main.into(), procedures };
+    let program = Program { procedures, ..Program::new(Cells::BYTES, main.into()) };
     let mut has_locks = false;
     program.for_each_op(|op| has_locks |= matches!(op.kind, Kind::Store { to: Place::Lock, .. }));
     functions.truncate(255);

@@ -49,7 +49,7 @@ pub fn translate(module: &Module, names: &Names, language: &Language) -> Parsed 
         role: Role::Called,
         body: translator.named_procedure(&procedure.body),
     });
-    let program = Program { cells: Cells::Naturals, main, procedures: procedures.collect() };
+    let program = Program { procedures: procedures.collect(), ..Program::new(Cells::Naturals, main) };
     Parsed { program, memory: Box::new(Grid { dynamic_names: names.slots.len() as u32 }) }
 }
 
@@ -196,8 +196,8 @@ fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: S
         '#' => Kind::Output { value: cell, format: Format::Decimal { least_digits: 1 } },
         '~' => Invocation::of(&grid::DEBUG).into(),
         '$' => Invocation::of(&grid::LOOK_UP_PARAMETER).with_operand(parameter).giving(REGISTER).into(),
-        ',' => Kind::Input { to: Place::Cell(0), eof: Eof::Zero },
-        ';' => Kind::Input { to: REGISTER, eof: Eof::Zero },
+        ',' => Kind::Input { to: Place::Cell(0), eof: Eof::Zero, format: Format::Character },
+        ';' => Kind::Input { to: REGISTER, eof: Eof::Zero, format: Format::Character },
         'q' => Kind::Leave,
         _ => return Vec::new(),
     };

@@ -5,7 +5,7 @@
 
 use super::layout::expect_current_cell;
 use super::small::Small;
-use crate::ir::{Atom, Eof, Expr, Format, Function, Kind, Op, Place};
+use crate::ir::{Atom, Expr, Format, Function, Kind, Op, Place};
 use crate::low::{Type, Value};
 use crate::lower::{Lowerer, Numbers};
 use crate::source::Span;
@@ -262,9 +262,5 @@ impl Numbers for Naturals {
         } else {
             lowerer.code.call("bfx_put_natural", [value]);
         }
-    }
-
-    fn input(&self, lowerer: &mut Lowerer, to: Place, _: Eof) {
-        lowerer.call_into_place(to, "bfx_get_character", []);
     }
 }

@@ -153,7 +153,9 @@ impl Region<'_> {
                 self.add_to_list(&invocation.operands[0], fast)
             }
             Meaning::CloseList if self.state.shifts.is_empty() => self.close_list(fast),
-            Meaning::RefuseZero | Meaning::Push | Meaning::Pop | Meaning::Opaque if !invocation.routine.is_barrier => {
+            Meaning::RefuseZero | Meaning::Push | Meaning::Pop | Meaning::Count | Meaning::Opaque
+                if !invocation.routine.is_barrier =>
+            {
                 let operands =
                     invocation.operands.iter().map(|operand| self.renamed(operand)).collect::<Option<_>>()?;
                 let result = invocation.result.map_or(Some(None), |place| self.overwritten(place).map(Some))?;

@@ -162,9 +162,10 @@ impl<'a> Region<'a> {
             Kind::Fill { at, values } => self.fill(*at, values)?,
             Kind::Store { to, value, .. } => return self.exact_store(*to, value, fast),
             Kind::Require(value, taken) => Kind::Require(self.renamed(value)?, Box::new(self.renamed(taken)?)),
-            Kind::Write(_) => op.kind.clone(),
-            Kind::Output { value, format } => Kind::Output { value: self.renamed(value)?, format: *format },
-            Kind::Input { to, eof } => Kind::Input { to: self.overwritten(*to)?, eof: *eof },
+            Kind::Check(_) | Kind::Write(_) | Kind::Output { .. } => {
+                op.kind.map_operands(|value| self.renamed(value))?
+            }
+            &Kind::Input { to, eof, format } => Kind::Input { to: self.overwritten(to)?, eof, format },
             Kind::Runtime(invocation) => return self.invoke(invocation, fast),
             Kind::Loop { .. } | Kind::Repeat { .. } | Kind::If { .. } | Kind::Scope { .. } | Kind::Leave => {
                 return self.control(op, fast);

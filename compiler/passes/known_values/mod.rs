@@ -8,8 +8,8 @@ mod flags;
 mod rejoin;
 mod walks;
 
-use super::{Context, Rewrite};
-use crate::ir::{Atom, Block, Expr, Kind, Op, Place};
+use super::{Context, Rewrite, asides};
+use crate::ir::{Atom, Block, Cells, Expr, Kind, Op, Place};
 use facts::{Fact, Facts};
 
 /// A longer fill tells nothing.
@@ -84,7 +84,7 @@ fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<O
         if let Some(taken) = decided {
             context.tally.count(Rewrite::KnownTest);
             append(taken, facts, context, result);
-        } else if let Some(rewrite) = reason_to_drop(&mut kind, facts) {
+        } else if let Some(rewrite) = reason_to_drop(&mut kind, facts, context.cells) {
             context.tally.count(rewrite);
         } else {
             result.push(learn(kind, facts, context).at(span));
@@ -105,7 +105,7 @@ fn gains_from_facts(op: &Op, zero: &Expr, facts: &Facts) -> bool {
     }
 }
 
-fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
+fn reason_to_drop(kind: &mut Kind, facts: &Facts, cells: Cells) -> Option<Rewrite> {
     let holds = |place, value: &Expr| matches!(facts.get(place), Fact::Is(known) if known == value);
     match kind {
         Kind::Assign(assigned) => {
@@ -114,12 +114,15 @@ fn reason_to_drop(kind: &mut Kind, facts: &Facts) -> Option<Rewrite> {
         }
         Kind::Loop { test, .. } => facts.is_zero(*test).then_some(Rewrite::DeadLoop),
         Kind::Scan { at, .. } => facts.is_zero(Place::Cell(*at)).then_some(Rewrite::DeadLoop),
+        Kind::Check(check) if check.non_zero_value().is_some_and(|value| is_non_zero(value, facts) == Some(true)) => {
+            Some(Rewrite::IdleAside)
+        }
         Kind::Require(value, _) => {
             let takes_one_from_some =
                 value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);
             (value.has_no_minus() || takes_one_from_some).then_some(Rewrite::KnownRequirement)
         }
-        _ => None,
+        _ => asides::is_idle(kind, cells).then_some(Rewrite::IdleAside),
     }
 }
 

@@ -17,6 +17,9 @@ void bfx_setup(bfx_machine *m) {
 }
 ";
 
+const UNICODE: [&str; 2] = ["--cell-bits=32 --unicode", "--cell-bits=64 --unicode"];
+const RINGS: [&str; 3] = ["--tape-wrap --tape-size=3", "--tape-wrap --tape-size=11", "--tape-wrap --tape-size=40"];
+
 /// Once it is used up, every choice is the first.
 pub struct Choices<'a>(pub &'a [u8]);
 
@@ -67,6 +70,15 @@ impl Case {
         self.flags.iter().any(|flag| flag == name)
     }
 
+    /// The program without what `--bang-input` cuts off, and all that it can read.
+    pub fn code_and_input(&self) -> (&str, Vec<u8>) {
+        let split = self.source.split_once('!').filter(|_| self.has_flag("--bang-input"));
+        let (code, given) = split.unwrap_or((&self.source, ""));
+        let all = [given.as_bytes(), &self.input].concat();
+        let is_kept = |&at: &usize| !(self.has_flag("--crlf") && all[at..].starts_with(b"\r\n"));
+        (code, (0..all.len()).filter(is_kept).map(|at| all[at]).collect())
+    }
+
     pub fn option(&self, name: &str) -> Option<&str> {
         self.flags.iter().find_map(|flag| flag.strip_prefix(name)?.strip_prefix('='))
     }
@@ -91,8 +103,10 @@ impl Family {
     pub fn generate(self, choices: &mut Choices) -> Case {
         let options: &[&[&str]] = match self {
             Self::Brainfuck => &[
-                &["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64"],
-                &["", "", "", "--tape-size=14", "--tape-size=40"],
+                &["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64", UNICODE[0], UNICODE[1]],
+                &["", "", "", "", "", "--tape-size=14", "--tape-size=40", RINGS[0], RINGS[1], RINGS[2]],
+                &["", "", "--overflow=error"],
+                &["", "", "", "--bang-input"],
             ],
             Self::Bflx => &[&["--dialect=bflx2", "--dialect=bflx1"], &["", "", "--compat"]],
             Self::Bfpp => &[&["", "", "--compat"], &["", "", "--tape-size=16"]],
@@ -104,15 +118,14 @@ impl Family {
             if self.file().ends_with(".sful") { &[""] } else { &["", "", "--eof=keep", "--eof=zero", "--eof=max"] };
         let flags = options
             .iter()
-            .chain([&eof])
-            .map(|values| choices.pick(values))
-            .filter(|flag| !flag.is_empty())
+            .chain([&eof, &&["", "", "", "--crlf"][..]])
+            .flat_map(|values| choices.pick(values).split_whitespace())
             .map(String::from)
             .collect();
         let has_natives = self == Self::Bfpp && choices.one_in(6);
         let input = (0..choices.below(12))
             .flat_map(|_| match choices.below(12) {
-                11 => choices.pick(&["×", "€", "😀"]).into(),
+                11 => choices.pick(&["×", "€", "😀", "\r\n", "\r", "\r\r\n"]).into(),
                 _ => vec![choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])],
             })
             .collect();
@@ -123,6 +136,9 @@ impl Family {
             Self::Arithmetic => arithmetic::program(choices),
             _ => tape::program(&case, choices),
         };
+        if case.has_flag("--bang-input") {
+            case.source += choices.pick(&["!\x02\x05", "!é]!\x03", "!", ""]);
+        }
         case
     }
 }

@@ -6,6 +6,18 @@ use super::{Case, Choices, Family};
 /// Gives a piece of a dialect's own commands.
 pub type Extra<'a> = &'a dyn Fn(&mut Choices) -> String;
 
+/// Division, comparison, multiplication and sums.
+const IDIOMS: [&str; 8] = [
+    ">>[-]>[-]>[-]>[-]<<<<<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+    ">>[-]>[-]>[-]>[-]<<<<<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]",
+    "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+    "[->>[-]+>[-]<<[->-]>[->+>]<<<]",
+    "[>>[-]<[>+<-]>[<+>-[<+>-]<->]<<-]",
+    "[>[->>+>+<<<]>>>[-<<<+>>>]<[<<->>[-]]<<<-]",
+    "[[->+>+<<]>[-<+>]<-]",
+    "[->+>[-]<[->+>+<<]>>[-<<+>>]<<<]",
+];
+
 fn signed(amount: i64, up: &str, down: &str) -> String {
     if amount < 0 { down } else { up }.repeat(amount.unsigned_abs() as usize)
 }
@@ -69,19 +81,7 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
             let innermost = inner(choices);
             chain(choices, &innermost)
         }
-        14 => {
-            let idioms = [
-                ">>[-]>[-]>[-]>[-]<<<<<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
-                ">>[-]>[-]>[-]>[-]<<<<<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]",
-                "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
-                "[->>[-]+>[-]<<[->-]>[->+>]<<<]",
-                "[>>[-]<[>+<-]>[<+>-[<+>-]<->]<<-]",
-                "[>[->>+>+<<<]>>>[-<<<+>>>]<[<<->>[-]]<<<-]",
-                "[[->+>+<<]>[-<+>]<-]",
-                "[->+>[-]<[->+>+<<]>>[-<<+>>]<<<]",
-            ];
-            choices.pick(&idioms).to_owned()
-        }
+        14 => choices.pick(&IDIOMS).to_owned(),
         15 => format!("[{}[-]]", inner(choices)),
         16 => format!("[-{}]", at(offset(choices), &inner(choices))),
         17 => long_scans(choices),
@@ -178,6 +178,21 @@ fn dispatch(choices: &mut Choices, extra: Extra) -> String {
     format!("{}{}{cases}", choices.pick(&[">[-]>[-]<<", ">[-]>[-]<<", ""]), choices.pick(&[",", "", "[-]+++"]))
 }
 
+/// Arithmetic on cells that start away from zero, so that it often stays within their range.
+fn near_the_limits(choices: &mut Choices) -> String {
+    let fill = |choices: &mut Choices| {
+        choices.pick(&[",", "", "", ",+"]).to_owned() + &"+".repeat(choices.pick(&[0, 1, 3, 9, 60, 130, 240])) + ">"
+    };
+    let start: String = (0..9).map(|_| fill(choices)).collect();
+    let work = |choices: &mut Choices| match choices.below(4) {
+        0 => format!("[-{}]", choices.several(3, |choices| at(offset(choices), &arithmetic(choices)))),
+        1 => arithmetic(choices),
+        2 => choices.pick(&IDIOMS).to_owned(),
+        _ => piece(choices, 1, &|_| ">".to_owned()),
+    };
+    format!("{start}<<<<<<{}<<<{}", work(choices) + &choices.several(1, work), ".>".repeat(11))
+}
+
 pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> String {
     choices.several(most, |choices| piece(choices, depth, extra))
 }
@@ -246,6 +261,9 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
         ],
         _ => &["+", ">", "<", "-", "."],
     };
+    if case.option("--overflow").is_some() && !choices.one_in(3) {
+        return near_the_limits(choices);
+    }
     if case.family == Family::Brainfuck && choices.one_in(3) {
         return if choices.one_in(2) { format!(">>>>>>>>,{}<.<.+[<]>.", long_scans(choices)) } else { walks(choices) };
     }

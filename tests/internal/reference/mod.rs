@@ -70,6 +70,17 @@ impl World {
         self.stdout.extend(text.to_string().bytes());
     }
 
+    /// 0 at the end of input.
+    fn read_character(&mut self) -> u64 {
+        let input = self.input.make_contiguous();
+        let (code, length) = match input.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+            Some(character) => (character.into(), character.len_utf8()),
+            None => (input.first().map_or(0, |&byte| byte.into()), input.len().min(1)),
+        };
+        self.input.drain(..length);
+        code
+    }
+
     fn read(&mut self, old: u64, eof: &str) -> u64 {
         let at_end = match eof {
             "keep" => old,
@@ -87,7 +98,7 @@ pub fn run(case: &Case) -> Option<Outcome> {
 
 pub fn watch(case: &Case, watched: Option<usize>) -> Option<(Outcome, Sight)> {
     let sight = Sight { watched, ..Sight::default() };
-    let mut world = World { input: case.input.clone().into(), stdout: Vec::new(), steps_left: 150_000, sight };
+    let mut world = World { input: case.code_and_input().1.into(), stdout: Vec::new(), steps_left: 150_000, sight };
     let result = match case.family {
         Family::Sful => sful::run(case, &mut world),
         Family::SelfModifying => self_modifying::run(case, &mut world),

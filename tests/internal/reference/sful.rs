@@ -58,16 +58,6 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn read_character(&mut self) -> BigInt {
-        let input = self.world.input.make_contiguous();
-        let valid = input.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-        let (code, length) = valid.map_or((input.first().map_or(0, |&byte| byte.into()), input.len().min(1)), |c| {
-            (u32::from(c), c.len_utf8())
-        });
-        self.world.input.drain(..length);
-        code.into()
-    }
-
     fn go(&mut self, axis: usize, to: BigInt) -> Result<(), End> {
         self.at[axis] = to.to_i64().filter(|&to| to >= 0).ok_or(End::Failed)?;
         Ok(())
@@ -120,10 +110,10 @@ impl Machine<'_> {
                 '.' => self.world.print(cell.to_u32().and_then(char::from_u32).ok_or(End::Failed)?),
                 '#' => self.world.print(cell),
                 ',' => {
-                    let code = self.read_character();
+                    let code = self.world.read_character().into();
                     self.set(code)?;
                 }
-                ';' => pending = self.read_character(),
+                ';' => pending = self.world.read_character().into(),
                 '&' => pending = column.into(),
                 '%' => pending = row.into(),
                 '!' => pending = cell,

@@ -14,7 +14,8 @@ enum Node {
 type Placed = (usize, Node);
 
 fn parse_one(text: &mut &[u8], case: &Case) -> Option<Placed> {
-    let offset = case.source.len() - text.len();
+    let offset_of = |text: &[u8]| text.as_ptr() as usize - case.source.as_ptr() as usize;
+    let offset = offset_of(text);
     let is_first_revision = case.option("--dialect") == Some("bflx1");
     let (is_bflx, quote) = (case.family == Family::Bflx, if is_first_revision { b'$' } else { b'\'' });
     let take_until = |text: &mut &[u8], end| {
@@ -22,7 +23,7 @@ fn parse_one(text: &mut &[u8], case: &Case) -> Option<Placed> {
     };
     let node = match *text.split_off_first()? {
         b']' => return None,
-        b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect(), case.source.len() - text.len() - 1),
+        b'[' => Node::Loop(std::iter::from_fn(|| parse_one(text, case)).collect(), offset_of(text) - 1),
         b';' if case.family == Family::Bfpp => {
             take_until(text, b'\n');
             Node::Command(b' ')
@@ -59,7 +60,7 @@ struct Machine<'a> {
 }
 
 pub fn run(case: &Case, world: &mut World) -> Result<(), End> {
-    let mut text = case.source.as_bytes();
+    let mut text = case.code_and_input().0.as_bytes();
     let nodes: Vec<_> = std::iter::from_fn(|| parse_one(&mut text, case)).collect();
     let mask = u64::MAX >> (64 - case.option("--cell-bits").map_or(8, |bits| bits.parse().unwrap()));
     let bfpp_size = (case.family == Family::Bfpp).then(|| if case.has_flag("--compat") { 30_000 } else { i64::MAX });
@@ -88,7 +89,9 @@ impl Machine<'_> {
 
     fn step(&mut self, by: i64) -> Result<(), End> {
         let (wraps, size) = (self.case.family == Family::Bflx, self.size);
+        let ring = size.filter(|_| self.case.has_flag("--tape-wrap"));
         let level = self.here();
+        let by = ring.map_or(by, |size| (level.pointer + by).rem_euclid(size) - level.pointer);
         level.pointer = if wraps && level.pointer + by < 0 { level.last } else { level.pointer + by };
         level.last = level.last.max(level.pointer);
         if size.is_some_and(|size| !(0..size).contains(&level.pointer)) { Err(End::Failed) } else { Ok(()) }
@@ -154,7 +157,18 @@ impl Machine<'_> {
 
     fn command(&mut self, command: u8) -> Result<(), End> {
         let (value, compat) = (*self.cell(0), self.case.has_flag("--compat"));
+        let (refuses_overflow, is_unicode) =
+            (self.case.option("--overflow").is_some(), self.case.has_flag("--unicode"));
         match (command, self.case.family) {
+            (b'+', _) if refuses_overflow && value == self.mask => return Err(End::Failed),
+            (b'-', _) if refuses_overflow && value == 0 => return Err(End::Failed),
+            (b'.', _) if is_unicode => {
+                self.world.print(value.try_into().ok().and_then(char::from_u32).ok_or(End::Failed)?)
+            }
+            (b',', _) if is_unicode && !self.world.input.is_empty() => {
+                let code = self.world.read_character();
+                self.set(code);
+            }
             (b'+', _) => self.set(value.wrapping_add(1)),
             (b'-', _) => self.set(value.wrapping_sub(1)),
             (b'>', _) => self.step(1)?,

@@ -3,12 +3,13 @@
 use crate::source::{SourceFile, Sources, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-/// Of each severity, so that they fit a screen.
-const MOST_SHOWN: usize = 4;
+/// So that the messages fit a screen.
+const MOST_WARNINGS: usize = 4;
+const MOST_ERRORS: usize = 8;
 /// The bytes of a long line that are shown on each side of the caret.
 const CROP_RADIUS: usize = 36;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Warning,
     Error,
@@ -16,7 +17,7 @@ pub enum Severity {
     Usage,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub message: String,
@@ -50,6 +51,11 @@ impl Diagnostic {
         let cause = error.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default();
         Self::error(format!("cannot {action} `{}`: {cause}", path.display()))
+    }
+
+    /// What the C compiler or the linker printed, although it succeeded.
+    pub fn of_tool(messages: &str) -> Self {
+        Self { details: messages.to_owned(), ..Self::warning("the C compiler or the linker has warnings") }
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -103,26 +109,44 @@ fn cropped_line(file: &SourceFile, offset: usize) -> (String, usize) {
     (format!("{before}{}{}", String::from_utf8_lossy(&text[offset..end]), dots(text.get(end))), before.len())
 }
 
-/// Collects warnings, and keeps only a screenful.
+/// Collects what a front end finds in a source, and keeps only a screenful.
 #[derive(Default)]
-pub struct Warnings {
-    shown: Vec<Diagnostic>,
-    hidden: usize,
+pub struct Findings {
+    warnings: Vec<Diagnostic>,
+    hidden_warnings: usize,
+    pub errors: Vec<Diagnostic>,
 }
 
-impl Warnings {
-    pub fn add(&mut self, warning: impl FnOnce() -> Diagnostic) {
-        if self.shown.len() < MOST_SHOWN {
-            self.shown.push(warning());
+impl Findings {
+    pub fn warn(&mut self, warning: impl FnOnce() -> Diagnostic) {
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(warning());
         } else {
-            self.hidden += 1;
+            self.hidden_warnings += 1;
         }
     }
 
-    pub fn take(&mut self) -> Vec<Diagnostic> {
-        let Self { mut shown, hidden } = std::mem::take(self);
-        shown.extend((hidden > 0).then(|| Diagnostic::warning(format!("{hidden} more not shown"))));
-        shown
+    /// Notes an error after which the search for others can go on. It fails once there are too many.
+    pub fn error(&mut self, error: Diagnostic) -> Result<()> {
+        if self.errors.len() == MOST_ERRORS {
+            return Err(Diagnostic::error("there are more errors, which are not shown"));
+        }
+        self.errors.push(error);
+        Ok(())
+    }
+
+    /// Fails with the latest error, before the work that needs a sound source.
+    pub fn stop_at_errors(&mut self) -> Result<()> {
+        self.errors.pop().map_or(Ok(()), Err)
+    }
+
+    /// The warnings, and then the errors in the order of the source.
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        let Self { mut warnings, hidden_warnings, mut errors } = self;
+        warnings
+            .extend((hidden_warnings > 0).then(|| Diagnostic::warning(format!("{hidden_warnings} more not shown"))));
+        errors.sort_by_key(|error| (error.span.is_none(), error.span));
+        warnings.into_iter().chain(errors).collect()
     }
 }
 

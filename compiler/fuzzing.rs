@@ -1,17 +1,21 @@
 //! The entry for fuzzers. Only builds for tests and for `cargo fuzz` have it.
 
-use crate::diagnostics::{Result, Warnings};
+use crate::diagnostics::{Findings, Result};
 use crate::dialects::{self, FileSystem};
-use crate::driver::{Job, Options};
+use crate::driver::{Job, Options, jobs};
 use crate::source::Sources;
 use crate::{ir, lower, natives, passes, probes};
 use clap::Parser;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-const COMMANDS: [&str; 12] = [
+const COMMANDS: [&str; 16] = [
     "a.b",
     "a.b --cell-bits 64 --tape-size 9",
+    "a.b --overflow error --bang-input",
+    "a.b --cell-bits 32 --unicode --crlf --tape-size 5 --tape-wrap",
+    "a.b --cell-bits 64 --overflow error --profile p",
+    "a.sful -Os",
     "a.bflx",
     "a.bflx --dialect bflx1",
     "a.sful",
@@ -37,11 +41,13 @@ impl FileSystem for OneFile<'_> {
     }
 }
 
-/// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`.
+/// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`,
+/// and a command line.
 pub fn compile_anything(bytes: &[u8]) {
-    static JOBS: LazyLock<[Job; 12]> = LazyLock::new(|| {
+    static JOBS: LazyLock<[Job; 16]> = LazyLock::new(|| {
         COMMANDS.map(|command| {
-            Job::new(Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '))).unwrap()
+            let options = Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '));
+            jobs(&options).unwrap().remove(0).unwrap()
         })
     });
     let Some((&choice, source)) = bytes.split_first() else { return };
@@ -49,24 +55,22 @@ pub fn compile_anything(bytes: &[u8]) {
     if let Ok(binding) = natives::Binding::parse(&String::from_utf8_lossy(source)) {
         assert!(natives::bindings_in_c(&[binding], natives::Setup::Absent).is_ascii());
     }
-    let job = &JOBS[usize::from(choice) % JOBS.len()];
-    let (mut sources, mut warnings) = (Sources::default(), Warnings::default());
-    let mut diagnostics = Vec::new();
-    match dialects::parse(&job.source, source, &job.language, &OneFile(source), &mut sources, &mut warnings) {
-        Ok(dialects::Parsed { mut program, memory }) => {
-            let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, &sources).unwrap();
-            let (cells, tally) = (program.cells, passes::Tally::default());
-            passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
-            assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
-            assert!(
-                lower::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering)
-                    .runtime_calls()
-                    .contains("bfx_start")
-            );
-        }
-        Err(error) => diagnostics.push(error),
+    if let Ok(options) = Options::try_parse_from(format!("bfxc {}", String::from_utf8_lossy(source)).split(' ')) {
+        _ = jobs(&options);
     }
-    for diagnostic in diagnostics.iter().chain(&warnings.take()) {
+    let job = &JOBS[usize::from(choice) % JOBS.len()];
+    let (mut sources, mut findings) = (Sources::default(), Findings::default());
+    if let Some(dialects::Parsed { mut program, memory }) =
+        dialects::parse(job.source.name(), source, &job.language, &OneFile(source), &mut sources, &mut findings)
+    {
+        let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, &sources).unwrap();
+        let (cells, tally) = (program.cells, passes::Tally::default());
+        passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
+        assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
+        let module = lower::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering);
+        assert!(module.runtime_calls().contains("bfx_start") && findings.errors.is_empty());
+    }
+    for diagnostic in findings.into_diagnostics() {
         assert!(diagnostic.span.is_some() || diagnostic.message.ends_with("not shown"));
         assert!(!diagnostic.render(&sources).is_empty());
     }

@@ -29,14 +29,14 @@ mod tests;
 
 pub use driver::{Compilation, Message, Options, compile, run};
 
-use diagnostics::{Result, Warnings};
+use diagnostics::{Findings, Result};
 use dialects::FileSystem;
 use driver::Job;
-use observer::Observer;
+use observer::{Judge, Observer};
 use source::Sources;
 use toolchain::{Emit, Product};
 
-/// The pipeline. It gives the output, unless the job is only to check the source.
+/// The pipeline. It gives the output, unless it has reported an error or is only to check the source.
 fn build(
     job: &Job,
     source: &[u8],
@@ -44,14 +44,16 @@ fn build(
     sources: &mut Sources,
     observer: &dyn Observer,
 ) -> Result<Option<Product>> {
-    job.slips().into_iter().for_each(|slip| observer.warn(slip));
-    let mut warnings = Warnings::default();
-    let parse = || dialects::parse(job.source_name(), source, &job.language, files, sources, &mut warnings);
+    let judge = Judge::new(observer, job.toolchain.warnings);
+    let observer: &dyn Observer = &judge;
+    job.slips().iter().for_each(|slip| observer.tell(slip));
+    let mut findings = Findings::default();
+    let parse = || dialects::parse(job.source.name(), source, &job.language, files, sources, &mut findings);
     let parsed = observer.phase("parse", parse);
-    warnings.take().iter().for_each(|warning| observer.report(warning, sources));
-    let dialects::Parsed { mut program, memory } = parsed?;
+    findings.into_diagnostics().iter().for_each(|finding| observer.report(finding, sources));
+    let Some(dialects::Parsed { mut program, memory }) = parsed else { return Ok(None) };
     let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, sources)?;
-    if job.only_checks() {
+    if job.only_checks() || judge.has_failed() {
         return Ok(None);
     }
 
@@ -67,5 +69,6 @@ fn build(
         observer.phase("lower", || lower::lower(&program, &*memory, inspection.as_ref(), sources, &job.lowering));
     observer.detail(&|| format!("{} functions of size {}", module.functions.len(), module.size()));
     drop(program);
-    toolchain::build(module, &job.toolchain, observer).map(Some)
+    let product = toolchain::build(module, &job.toolchain, observer)?;
+    Ok((!judge.has_failed()).then_some(product))
 }

@@ -1,16 +1,16 @@
 //! How a compilation tells its caller what is going on. It prints nothing by itself.
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Severity};
 use crate::source::Sources;
 use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 pub trait Observer: Sync {
     fn report(&self, diagnostic: &Diagnostic, sources: &Sources);
     /// What the C compiler or the linker printed, although it succeeded.
     fn tool_said(&self, messages: &str) {
-        let warning = Diagnostic::warning("the C compiler or the linker has warnings");
-        self.report(&Diagnostic { details: messages.to_owned(), ..warning }, &Sources::default());
+        self.report(&Diagnostic::of_tool(messages), &Sources::default());
     }
     fn begin_phase(&self, _name: &'static str) {}
     /// One of the phase's pieces of work is done.
@@ -20,9 +20,9 @@ pub trait Observer: Sync {
 }
 
 impl dyn Observer + '_ {
-    /// A warning that has no place in the source.
-    pub fn warn(&self, warning: Diagnostic) {
-        self.report(&warning, &Sources::default());
+    /// For a message that has no place in the source.
+    pub fn tell(&self, diagnostic: &Diagnostic) {
+        self.report(diagnostic, &Sources::default());
     }
 
     pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
@@ -39,5 +39,61 @@ impl dyn Observer + '_ {
             let words: Vec<_> = words.map(|word| word.to_string_lossy()).collect();
             shlex::try_join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
         });
+    }
+}
+
+/// What `-w` and `-Werror` make of warnings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Warnings {
+    Shown,
+    Hidden,
+    Fatal,
+}
+
+/// Passes on all that it is told, with the rule for warnings applied, and keeps the verdict.
+pub struct Judge<'a> {
+    inner: &'a dyn Observer,
+    warnings: Warnings,
+    has_failed: AtomicBool,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(inner: &'a dyn Observer, warnings: Warnings) -> Self {
+        Self { inner, warnings, has_failed: AtomicBool::new(false) }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
+    }
+}
+
+impl Observer for Judge<'_> {
+    fn report(&self, diagnostic: &Diagnostic, sources: &Sources) {
+        let severity = match (diagnostic.severity, self.warnings) {
+            (Severity::Warning, Warnings::Hidden) => return,
+            (Severity::Warning, Warnings::Fatal) => Severity::Error,
+            (severity, _) => severity,
+        };
+        self.has_failed.fetch_or(severity != Severity::Warning, Ordering::Relaxed);
+        self.inner.report(&Diagnostic { severity, ..diagnostic.clone() }, sources);
+    }
+
+    /// The C compiler gets `-Werror` itself, and as with clang, a linker's warnings stay warnings.
+    fn tool_said(&self, messages: &str) {
+        if self.warnings != Warnings::Hidden {
+            self.inner.tool_said(messages);
+        }
+    }
+
+    fn begin_phase(&self, name: &'static str) {
+        self.inner.begin_phase(name);
+    }
+
+    fn advance(&self, total: usize) {
+        self.inner.advance(total);
+    }
+
+    fn detail(&self, text: &dyn Fn() -> String) {
+        self.inner.detail(text);
     }
 }

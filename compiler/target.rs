@@ -1,6 +1,6 @@
 //! The machines that bfxc compiles for.
 
-use crate::diagnostics::{Diagnostic, Result, nearest};
+use crate::diagnostics::{Diagnostic, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum System {
@@ -20,6 +20,16 @@ impl System {
         }
     }
 
+    /// What else people call it.
+    fn nicknames(self) -> &'static [&'static str] {
+        match self {
+            Self::Linux => &[],
+            Self::Wasi => &["wasm", "webassembly", "emscripten"],
+            Self::Windows => &["win32", "win64", "msvc"],
+            Self::Darwin => &["apple", "mac", "osx"],
+        }
+    }
+
     /// The words for it in a triple, without their version numbers.
     fn spellings(self) -> &'static [&'static str] {
         match self {
@@ -30,6 +40,9 @@ impl System {
         }
     }
 }
+
+/// Words that are less alike than this have nothing to do with each other.
+const ALIKE: f64 = 0.8;
 
 /// The architecture, and the other words without their version numbers.
 fn words_of(triple: &str) -> (&str, Vec<&str>) {
@@ -160,9 +173,23 @@ impl Target {
 
     pub fn named(name: &str) -> Result<&'static Self> {
         TARGETS.iter().find(|target| target.is_spelt(&name.to_ascii_lowercase())).ok_or_else(|| {
-            let names = nearest(name, TARGETS.iter().map(|target| target.name));
-            Diagnostic::usage(format!("unknown target `{name}`")).hint(format!("{names}; --list-targets shows all"))
+            let hint = format!("the nearest is `{}`; --list-targets shows all", Self::nearest(name).name);
+            Diagnostic::usage(format!("unknown target `{name}`")).hint(hint)
         })
+    }
+
+    /// Each word of the name counts for the targets that have one like it. The system counts most.
+    fn nearest(name: &str) -> &'static Self {
+        let name = name.to_ascii_lowercase();
+        let likeness = |known: &[&str]| {
+            let pairs = name.split(['-', '/', ' ']).flat_map(|word| known.iter().map(move |other| (word, other)));
+            pairs.map(|(word, other)| strsim::jaro_winkler(word, other)).filter(|&it| it > ALIKE).fold(0.0, f64::max)
+        };
+        let score = |target: &Self| {
+            2.0 * likeness(&[target.system.spellings(), target.system.nicknames()].concat())
+                + likeness(target.architectures)
+        };
+        TARGETS.iter().fold(&TARGETS[0], |best, target| if score(target) > score(best) { target } else { best })
     }
 
     /// Whether a compiler's triple has this architecture and system, whatever its vendor is.

@@ -81,7 +81,7 @@ fn brainfuck_plus_plus_has_a_sound_backtrace() {
     debug("p.bpp", "{>\n+^\n}\n(>4^)\n", &commands, &expected);
 }
 
-#[cfg(feature = "llvm")]
+#[cfg(feature = "any-llvm")]
 #[test]
 fn the_variables_are_locals() {
     let script = "bfxc -g p.b; gdb -nx -batch -ex 'break p.b:2' -ex run -ex 'info locals' p";

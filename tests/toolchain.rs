@@ -128,7 +128,7 @@ fn gnu_ld_links_for_risc_v() {
     assert_eq!(with_natives().sh(script).text(), "A");
 }
 
-#[cfg(all(feature = "llvm", target_arch = "x86_64"))]
+#[cfg(all(feature = "any-llvm", target_arch = "x86_64"))]
 #[test]
 fn a_cpu_that_only_gcc_knows_is_refused() {
     with_natives().sh("bfxc --target-cpu nano a.bfpp n.c").fails(2, "unknown CPU `nano`");
@@ -149,7 +149,7 @@ fn no_output_replaces_the_users_work() {
 
 #[test]
 fn every_output_replaces_itself_and_an_empty_file() {
-    let kinds = if cfg!(feature = "llvm") { "exe obj asm c ir llvm-ir" } else { "exe obj asm c ir" };
+    let kinds = if cfg!(feature = "any-llvm") { "exe obj asm c ir llvm-ir" } else { "exe obj asm c ir" };
     let script = format!(
         "touch a a.o a.s a.c a.ir a.ll
          for file in a.b a.sful a.bf++ a.bflx; do for kind in {kinds}; do bfxc --eval-steps 0 --emit $kind $file; done; done

@@ -2,7 +2,7 @@
 
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
 use super::{Dialect, Language, Parsed, slips};
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Block, Cells, Check, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
 use crate::memory::tape::{self, Tape};
 use crate::probes::DumpPlace;
@@ -54,17 +54,18 @@ fn commands<'a>(file: &'a SourceFile, language: &Language) -> impl Iterator<Item
     })
 }
 
-/// Finds a bracket error in a huge source before any memory goes into its ops.
-fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>) -> Result<()> {
+/// Finds the bracket errors of a huge source before any memory goes into its ops.
+fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>, findings: &mut Findings) -> Result<()> {
     let mut nest = Nest::<()>::default();
     for (command, span, _) in commands {
         match command {
             b'[' => nest.begin('[', span, ())?,
-            b']' => drop(nest.end(']', span)?),
+            b']' => drop(nest.end(']', span, findings)?),
             _ => {}
         }
     }
-    nest.finish().map(drop)
+    nest.finish(findings)?;
+    findings.stop_at_errors()
 }
 
 /// A command and the length of its run, or `[` and the number of a loop's body.
@@ -79,12 +80,12 @@ struct Translator<'a> {
     known_bodies: Option<HashMap<Vec<Item>, usize>>,
 }
 
-pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
+pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) -> Result<Parsed> {
     let is_bfpp = language.dialect == Dialect::Bfpp;
     if !is_bfpp && !language.is_named && !language.has_bang_input {
-        slips::warn_of_bfpp_in_brainfuck(file, warnings);
+        slips::warn_of_bfpp_in_brainfuck(file, findings);
     }
-    check_brackets(commands(file, language))?;
+    check_brackets(commands(file, language), findings)?;
     let memory = tape_of(language);
     let keeps_places = language.probes.explains || language.probes.needs_markers();
     let tells_equal_ops_apart = memory != Tape::Endless || language.refuses_overflow || language.is_unicode;
@@ -100,13 +101,13 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
                 if language.probes.needs_markers() {
                     nest.push(((b']', 1), span));
                 }
-                let (items, open) = nest.end(']', span)?;
+                let (items, open) = nest.close().expect("the brackets have been checked");
                 nest.push(((b'[', translator.number_of_body(items)), open.span));
             }
             _ => nest.push(((command, length), span)),
         }
         if command == b'!' && std::mem::take(&mut lacks_natives) {
-            warnings.add(|| {
+            findings.warn(|| {
                 Diagnostic::warning("`!` calls a native function, but none is bound")
                     .at(span)
                     .hint("name a C file that defines `bfx_setup`, or use --native '1=int toupper(int)'")
@@ -115,7 +116,7 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     }
     let set_up =
         language.has_natives.then(|| Kind::from(Invocation::of(&tape::SET_UP_NATIVES)).at(file.span(file.start)));
-    let main = set_up.into_iter().chain(translator.ops(&nest.finish()?)).collect();
+    let main = set_up.into_iter().chain(translator.ops(&nest.finish(findings)?)).collect();
     let given_input = split_at_bang(file, language).1.to_vec();
     let program = Program { tells_equal_ops_apart, given_input, ..Program::new(cells, main) };
     Ok(Parsed { program, memory: Box::new(memory) })

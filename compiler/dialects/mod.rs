@@ -10,7 +10,7 @@ mod slips;
 
 pub use sful::FileSystem;
 
-use crate::diagnostics::{Result, Warnings};
+use crate::diagnostics::Findings;
 use crate::ir::{Eof, Op, Program};
 use crate::memory::Memory;
 use crate::probes;
@@ -94,21 +94,23 @@ pub struct Parsed {
     pub memory: Box<dyn Memory>,
 }
 
+/// It gives nothing if there is an error among the findings.
 pub fn parse(
     path: &Path,
     bytes: &[u8],
     language: &Language,
     files: &dyn FileSystem,
     sources: &mut Sources,
-    warnings: &mut Warnings,
-) -> Result<Parsed> {
+    findings: &mut Findings,
+) -> Option<Parsed> {
     let legacy = if language.dialect == Dialect::Sful { Legacy::Windows1252 } else { Legacy::Bytes };
     sources.add(path.display().to_string(), bytes, legacy);
     let file = &sources.files[0];
-    match language.dialect {
-        Dialect::Bf | Dialect::Bfpp => brainfuck::parse(file, language, warnings),
-        Dialect::Bflx | Dialect::Bflx1 | Dialect::Bflx2 => bflx::parse(file, language, warnings),
-        Dialect::SelfModifying => self_modifying::parse(file, language, warnings),
-        Dialect::Sful => sful::parse(path, language, files, sources, warnings),
-    }
+    let parsed = match language.dialect {
+        Dialect::Bf | Dialect::Bfpp => brainfuck::parse(file, language, findings),
+        Dialect::Bflx | Dialect::Bflx1 | Dialect::Bflx2 => bflx::parse(file, language, findings),
+        Dialect::SelfModifying => self_modifying::parse(file, language, findings),
+        Dialect::Sful => sful::parse(path, language, files, sources, findings),
+    };
+    parsed.map_err(|error| findings.errors.push(error)).ok()
 }

@@ -1,6 +1,6 @@
 //! What the front ends share: brackets, and runs of one command.
 
-use crate::diagnostics::{Diagnostic, Result};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Cells, Expr, Kind, Place};
 use crate::source::Span;
 
@@ -24,15 +24,19 @@ pub struct Open<T, Extra> {
     outer_items: Vec<T>,
 }
 
+type Closed<T, Extra> = (Vec<T>, Open<T, Extra>);
+
 /// Collects the items of nested blocks without recursion.
 pub struct Nest<T, Extra = ()> {
     items: Vec<T>,
     pub open: Vec<Open<T, Extra>>,
+    /// The closers of the brackets that an error has already named.
+    excused: Vec<char>,
 }
 
 impl<T, Extra> Default for Nest<T, Extra> {
     fn default() -> Self {
-        Self { items: Vec::new(), open: Vec::new() }
+        Self { items: Vec::new(), open: Vec::new(), excused: Vec::new() }
     }
 }
 
@@ -53,29 +57,39 @@ impl<T, Extra> Nest<T, Extra> {
         Ok(())
     }
 
-    /// Gives the items since the partner of `closer`, and that partner.
-    pub fn end(&mut self, closer: char, span: Span) -> Result<(Vec<T>, Open<T, Extra>)> {
-        let opener = partner(closer);
-        match self.open.pop() {
-            Some(mut open) if open.bracket == opener => {
-                Ok((std::mem::replace(&mut self.items, std::mem::take(&mut open.outer_items)), open))
-            }
-            Some(Open { bracket, .. }) => {
-                Err(Diagnostic::error(format!("this `{closer}` crosses an open `{bracket}`"))
-                    .at(span)
-                    .hint(format!("close the `{bracket}` with `{}` first", partner(bracket))))
-            }
-            None => Err(Diagnostic::error(format!("this `{closer}` has no `{opener}` before it"))
-                .at(span)
-                .hint(format!("remove it, or add the `{opener}` that it should close"))),
-        }
+    /// Closes the innermost bracket. It gives the items since then, and that bracket.
+    pub fn close(&mut self) -> Option<Closed<T, Extra>> {
+        let mut open = self.open.pop()?;
+        Some((std::mem::replace(&mut self.items, std::mem::take(&mut open.outer_items)), open))
     }
 
-    pub fn finish(self) -> Result<Vec<T>> {
-        let Some(Open { bracket, span, .. }) = self.open.last() else { return Ok(self.items) };
-        Err(Diagnostic::error(format!("this `{bracket}` is never closed"))
-            .at(*span)
-            .hint(format!("add a `{}` where it should end", partner(*bracket))))
+    /// Closes the partner of `closer`, if it has one. One slip earns one error.
+    pub fn end(&mut self, closer: char, span: Span, findings: &mut Findings) -> Result<Option<Closed<T, Extra>>> {
+        let opener = partner(closer);
+        if self.innermost() == Some(opener) {
+            return Ok(self.close());
+        }
+        if self.excused.pop_if(|excused| *excused == closer).is_some() {
+            return Ok(None);
+        }
+        let partner_depth = self.open.iter().rposition(|open| open.bracket == opener);
+        let (Some(depth), Some(bracket)) = (partner_depth, self.innermost()) else {
+            let error = Diagnostic::error(format!("this `{closer}` has no `{opener}` before it")).at(span);
+            findings.error(error.hint(format!("remove it, or add the `{opener}` that it should close")))?;
+            return Ok(None);
+        };
+        let error = Diagnostic::error(format!("this `{closer}` crosses an open `{bracket}`")).at(span);
+        findings.error(error.hint(format!("close the `{bracket}` with `{}` first", partner(bracket))))?;
+        self.excused.extend(self.open.drain(depth + 1..).map(|open| partner(open.bracket)));
+        Ok(self.close())
+    }
+
+    pub fn finish(self, findings: &mut Findings) -> Result<Vec<T>> {
+        for Open { bracket, span, .. } in self.open {
+            let error = Diagnostic::error(format!("this `{bracket}` is never closed")).at(span);
+            findings.error(error.hint(format!("add a `{}` where it should end", partner(bracket))))?;
+        }
+        Ok(self.items)
     }
 }
 

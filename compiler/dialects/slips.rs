@@ -1,10 +1,10 @@
 //! Warnings of what is legal, but is seldom what its author meant.
 
-use crate::diagnostics::{Diagnostic, Warnings};
+use crate::diagnostics::{Diagnostic, Findings};
 use crate::source::SourceFile;
 
 /// A Brainfuck file in which all prose follows a `;`, and which BFPP would read differently.
-pub fn warn_of_bfpp_in_brainfuck(file: &SourceFile, warnings: &mut Warnings) {
+pub fn warn_of_bfpp_in_brainfuck(file: &SourceFile, findings: &mut Findings) {
     let (mut is_in_comment, mut first_difference) = (false, None);
     for (offset, byte) in file.bytes() {
         is_in_comment = byte != b'\n' && (is_in_comment || byte == b';');
@@ -19,7 +19,7 @@ pub fn warn_of_bfpp_in_brainfuck(file: &SourceFile, warnings: &mut Warnings) {
     let Some((offset, is_in_comment)) = first_difference else { return };
     let (command, span) = (char::from(file.text[offset]), file.span(offset));
     let meaning = if is_in_comment { "runs, although it follows a `;`" } else { "is a comment" };
-    warnings.add(|| {
+    findings.warn(|| {
         Diagnostic::warning(format!("this file looks like BFPP, but is read as Brainfuck, where `{command}` {meaning}"))
             .at(span)
             .hint("add `--dialect bfpp`, or `--dialect bf` if it is Brainfuck")
@@ -48,27 +48,27 @@ impl BflxSlips {
         }
     }
 
-    pub fn report(self, file: &SourceFile, quote: char, write: char, warnings: &mut Warnings) {
+    pub fn report(self, file: &SourceFile, quote: char, write: char, findings: &mut Findings) {
         if let Some(offset) = self.wrong_quote {
             let warning = Diagnostic::warning("this quote starts no literal, so the text after it runs as code");
-            warnings.add(|| warning.at(file.span(offset)).hint(format!("a literal is written {quote}so{quote}")));
+            findings.warn(|| warning.at(file.span(offset)).hint(format!("a literal is written {quote}so{quote}")));
         }
         if let Some(offset) = self.first_dot.filter(|_| !self.has_write) {
             let warning = Diagnostic::warning("`.` is a comment in BFLX, and this program writes nothing");
-            warnings.add(|| warning.at(file.span(offset)).hint(format!("`{write}` writes a byte, and `?` reads one")));
+            findings.warn(|| warning.at(file.span(offset)).hint(format!("`{write}` writes a byte, and `?` reads one")));
         }
     }
 }
 
 /// For a `\x` at this offset, whose one digit is followed by another.
-pub fn warn_of_long_hex_escape(file: &SourceFile, offset: usize, warnings: &mut Warnings) {
+pub fn warn_of_long_hex_escape(file: &SourceFile, offset: usize, findings: &mut Findings) {
     if let Some(&[first, second]) = file.text.get(offset + 2..offset + 4)
         && second.is_ascii_hexdigit()
     {
         let (first, second) = (char::from(first), char::from(second));
         let warning = Diagnostic::warning(format!("`\\x` takes one digit, so the `{second}` after it is text"));
         let hint = format!("write `\\X{first}{second}` for one byte, or `\\X0{first}{second}` for two");
-        warnings.add(|| warning.at(file.span(offset)).hint(hint));
+        findings.warn(|| warning.at(file.span(offset)).hint(hint));
     }
 }
 

@@ -6,8 +6,8 @@ use super::output::{deliver_product, print};
 use super::overwrite::protect_existing_files;
 use super::reporter::Reporter;
 use super::run::run_program;
-use super::{Job, Options, on_large_stack, signals};
-use crate::diagnostics::{Result, Severity};
+use super::{Job, Options, inputs, on_large_stack, rule, signals};
+use crate::diagnostics::Result;
 use crate::observer::Observer;
 use crate::source::Sources;
 use std::process::ExitCode;
@@ -17,26 +17,40 @@ use std::process::ExitCode;
 /// Like the command, it prints to stderr and handles the signals that end a process. With `--run`
 /// on Linux, the program replaces the process.
 pub fn run(options: Options) -> ExitCode {
-    let (reporter, mut sources) = (Reporter::new(&options), Sources::default());
-    let result = on_large_stack(|| match information(&options) {
-        Some(text) => print(&text).map(|()| ExitCode::SUCCESS),
-        None => execute(&Job::new(options)?, &mut sources, &reporter),
+    let reporter = Reporter::new(options.color, options.message_format, options.verbose);
+    let result = on_large_stack(|| {
+        if let Some(text) = information(&options) {
+            return print(&text).map(|()| None);
+        }
+        signals::watch();
+        let mut status_of_run = None;
+        for job in inputs::jobs(&options)? {
+            let mut sources = Sources::default();
+            let result = job.and_then(|job| execute(&job, &mut sources, &reporter));
+            status_of_run = result.inspect_err(|error| reporter.report(error, &sources)).unwrap_or_default();
+        }
+        Ok(status_of_run)
     });
     reporter.end_progress();
-    result.unwrap_or_else(|error| {
-        reporter.report(&error, &sources);
-        ExitCode::from(if error.severity == Severity::Usage { 2 } else { 1 })
-    })
+    let status_of_run = result.inspect_err(|error| reporter.report(error, &Sources::default())).unwrap_or_default();
+    status_of_run.unwrap_or(reporter.status().into())
 }
 
-fn execute(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<ExitCode> {
-    signals::watch();
+/// Gives the program's status, if it has run.
+fn execute(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Option<ExitCode>> {
     let files = Files::new(job)?;
-    let source = files.read_source(job)?;
+    let source = files.read_source(&job.source)?;
     protect_existing_files(job)?;
     reporter.start_progress();
-    let Some(product) = crate::build(job, &source, &files, sources, reporter)? else { return Ok(ExitCode::SUCCESS) };
+    let Some(product) = crate::build(job, &source, &files, sources, reporter)? else { return Ok(None) };
+    if job.output_file().is_none() {
+        reporter.end_progress();
+    }
+    let rule = rule::text(job, &files.paths_read(), &product.headers)?;
+    deliver_product(&product, rule.as_deref(), job)?;
+    if !job.runs {
+        return Ok(None);
+    }
     reporter.end_progress();
-    deliver_product(&product, job)?;
-    if job.runs { run_program(&product.bytes, job.toolchain.target, reporter) } else { Ok(ExitCode::SUCCESS) }
+    run_program(&product.bytes, job.toolchain.target, reporter).map(Some)
 }

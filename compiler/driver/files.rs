@@ -1,23 +1,25 @@
 //! Reads the input files, and sees to it that the output is none of them.
 
-use super::job::{Job, STANDARD_STREAM};
+use super::job::{Job, Source};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::FileSystem;
 use crate::source::MAX_SOURCE_SIZE;
 use same_file::Handle;
+use std::cell::RefCell;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 pub struct Files {
-    /// The regular file that the output would replace.
-    replaced: Option<Handle>,
+    /// The regular files that the output and the rule would replace.
+    replaced: Vec<Handle>,
+    paths_read: RefCell<Vec<PathBuf>>,
 }
 
 impl Files {
     pub fn new(job: &Job) -> Result<Self> {
-        let output = job.output_file().filter(|path| path.is_file());
-        let files = Self { replaced: output.and_then(|path| Handle::from_path(path).ok()) };
+        let outputs = job.output_file().into_iter().chain(job.rule_file.as_deref()).filter(|path| path.is_file());
+        let files = Self { replaced: outputs.flat_map(Handle::from_path).collect(), ..Self::default() };
         for input in job.toolchain.user_files().iter().chain(&job.toolchain.scripts) {
             if input.metadata().map_err(|error| Diagnostic::io("read", input, &error))?.is_file() {
                 files.refuse_as_output(Handle::from_path(input), input)?;
@@ -26,16 +28,24 @@ impl Files {
         Ok(files)
     }
 
-    pub fn read_source(&self, job: &Job) -> Result<Vec<u8>> {
-        if job.source != Path::new(STANDARD_STREAM) {
-            return self.read(&job.source);
+    pub fn read_source(&self, source: &Source) -> Result<Vec<u8>> {
+        match source {
+            Source::File(path) => self.read(path),
+            Source::Code(code) => Ok(code.clone()),
+            Source::StandardInput => {
+                self.refuse_as_output(Handle::stdin(), source.name())?;
+                read_limited(std::io::stdin(), source.name())
+            }
         }
-        self.refuse_as_output(Handle::stdin(), job.source_name())?;
-        read_limited(std::io::stdin(), job.source_name())
+    }
+
+    /// The source and its includes.
+    pub fn paths_read(&self) -> Vec<PathBuf> {
+        self.paths_read.borrow().clone()
     }
 
     fn refuse_as_output(&self, input: std::io::Result<Handle>, path: &Path) -> Result<()> {
-        if self.replaced.is_some() && input.ok() == self.replaced {
+        if input.is_ok_and(|input| self.replaced.contains(&input)) {
             let message = format!("the output would overwrite the input `{}`", path.display());
             return Err(Diagnostic::usage(message).hint("choose another name with -o"));
         }
@@ -69,6 +79,7 @@ impl FileSystem for Files {
     fn read(&self, path: &Path) -> Result<Vec<u8>> {
         let file = std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))?;
         self.refuse_as_output(file.try_clone().and_then(Handle::from_file), path)?;
+        self.paths_read.borrow_mut().push(path.to_owned());
         read_limited(file, path)
     }
 }

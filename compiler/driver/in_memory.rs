@@ -1,6 +1,8 @@
 //! The compiler as a function, for build scripts and editors.
 
 use super::files::{Files, refuse_if_too_large};
+use super::job::Source;
+use super::reporter::usage_error;
 use super::{Job, Options, on_large_stack};
 use crate::diagnostics::{Diagnostic, Result, Severity};
 use crate::observer::Observer;
@@ -85,21 +87,19 @@ pub fn compile(name: impl AsRef<Path>, source: impl AsRef<[u8]>, flags: &[&str])
         crate::build(&job, source, &Files::default(), &mut sources, &collector)
     });
     let product = result.inspect_err(|error| collector.report(error, &sources)).ok().flatten();
-    let (output, companion) = product.map_or((None, None), |Product { bytes, companion }| (Some(bytes), companion));
+    let (output, companion) = product.map_or((None, None), |Product { bytes, companion, .. }| (Some(bytes), companion));
     Compilation { output, companion, messages: collector.0.into_inner().unwrap_or_else(PoisonError::into_inner) }
 }
 
 fn job(name: &Path, flags: &[&str]) -> Result<Job> {
     let no_output = || Diagnostic::usage("these flags ask for something else than a compilation");
     // The name may look like a flag.
-    let mut options = Options::try_parse_from([&["bfxc", "source"], flags].concat()).map_err(|error| {
-        let text = error.to_string();
-        let cause = text.split("\n\n").next().and_then(|cause| cause.strip_prefix("error: "));
-        cause.map_or_else(no_output, Diagnostic::usage)
-    })?;
-    if options.run || options.asks_for_information() {
+    let mut options = Options::try_parse_from([&["bfxc", "source"], flags].concat())
+        .map_err(|error| usage_error(&error).unwrap_or_else(no_output))?;
+    let writes_rule = options.writes_rule || options.rule_file.is_some();
+    if options.run || options.asks_for_information() || writes_rule || !options.code.is_empty() {
         return Err(no_output());
     }
-    options.source = Some(name.to_owned());
-    Job::new(options)
+    let native_files = options.files.split_off(1);
+    Job::new(&options, Source::at(name.to_owned()), &native_files)
 }

@@ -1,11 +1,14 @@
 //! One compilation, with its options checked against each other and their defaults settled.
 
-use super::names;
-use super::options::{Options, Overflow, Underscore};
-use crate::backend::{self, Backend};
+use super::inputs::is_script;
+use super::options::{Level, Options};
+use super::output::is_stream;
+use super::{conflicts, language, names};
+use crate::backend::Backend;
 use crate::diagnostics::{Diagnostic, Result};
-use crate::dialects::{Dialect, Language};
-use crate::probes::{DumpPlace, Request, Steps};
+use crate::dialects::Language;
+use crate::observer::Warnings;
+use crate::probes::Steps;
 use crate::target::{System, TARGETS, Target};
 use crate::toolchain::{self, Emit, Natives};
 use crate::{lower, natives, passes};
@@ -13,13 +16,41 @@ use std::path::{Path, PathBuf};
 
 pub const STANDARD_STREAM: &str = "-";
 
+pub enum Source {
+    File(PathBuf),
+    StandardInput,
+    /// The text of `-e`.
+    Code(Vec<u8>),
+}
+
+impl Source {
+    pub fn at(path: PathBuf) -> Self {
+        if path == Path::new(STANDARD_STREAM) { Self::StandardInput } else { Self::File(path) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::StandardInput => Path::new("<stdin>"),
+            Self::Code(_) => Path::new("<command line>"),
+        }
+    }
+}
+
 pub struct Job {
-    pub source: PathBuf,
+    pub source: Source,
     /// `None` when the program is only checked or run.
     pub output: Option<PathBuf>,
     pub has_default_output: bool,
     /// Where a header or type declarations go.
     pub companion: Option<PathBuf>,
+    /// Where the rule for make goes.
+    pub rule_file: Option<PathBuf>,
     pub runs: bool,
     pub language: Language,
     pub passes: passes::Settings,
@@ -28,42 +59,53 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn new(options: Options) -> Result<Self> {
-        let source = options.source.clone().unwrap_or_default();
-        let (language, target) = (language(&options, &source)?, target(&options)?);
-        check_combinations(&options)?;
-        let Options { max_memory, emit, has_debug_info, .. } = options;
-        let level = options.level.unwrap_or(2);
-        let has_default_output = options.output.is_none();
-        let default_output = || (!options.run).then(|| names::default_output(&source, emit, target));
-        let output = options.output.or_else(default_output).filter(|_| !options.check);
+    pub fn new(options: &Options, source: Source, native_files: &[PathBuf]) -> Result<Self> {
+        let target = target(options)?;
+        let language = language::of(options, &source, native_files, target)?;
+        conflicts::refuse(options, native_files)?;
+        let Options { max_memory, emit, has_debug_info, .. } = *options;
+        let is_for_size = options.level == Some(Level::Size);
+        let level = if let Some(Level::Speed(level)) = options.level { level } else { 2 };
+        let default_output = || (!options.run).then(|| names::default_output(source.path(), emit, target));
+        let output = options.output.clone().or_else(default_output).filter(|_| !options.check);
+        let rule_file = rule_file(options, output.as_deref())?;
         let name = match (&output, emit) {
             (Some(output), Emit::Lib) => toolchain::identifier(&names::library_name(output)),
-            _ => shown_name(&source).file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            _ => source.name().file_name().unwrap_or_default().to_string_lossy().into_owned(),
         };
-        let (scripts, files) = options.inputs.into_iter().partition(|path| is_script(path));
+        let (scripts, files) = native_files.iter().cloned().partition(|path| is_script(path));
         let natives = Natives {
             files,
-            bindings: options.bindings,
-            libraries: options.libraries,
-            library_folders: options.library_folders,
-            include_folders: options.include_folders,
+            bindings: options.bindings.clone(),
+            c_flags: options.c_flags.clone(),
+            libraries: options.libraries.clone(),
+            library_folders: options.library_folders.clone(),
+            include_folders: options.include_folders.clone(),
+            is_static: options.is_static,
         };
         let toolchain = toolchain::Settings {
             emit,
             backend: options.backend.unwrap_or(Backend::DEFAULT),
             level,
+            is_for_size,
+            warnings: match (options.hides_warnings, options.fails_on_warnings) {
+                (true, _) => Warnings::Hidden,
+                (false, Some(true)) => Warnings::Fatal,
+                _ => Warnings::Shown,
+            },
+            lists_headers: rule_file.is_some(),
             has_debug_info,
             is_stepped: language.probes.steps != Steps::Nowhere,
             target,
-            wants_musl: options.target.is_some_and(|name| name.to_ascii_lowercase().contains("musl")),
-            cpu: options.target_cpu,
+            wants_musl: options.target.as_ref().is_some_and(|name| name.to_ascii_lowercase().contains("musl")),
+            cpu: options.target_cpu.clone(),
             natives: (language.has_natives && !emit.is_for_web()).then_some(natives),
             scripts,
             name,
         };
         Ok(Self {
-            has_default_output,
+            has_default_output: options.output.is_none(),
+            rule_file,
             companion: output.as_deref().and_then(|output| names::companion(output, emit)),
             output,
             source,
@@ -71,8 +113,13 @@ impl Job {
             language,
             passes: passes::Settings {
                 level,
+                is_for_size,
                 inlines: !has_debug_info,
-                largest_unshared: if level < 3 { 20_000 } else { 400_000 },
+                largest_unshared: match level {
+                    _ if is_for_size => 0,
+                    3 => 400_000,
+                    _ => 20_000,
+                },
                 eval_steps: options.eval_steps,
                 max_memory,
             },
@@ -82,6 +129,7 @@ impl Job {
                 drops_carriage_returns: options.crlf,
                 is_paged: toolchain.is_paged(),
                 optimises: level > 0,
+                is_for_size,
                 has_lines: has_debug_info,
                 burns_fuel: emit.is_for_web(),
                 symbol_prefix: toolchain.symbol_prefix(),
@@ -97,11 +145,6 @@ impl Job {
     /// The output, unless that is the standard output.
     pub fn output_file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM))
-    }
-
-    /// What messages call the source.
-    pub fn source_name(&self) -> &Path {
-        shown_name(&self.source)
     }
 
     /// The warnings that the command line alone earns.
@@ -120,91 +163,18 @@ impl Job {
     }
 }
 
-fn shown_name(source: &Path) -> &Path {
-    if source == Path::new(STANDARD_STREAM) { Path::new("<stdin>") } else { source }
-}
-
-fn is_script(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mjs") || ending.eq_ignore_ascii_case("js"))
-}
-
-fn dialect(options: &Options, source: &Path) -> Result<Dialect> {
-    let hint = "name the language with --dialect: bf, bflx, sful, bfpp or bf++";
-    options.dialect.or_else(|| Dialect::of_file(source)).ok_or_else(|| {
-        if source == Path::new(STANDARD_STREAM) {
-            Diagnostic::usage("standard input has no file ending to tell its language by").hint(hint)
-        } else {
-            Diagnostic::error(format!("cannot tell the language of `{}` by its ending", source.display())).hint(hint)
-        }
-    })
-}
-
-fn language(options: &Options, source: &Path) -> Result<Language> {
-    let dialect = dialect(options, source)?;
-    let restricted: [(bool, &str, &[&str]); 17] = [
-        (options.dumps.contains(&DumpPlace::Hashes), "`--dump-at #`", &["Brainfuck", "BFPP"]),
-        (options.cell_bits.is_some(), "--cell-bits", &["Brainfuck"]),
-        (options.eof.is_some(), "--eof", &["Brainfuck", "BFLX", "BFPP", "Brainfuck++"]),
-        (options.tape_size.is_some(), "--tape-size", &["Brainfuck", "BFPP"]),
-        (options.tape_wrap, "--tape-wrap", &["Brainfuck"]),
-        (options.overflow.is_some(), "--overflow", &["Brainfuck"]),
-        (options.bang_input, "--bang-input", &["Brainfuck"]),
-        (options.unicode, "--unicode", &["Brainfuck"]),
-        (options.compat, "--compat", &["BFLX", "BFPP"]),
-        (options.underscore.is_some(), "--underscore", &["Brainfuck++"]),
-        (options.trace_interpreter, "--trace-interpreter", &["Brainfuck++"]),
-        (!options.include_folders.is_empty(), "-I", &["SFUL", "BFPP"]),
-        (options.no_prelude, "--no-prelude", &["SFUL"]),
-        (!options.bindings.is_empty(), "--native", &["BFPP"]),
-        (!options.libraries.is_empty(), "-l", &["BFPP"]),
-        (!options.library_folders.is_empty(), "-L", &["BFPP"]),
-        (!options.inputs.is_empty(), "a second input file", &["BFPP"]),
-    ];
-    if let Some((_, option, titles)) =
-        restricted.iter().find(|(is_given, _, titles)| *is_given && !titles.contains(&dialect.title()))
-    {
-        return Err(Diagnostic::usage(format!("{option} does not apply to {}", dialect.title()))
-            .hint(format!("it is only for {}", titles.join(", "))));
+fn rule_file(options: &Options, output: Option<&Path>) -> Result<Option<PathBuf>> {
+    if !options.writes_rule && options.rule_file.is_none() {
+        return Ok(None);
     }
-    // Whoever links the output later may bring natives of their own.
-    let is_linked_later = dialect == Dialect::Bfpp && matches!(options.emit, Emit::C | Emit::Obj | Emit::Js);
-    Ok(Language {
-        dialect,
-        is_named: options.dialect.is_some(),
-        probes: probes(options),
-        cell_bits: options.cell_bits.unwrap_or(8),
-        eof: options.eof,
-        tape_size: options.tape_size,
-        tape_wraps: options.tape_wrap,
-        refuses_overflow: options.overflow == Some(Overflow::Error),
-        has_bang_input: options.bang_input,
-        is_unicode: options.unicode,
-        compat: options.compat,
-        underscore_inserts: options.underscore == Some(Underscore::Insert),
-        traces_interpreter: options.trace_interpreter,
-        has_prelude: !options.no_prelude,
-        has_natives: is_linked_later
-            || !(options.inputs.is_empty() && options.bindings.is_empty() && options.libraries.is_empty()),
-        include_folders: options.include_folders.clone(),
-    })
-}
-
-fn probes(options: &Options) -> Request {
-    let is_wasm = target(options).is_ok_and(|target| target.system == System::Wasi);
-    let can_be_stepped = options.has_debug_info && matches!(options.emit, Emit::Exe | Emit::Obj) && !is_wasm;
-    Request {
-        dumps: options.dumps.clone(),
-        traces: options.trace,
-        profile: options.profile.clone(),
-        summarises: options.run,
-        explains: options.has_debug_info,
-        // Whoever names a level beside -g wants its speed, as for perf.
-        steps: match options.level {
-            None if can_be_stepped => Steps::AtEachLine,
-            Some(0) if can_be_stepped => Steps::AtEachCommand,
-            _ => Steps::Nowhere,
-        },
+    let Some(output) = output.filter(|&output| !is_stream(output)) else {
+        return Err(Diagnostic::usage("a rule for make needs a file as its target").hint("name the output with -o"));
+    };
+    let rule_file = options.rule_file.clone().unwrap_or_else(|| output.with_extension("d"));
+    if rule_file == output {
+        return Err(Diagnostic::usage("the rule would overwrite the output").hint("give it another name with -MF"));
     }
+    Ok(Some(rule_file))
 }
 
 fn target(options: &Options) -> Result<&'static Target> {
@@ -225,46 +195,5 @@ fn target(options: &Options) -> Result<&'static Target> {
             Diagnostic::usage("this machine is not one of the targets")
                 .hint("use `--emit c` and build the result, or choose a --target")
         }),
-    }
-}
-
-fn check_combinations(options: &Options) -> Result<()> {
-    let refuse = |message: &str, hint| Err(Diagnostic::usage(message).hint(hint));
-    let (bindings, cell_bits) = (&options.bindings, options.cell_bits.unwrap_or(8));
-    let has_c_natives =
-        !bindings.is_empty() || !options.libraries.is_empty() || options.inputs.iter().any(|path| !is_script(path));
-    let writes_to_stdout = options.output.as_deref() == Some(Path::new(STANDARD_STREAM));
-    if let Some((_, twice)) =
-        bindings.iter().enumerate().find(|(index, new)| bindings[..*index].iter().any(|old| old.slot == new.slot))
-    {
-        refuse(&format!("--native gives slot {} twice", twice.slot), natives::FORM)
-    } else if !cfg!(feature = "llvm") && (options.backend == Some(Backend::Llvm) || options.emit == Emit::LlvmIr) {
-        Err(backend::without_llvm())
-    } else if options.emit == Emit::LlvmIr && options.backend == Some(Backend::C) {
-        refuse("the C back end cannot emit LLVM IR", "leave out `--backend c`")
-    } else if options.unicode && cell_bits < 32 {
-        refuse("--unicode needs cells that can hold any character", "add `--cell-bits 32`")
-    } else if options.tape_wrap && options.tape_size > Some(options.max_memory / u64::from(cell_bits / 8)) {
-        refuse(
-            "the ring of --tape-wrap is larger than the program's memory",
-            "lower --tape-size, or raise --max-memory",
-        )
-    } else if options.run && options.emit != Emit::Exe {
-        refuse("--run needs an executable", "leave out --emit")
-    } else if let Some(script) = options.inputs.iter().find(|path| is_script(path) && !options.emit.is_for_web()) {
-        refuse(&format!("`{}` has natives in JavaScript", script.display()), "add `--emit js` or `--emit html`")
-    } else if options.emit.is_for_web() && options.profile.is_some() {
-        refuse("a module or a page cannot write a profile", "profile the program as an executable")
-    } else if options.profile.is_some() && options.profile == options.output {
-        refuse("the profile would overwrite the program", "give --profile another name")
-    } else if options.emit.is_for_web() && has_c_natives {
-        refuse(
-            "a module or a page cannot have natives in C",
-            "write them in a .mjs file, or use `--target wasm32-wasi`",
-        )
-    } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj | Emit::Lib) {
-        refuse("`-o -` is only for text", "name a file, or add `--emit c`, `asm`, `llvm-ir` or `ir`")
-    } else {
-        Ok(())
     }
 }

@@ -2,20 +2,28 @@
 //! messages and signals.
 
 mod command;
+mod conflicts;
 mod files;
+mod habits;
+mod help;
 mod in_memory;
 mod information;
+mod inputs;
 mod job;
+mod language;
 mod names;
 mod options;
 mod output;
 mod overwrite;
 mod reporter;
+mod rule;
 mod run;
 mod signals;
 
 pub use command::run;
 pub use in_memory::{Compilation, Message, compile};
+#[cfg(any(test, fuzzing))]
+pub use inputs::jobs;
 pub use job::Job;
 pub use options::Options;
 #[cfg(test)]

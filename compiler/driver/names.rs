@@ -1,12 +1,11 @@
 //! The names of the output's files.
 
-use super::job::STANDARD_STREAM;
 use crate::target::Target;
 use crate::toolchain::Emit;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-pub fn default_output(source: &Path, emit: Emit, target: &Target) -> PathBuf {
+pub fn default_output(source: Option<&Path>, emit: Emit, target: &Target) -> PathBuf {
     let ending = match emit {
         Emit::Exe => target.executable_ending(),
         Emit::Obj => "o",
@@ -18,7 +17,7 @@ pub fn default_output(source: &Path, emit: Emit, target: &Target) -> PathBuf {
         Emit::Js => "mjs",
         Emit::Html => "html",
     };
-    let stem = source.file_stem().filter(|stem| *stem != STANDARD_STREAM);
+    let stem = source.and_then(Path::file_stem);
     let mut name = OsString::from(if emit == Emit::Lib { "lib" } else { "" });
     name.push(stem.unwrap_or(if ending.is_empty() { "a.out" } else { "a" }.as_ref()));
     if !ending.is_empty() {

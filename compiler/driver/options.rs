@@ -1,5 +1,6 @@
 //! The command line. Its comments are the text of `--help` and of the man page.
 
+use super::{habits, help, reporter};
 use crate::backend::Backend;
 use crate::dialects::Dialect;
 use crate::ir::Eof;
@@ -8,21 +9,11 @@ use crate::natives::{self, Binding};
 use crate::probes::DumpPlace;
 use crate::toolchain::Emit;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, ValueEnum, ValueHint};
+use clap::{Args, ColorChoice, Command, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-const EXAMPLES: &str = "\
-Examples:
-  bfxc -o hello hello.bflx                  Compile a program
-  bfxc --run --cell-bits 16 primes.b        Compile it and run it
-  bfxc --target aarch64-linux-gnu life.b    Compile it for another machine
-  bfxc game.bfpp natives.c -lSDL2           Link native functions
-  bfxc --emit c -o - sieve.sful             Print it as one portable C file
-
-Exit status: 0, 1 for a compile or link error, or 2 for wrong usage.
-A compiled program exits with 70 after a run-time error.";
-
+const MESSAGES: &str = "Messages";
 const LANGUAGE: &str = "Language";
 const CODE: &str = "Code generation";
 const DEBUGGING: &str = "Debugging";
@@ -45,17 +36,31 @@ pub enum Overflow {
     Error,
 }
 
-/// Compile Brainfuck, BFLX, SFUL, BFPP and Brainfuck++ into fast standalone executables
-#[derive(Debug, Parser)]
-#[command(name = "bfxc", version, after_help = EXAMPLES)]
-#[command(arg_required_else_help = true, args_override_self = true, max_term_width = 100)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Speed(u8),
+    Size,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    /// With the line of the source
+    Human,
+    /// One object a line, with severity, message, file, line, column and hint
+    Json,
+}
+
+/// Compile Brainfuck, BFLX, SFUL, BFPP and Brainfuck++ into fast executables
+#[derive(Clone, Debug, Args)]
+#[command(version, arg_required_else_help = true, args_override_self = true, max_term_width = 100)]
 pub struct Options {
-    /// The program, or `-` for standard input
-    #[arg(required_unless_present = "information", value_hint = ValueHint::FilePath)]
-    pub(super) source: Option<PathBuf>,
-    /// C, C++ and .mjs files, objects and archives with native functions (BFPP)
-    #[arg(value_name = "C_FILES", value_hint = ValueHint::FilePath)]
-    pub(super) inputs: Vec<PathBuf>,
+    /// Sources, of which each gets its own output, or `-` for standard input. For BFPP, also C, C++
+    /// and .mjs files, objects and archives with native functions
+    #[arg(value_name = "FILE", required_unless_present_any = ["information", "code"], value_hint = ValueHint::FilePath)]
+    pub(super) files: Vec<PathBuf>,
+    /// A line of the program itself, in place of a source. It is Brainfuck without --dialect
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub(super) code: Vec<OsString>,
     /// Where to write, or `-` for standard output [default: the source's stem]
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     pub(super) output: Option<PathBuf>,
@@ -68,8 +73,18 @@ pub struct Options {
     /// Only report errors and warnings
     #[arg(long, conflicts_with = "run")]
     pub(super) check: bool,
+
+    /// Print no warnings
+    #[arg(short = 'w', help_heading = MESSAGES)]
+    pub(super) hides_warnings: bool,
+    /// When messages have colours
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = MESSAGES)]
+    pub(super) color: ColorChoice,
+    /// How the compiler's messages look
+    #[arg(long, value_name = "FORM", default_value = "human", help_heading = MESSAGES)]
+    pub(super) message_format: MessageFormat,
     /// Print each outside command and the time of each phase
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = MESSAGES)]
     pub(super) verbose: bool,
 
     /// The language [default: by the file's ending]
@@ -119,10 +134,9 @@ pub struct Options {
     #[arg(long, help_heading = LANGUAGE)]
     pub(super) no_prelude: bool,
 
-    /// How much to optimise, from 0 to 3 [default: 2]
-    #[arg(short = 'O', value_name = "LEVEL")]
-    #[arg(value_parser = clap::value_parser!(u8).range(0..=3), help_heading = CODE)]
-    pub(super) level: Option<u8>,
+    /// How much to optimise, from 0 to 3, or `s` for the smallest executable [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = parse_level, help_heading = CODE)]
+    pub(super) level: Option<Level>,
     /// The budget for running the input-free start at compile time; 0 turns that off
     #[arg(long, value_name = "STEPS", default_value_t = 5_000_000, help_heading = CODE)]
     pub(super) eval_steps: u64,
@@ -174,6 +188,50 @@ pub struct Options {
     /// Print the man page
     #[arg(long, group = "information", help_heading = INFORMATION)]
     pub(super) man: bool,
+
+    // These are what `habits` respells its flags into.
+    #[arg(long = "MD", hide = true)]
+    pub(super) writes_rule: bool,
+    #[arg(long = "MF", value_name = "FILE", hide = true)]
+    pub(super) rule_file: Option<PathBuf>,
+    #[arg(long = "Werror", hide = true)]
+    pub(super) fails_on_warnings: Option<bool>,
+    #[arg(long = "static", hide = true)]
+    pub(super) is_static: bool,
+    #[arg(long = "c-flag", hide = true)]
+    pub(super) c_flags: Vec<OsString>,
+}
+
+impl CommandFactory for Options {
+    fn command() -> Command {
+        help::with_help(Self::augment_args(Command::new("bfxc")))
+    }
+
+    fn command_for_update() -> Command {
+        help::with_help(Self::augment_args_for_update(Command::new("bfxc")))
+    }
+}
+
+impl Parser for Options {
+    fn parse() -> Self {
+        Self::parse_from(std::env::args_os())
+    }
+
+    fn try_parse() -> Result<Self, clap::Error> {
+        Self::try_parse_from(std::env::args_os())
+    }
+
+    fn parse_from<I: IntoIterator<Item = T>, T: Into<OsString> + Clone>(words: I) -> Self {
+        let words: Vec<OsString> = words.into_iter().map(T::into).collect();
+        Self::try_parse_from(&words).unwrap_or_else(|error| reporter::exit_with(&error, &words))
+    }
+
+    fn try_parse_from<I: IntoIterator<Item = T>, T: Into<OsString> + Clone>(words: I) -> Result<Self, clap::Error> {
+        let mut command = Self::command();
+        let words = habits::respelt(words.into_iter().map(T::into).collect(), &command);
+        let matches = command.try_get_matches_from_mut(&words);
+        Self::from_arg_matches(&matches.map_err(|error| habits::explained(error, &words, &command))?)
+    }
 }
 
 impl Options {
@@ -184,6 +242,14 @@ impl Options {
 
 fn parse_binding(text: &str) -> Result<Binding, String> {
     Binding::parse(text).map_err(|cause| format!("{cause}\n\n{}", natives::FORM))
+}
+
+fn parse_level(text: &str) -> Result<Level, &'static str> {
+    match (text, text.parse()) {
+        ("s" | "z", _) => Ok(Level::Size),
+        (_, Ok(level @ 0..=3)) => Ok(Level::Speed(level)),
+        _ => Err("expected 0, 1, 2, 3 or s"),
+    }
 }
 
 fn parse_tape_size(text: &str) -> Result<u64, &'static str> {

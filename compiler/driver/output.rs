@@ -37,12 +37,13 @@ struct File<'a> {
     is_executable: bool,
 }
 
-pub fn deliver_product(product: &Product, job: &Job) -> Result<()> {
+pub fn deliver_product(product: &Product, rule: Option<&[u8]>, job: &Job) -> Result<()> {
     let is_executable = job.toolchain.emit == Emit::Exe;
     let main = job.output.as_deref().map(|path| File { path, bytes: &product.bytes, is_executable });
     let companion = job.companion.as_deref().zip(product.companion.as_deref());
     let companion = companion.map(|(path, text)| File { path, bytes: text.as_bytes(), is_executable: false });
-    deliver_all(main.into_iter().chain(companion).collect())
+    let rule = job.rule_file.as_deref().zip(rule).map(|(path, bytes)| File { path, bytes, is_executable: false });
+    deliver_all(main.into_iter().chain(companion).chain(rule).collect())
 }
 
 pub fn deliver(bytes: &[u8], path: &Path, is_executable: bool) -> Result<()> {

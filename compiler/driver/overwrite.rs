@@ -1,5 +1,6 @@
 //! Refuses an output that would replace the user's work, and warns of one whose name misleads.
 
+use super::inputs::{NATIVE_SOURCES, ending};
 use super::job::Job;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::Dialect;
@@ -10,18 +11,11 @@ use crate::{ir, low, source};
 use std::io::Read;
 use std::path::Path;
 
-/// The endings of the sources of natives.
-const C_ENDINGS: [&str; 9] = ["c", "h", "cc", "cpp", "cxx", "c++", "hpp", "m", "mjs"];
-
 /// An archive, ELF, WebAssembly, Windows and macOS.
 const MAGIC_NUMBERS: [&[u8]; 5] = [b"!<arch>\n", b"\x7fELF", b"\0asm", b"MZ", b"\xcf\xfa\xed\xfe"];
 
 /// Enough to tell text from other bytes.
 const SAMPLE_SIZE: u64 = 8192;
-
-fn ending(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
 
 /// What is there now, as far as it matters.
 #[derive(PartialEq)]
@@ -57,16 +51,28 @@ fn examine(path: &Path) -> std::io::Result<Existing> {
 
 pub fn protect_existing_files(job: &Job) -> Result<()> {
     job.output_file().map_or(Ok(()), |output| protect(output, !job.has_default_output, job.toolchain.emit))?;
-    if let Some(profile) = &job.language.probes.profile {
-        let is_source = same_file::is_same_file(profile, &job.source).unwrap_or(false);
-        let refusal = || {
-            Diagnostic::usage(format!("the profile would overwrite the source of a program, `{}`", profile.display()))
-        };
-        let protected =
-            if is_source { Err(refusal()) } else { protect(profile, true, Emit::Exe).map_err(|_| refusal()) };
-        protected.map_err(|error| error.hint("give --profile another name"))?;
+    let others = [(&job.language.probes.profile, "the profile", "--profile"), (&job.rule_file, "the rule", "-MF")];
+    for (path, what, option) in others {
+        let Some(path) = path else { continue };
+        let is_source = job.source.path().is_some_and(|source| same_file::is_same_file(path, source).unwrap_or(false));
+        if is_source || protect(path, true, Emit::Exe).is_err() {
+            let message = format!("{what} would overwrite the source of a program, `{}`", path.display());
+            return Err(Diagnostic::usage(message).hint(format!("give {option} another name")));
+        }
     }
+    job.rule_file.as_deref().map_or(Ok(()), protect_other_text)?;
     job.companion.as_deref().map_or(Ok(()), |companion| protect(companion, false, job.toolchain.emit))
+}
+
+/// The language D has the ending of rules too. A rule's first line has a colon, and ends no statement.
+fn protect_other_text(rule_file: &Path) -> Result<()> {
+    let old = if rule_file.is_file() { std::fs::read(rule_file).unwrap_or_default() } else { Vec::new() };
+    let first_line = old.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    if old.is_empty() || (first_line.contains(&b':') && !first_line.contains(&b';')) {
+        return Ok(());
+    }
+    let message = format!("the rule would overwrite `{}`, which holds something else", rule_file.display());
+    Err(Diagnostic::usage(message).hint("choose another name with -MF, or remove the file first"))
 }
 
 fn protect(output: &Path, is_named_by_user: bool, emit: Emit) -> Result<()> {
@@ -75,7 +81,7 @@ fn protect(output: &Path, is_named_by_user: bool, emit: Emit) -> Result<()> {
     let is_dialect = Dialect::of_file(output).or(Dialect::of_file(&real_path)).is_some();
     let is_source = match existing {
         Existing::Replaceable => return Ok(()),
-        Existing::Text { is_native } if C_ENDINGS.contains(&ending(&real_path).as_str()) => {
+        Existing::Text { is_native } if NATIVE_SOURCES.contains(&ending(&real_path).as_str()) => {
             is_native || emit != Emit::C
         }
         _ => is_dialect,

@@ -22,7 +22,7 @@ pub struct Module {
     /// The source files that line statements refer to. Empty without debug information.
     pub files: Vec<File>,
     /// The runtime's pointers to the variables that a debugger shows.
-    #[cfg_attr(not(feature = "llvm"), expect(dead_code, reason = "C can't make locals of them"))]
+    #[cfg_attr(not(feature = "any-llvm"), expect(dead_code, reason = "C can't make locals of them"))]
     pub variables: &'static [&'static str],
     /// Comes before the name of every symbol, the runtime's too.
     pub symbol_prefix: String,

@@ -34,7 +34,7 @@ impl Lowerer<'_, '_> {
     /// Tests the conditions of a guard whose anchors are set, and runs its fast copy.
     pub fn fast_block(&mut self, guard: &Guard, slow: Label) {
         guard.conditions.iter().for_each(|condition| self.expect_met(condition, slow));
-        let was_rare = std::mem::take(&mut self.is_rare);
+        let was_rare = std::mem::replace(&mut self.is_rare, self.shared.settings.is_for_size);
         self.region.is_unsplittable = guard.fast.has_anchored_code();
         self.declare_temporaries(&guard.fast);
         self.block(&guard.fast);

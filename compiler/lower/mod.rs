@@ -41,6 +41,7 @@ pub struct Settings {
     /// Whether the tape grows by page faults, so that moves need no test.
     pub is_paged: bool,
     pub optimises: bool,
+    pub is_for_size: bool,
     pub has_lines: bool,
     /// Whether loops and calls count down to a pause, for a host that has no timer.
     pub burns_fuel: bool,
@@ -120,7 +121,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             pointer: parameters[0],
             cached: shared.layout.cached_types().iter().map(|&ty| code.temporary(ty)).collect(),
             span,
-            is_rare: frequency == Frequency::Rare,
+            is_rare: frequency == Frequency::Rare || shared.settings.is_for_size,
             frequency,
             writes_inline: false,
             region: Region::default(),

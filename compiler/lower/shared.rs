@@ -85,7 +85,7 @@ impl<'a> Shared<'a> {
             big_constants: HashMap::new(),
             sites: Numbering::default(),
             deepest_outline: 0,
-            unrolls: settings.optimises && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
+            unrolls: settings.optimises && !settings.is_for_size && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
         }
     }
 

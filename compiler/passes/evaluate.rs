@@ -12,6 +12,9 @@ const MOST_MEMORY: u64 = 1 << 22;
 const MOST_RESTORED: u64 = 1 << 20;
 /// Keeps the executable of a program that prints for ever small.
 const MOST_OUTPUT: usize = 1 << 16;
+/// For the smallest executable, the output replaces only a whole program that is likely to be larger.
+const BYTES_OF_RUNTIME: usize = 500;
+const BYTES_OF_AN_OP: usize = 8;
 
 /// A program that runs on and on gains only from its set-up. It is not worth doing more twice.
 const MOST_REPEATED_STEPS: u64 = 200_000;
@@ -19,7 +22,9 @@ const MOST_REPEATED_STEPS: u64 = 200_000;
 pub fn run(program: &mut Program, context: &Context) {
     // A run that comes near its memory limit is left to find that out by itself.
     let memory = MOST_MEMORY.min(context.settings.max_memory / 4);
-    let limits = Limits { steps: context.settings.eval_steps, memory, output: MOST_OUTPUT };
+    let own_size = BYTES_OF_RUNTIME + BYTES_OF_AN_OP * program.size();
+    let output = if context.settings.is_for_size { own_size } else { MOST_OUTPUT };
+    let limits = Limits { steps: context.settings.eval_steps, memory, output };
     if let Some(rest) = evaluated(program, limits, context) {
         program.main = rest.into();
     }
@@ -66,7 +71,8 @@ fn evaluated(program: &Program, limits: Limits, context: &Context) -> Option<Vec
             Err(_) => break,
         }
     }
-    let pieces = Some(if machine.steps_left() == 0 { early_pieces } else { pieces }).filter(|&count| count > 0)?;
+    let pieces = Some(if machine.steps_left() == 0 { early_pieces } else { pieces })
+        .filter(|&count| count > 0 && !context.settings.is_for_size)?;
     (machine, rest) = start();
     (0..pieces).try_for_each(|_| advance(&mut machine, &mut rest)).ok()?;
     context.tally.count(Rewrite::EvaluatedStart);

@@ -40,6 +40,7 @@ use rayon::prelude::*;
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub level: u8,
+    pub is_for_size: bool,
     /// A debugger wants a frame for each call.
     pub inlines: bool,
     /// Dispatch cases that are larger than this in all share their repeated phrases.

@@ -9,7 +9,8 @@ use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Op, Place};
 const FEWEST_FUNCTIONS: usize = 3;
 
 pub fn run(block: Block, context: &Context) -> Block {
-    if context.cells == Cells::BYTES { tabulate_block(block, false, context) } else { block }
+    let is_worth_it = context.cells == Cells::BYTES && !context.settings.is_for_size;
+    if is_worth_it { tabulate_block(block, false, context) } else { block }
 }
 
 fn tabulate_block(block: Block, is_repeated: bool, context: &Context) -> Block {

@@ -93,6 +93,11 @@ impl Choice {
         llvm_tool("clang").map(|program| Self::new(program, false, BTreeMap::new()))
     }
 
+    /// A guess that costs no start of the compiler.
+    pub fn is_named_clang(&self) -> bool {
+        self.program.file_name().is_some_and(|name| name.to_string_lossy().starts_with("clang"))
+    }
+
     /// Differs whenever the compiler or its command could.
     pub fn fingerprint(&self) -> String {
         let stamp =

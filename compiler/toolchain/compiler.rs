@@ -2,8 +2,9 @@
 
 use super::choice::Choice;
 use super::tools::{as_operand, joined};
-use super::{Emit, Toolchain, library, runtime};
+use super::{Emit, Toolchain, headers, library, runtime, small};
 use crate::diagnostics::Result;
+use crate::observer::Warnings;
 use crate::target::System;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,8 @@ pub enum Role {
     Runtime,
     /// The runtime's variables for a debugger.
     Variables,
+    /// The runtime's functions for code generators.
+    Helpers,
     User,
     /// The user's file again, only for the DWARF that describes its functions.
     Described,
@@ -24,13 +27,15 @@ pub enum Role {
 
 impl Role {
     fn is_ours(self) -> bool {
-        matches!(self, Self::Program { .. } | Self::Runtime | Self::Variables)
+        !matches!(self, Self::User | Self::Described)
     }
 }
 
 pub struct Compiler<'a> {
     pub toolchain: &'a Toolchain<'a>,
     pub choice: Choice,
+    /// Whether the linker generates the runtime's code.
+    pub leaves_bitcode: bool,
 }
 
 pub fn is_cpp(path: &Path) -> bool {
@@ -75,9 +80,10 @@ impl Compiler<'_> {
     fn flags(&self, role: Role) -> Vec<String> {
         let settings = self.toolchain.settings;
         let level = match role {
-            Role::Runtime | Role::Variables => 2,
-            Role::Program { is_quick: true } | Role::Described => 0,
-            _ => settings.level,
+            Role::Program { is_quick: true } | Role::Described => "0".to_owned(),
+            _ if settings.is_for_size => if self.choice.is_named_clang() { "z" } else { "s" }.to_owned(),
+            Role::Runtime | Role::Variables | Role::Helpers => "2".to_owned(),
+            _ => settings.level.to_string(),
         };
         let mut flags = vec![format!("-O{level}")];
         flags.extend(settings.cpu.iter().map(|cpu| format!("{}={cpu}", settings.target.cpu_option)));
@@ -85,15 +91,19 @@ impl Compiler<'_> {
             flags.extend(added.split(' ').filter(|_| is_needed).map(str::to_owned));
         };
         let (is_ours, is_freestanding) = (role.is_ours(), !settings.uses_c_library());
-        add_if(role != Role::Runtime && settings.has_debug_info, "-g -gdwarf-4");
+        add_if(!matches!(role, Role::Runtime | Role::Helpers) && settings.has_debug_info, "-g -gdwarf-4");
         add_if(is_ours, "-std=gnu99 -w -fno-ident -fno-lto -ffunction-sections -fdata-sections -fno-stack-protector");
         add_if(matches!(role, Role::Program { .. }), "-fno-tree-vectorize -fno-tree-slp-vectorize");
         // A tail call would drop its caller from a backtrace.
         add_if(matches!(role, Role::Program { .. }) && settings.has_debug_info, "-fno-optimize-sibling-calls");
+        add_if(role == Role::User && settings.warnings == Warnings::Hidden, "-w");
+        add_if(role == Role::User && settings.warnings == Warnings::Fatal, "-Werror");
         add_if(role == Role::Described, "-w -g -gdwarf-4 -fno-lto");
         let (is_unix, is_library) =
             (matches!(settings.target.system, System::Linux | System::Darwin), settings.emit == Emit::Lib);
-        add_if(is_unix, if is_library { "-fPIC" } else { "-fPIE" });
+        add_if(is_unix && !small::is_bare_elf(settings), if is_library { "-fPIC" } else { "-fPIE" });
+        add_if(small::is_bare_elf(settings), "-fno-pie");
+        add_if(role == Role::Runtime && self.leaves_bitcode, "-flto");
         add_if(is_ours && is_library, "-DBFX_ON_HOST -fvisibility=hidden");
         add_if(is_ours && settings.emit.is_for_web(), "-DBFX_ON_JAVASCRIPT");
         add_if(is_ours && settings.is_paged(), "-DBFX_PAGED");
@@ -131,9 +141,15 @@ impl Compiler<'_> {
         }
         command.arg(joined("-I", runtime::header_folder(scratch)));
         match settings.natives.as_ref().filter(|_| !role.is_ours()) {
-            Some(natives) => command.args(natives.include_folders.iter().flat_map(|f| ["-I".into(), as_operand(f)])),
+            Some(natives) => {
+                let folders = natives.include_folders.iter().flat_map(|folder| ["-I".into(), as_operand(folder)]);
+                command.args(folders).args(&natives.c_flags)
+            }
             None => command.arg(joined("-I", runtime::folder(scratch))),
         };
+        if role == Role::User && settings.lists_headers {
+            command.args(["-MD", "-MF"]).arg(headers::list_beside(&output));
+        }
         // A C++ compiler would take a `.c` file for C++, and change its names.
         command.args((source.extension() == Some(OsStr::new("c"))).then_some("-xc"));
         let failure = match role {

@@ -22,7 +22,7 @@ impl Toolchain<'_> {
         // gcc knows names that LLVM does not, and clang knows just those that it does.
         let uses_llvm = self.settings.backend == Backend::Llvm && self.settings.emit != Emit::C;
         match Choice::plain_clang() {
-            Some(choice) if uses_llvm && !compiler.is_clang()? => Compiler { toolchain: self, choice }.check_cpu(cpu),
+            Some(choice) if uses_llvm && !compiler.is_clang()? => Compiler { choice, ..compiler }.check_cpu(cpu),
             _ => Ok(()),
         }
     }

@@ -65,7 +65,7 @@ impl Toolchain<'_> {
             members.push(read(&compiler.bindings_object(&Natives::default(), Setup::Absent)?)?);
         }
         let header = template::fill(HEADER, &[template::version(), ("NAME", self.settings.name.clone())]);
-        Ok(Product { bytes: self.archive(members)?, companion: Some(header) })
+        Ok(Product { bytes: self.archive(members)?, companion: Some(header), headers: self.headers() })
     }
 
     /// The runtime as one object. Only the compiler knows all its variables, so it is asked first.

@@ -2,7 +2,7 @@
 
 use super::choice::default_freestanding;
 use super::tools::{first_installed, llvm_tool, not_installed};
-use super::{Toolchain, runtime};
+use super::{Toolchain, runtime, small};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::{System, Target};
 use std::path::PathBuf;
@@ -73,8 +73,13 @@ impl Linker {
         let architecture = (target.system == System::Darwin)
             .then(|| ["-arch", target.llvm_triple.split('-').next().unwrap_or_default()]);
         let symbols = if toolchain.settings.has_debug_info { with_lines } else { stripped };
+        let is_lld = self.0.file_name().is_some_and(|name| name.to_string_lossy().contains("lld"));
+        let for_size = if is_lld && small::is_bare_elf(toolchain.settings) { "--no-rosegment --icf=all" } else { "" };
         self.run(
-            [flags, symbols].into_iter().flat_map(str::split_whitespace).chain(architecture.into_iter().flatten()),
+            [flags, symbols, for_size]
+                .into_iter()
+                .flat_map(str::split_whitespace)
+                .chain(architecture.into_iter().flatten()),
             objects,
             toolchain,
         )?;

@@ -4,6 +4,7 @@ mod cache;
 mod choice;
 mod compiler;
 mod cpu;
+mod headers;
 mod library;
 mod link;
 mod natives;
@@ -11,6 +12,7 @@ mod runtime;
 mod scratch;
 mod settings;
 mod single_file;
+mod small;
 mod tools;
 mod web;
 
@@ -18,7 +20,7 @@ pub use library::identifier;
 pub use link::missing_tool;
 pub use runtime::HEADER;
 pub use scratch::{Scratch, remove_scratch_folders, without_interruption};
-pub use settings::{Emit, Natives, Settings};
+pub use settings::{Emit, Natives, Settings, is_link_flag};
 pub use single_file::C_HEADING;
 pub use tools::not_installed;
 pub use web::JS_HEADING;
@@ -54,11 +56,13 @@ pub struct Product {
     pub bytes: Vec<u8>,
     /// A library's header, or a module's type declarations.
     pub companion: Option<String>,
+    /// Those that the user's C files include, if the settings ask for them.
+    pub headers: Vec<PathBuf>,
 }
 
 impl From<Vec<u8>> for Product {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { bytes, companion: None }
+        Self { bytes, companion: None, headers: Vec::new() }
     }
 }
 
@@ -75,6 +79,9 @@ pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -
         Emit::C => return Ok(single_file::write(module, settings).into_bytes().into()),
         Emit::Lib => return toolchain.library(module),
         Emit::Js | Emit::Html => return web::wrap(&read(&toolchain.executable(module)?)?, settings),
+        Emit::Exe if small::is_bare_elf(settings) => {
+            return Ok(small::without_sections(read(&toolchain.executable(module)?)?).into());
+        }
         Emit::Exe => toolchain.executable(module)?,
         Emit::Obj if settings.target.system == System::Linux => toolchain.combined_object(module)?,
         _ => {
@@ -82,7 +89,7 @@ pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -
             toolchain.compile_part(module, 0, &module.whole(), compiler.as_ref())?
         }
     };
-    read(&path).map(Product::from)
+    Ok(Product { headers: toolchain.headers(), ..read(&path)?.into() })
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -92,7 +99,8 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 impl Toolchain<'_> {
     fn compiler(&self) -> Result<Compiler<'_>> {
         runtime::unpack(&self.scratch)?;
-        Ok(Compiler { toolchain: self, choice: self.choose_compiler()? })
+        let choice = self.choose_compiler()?;
+        Ok(Compiler { toolchain: self, leaves_bitcode: small::can_join_runtime(self.settings, &choice), choice })
     }
 
     fn executable(&self, module: &Module) -> Result<PathBuf> {
@@ -120,13 +128,14 @@ impl Toolchain<'_> {
     fn objects(&self, module: &Module, user_files: &[PathBuf], compiler: &Compiler) -> Result<Vec<PathBuf>> {
         let smallest = if self.settings.backend == Backend::C { SMALLEST_C_PART } else { SMALLEST_LLVM_PART };
         let parts = module
-            .parts(smallest, self.settings.level == 3)
+            .parts(smallest, self.settings.level == 3 || self.settings.is_for_size)
             .into_iter()
             .enumerate()
             .map(|(index, part)| Piece::Program(index, part));
         // A library has its runtime in one piece.
-        let runtime = runtime::files_for(module, self.settings).into_iter().filter(|_| self.settings.emit != Emit::Lib);
-        let runtime = runtime.map(Piece::Runtime);
+        let runtime =
+            if self.settings.emit == Emit::Lib { Vec::new() } else { runtime::files_for(module, self.settings) };
+        let runtime = runtime.into_iter().map(Piece::Runtime);
         let of_user = user_files.iter().enumerate().map(|(index, path)| Piece::User(index, path));
         let pieces: Vec<_> = parts.chain(runtime).chain(of_user).collect();
         let fingerprint = compiler.fingerprint();
@@ -139,9 +148,17 @@ impl Toolchain<'_> {
             self.observer.advance(pieces.len());
             object
         };
-        // Collecting all results first reports the same error for any number of cores.
+        // Collecting all results first reports the same errors for any number of cores.
         let compile_all = || pieces.par_iter().with_max_len(1).map(compile).collect::<Vec<_>>();
-        let objects = self.observer.phase("generate code", compile_all).into_iter().collect::<Result<_>>()?;
+        let results = self.observer.phase("generate code", compile_all);
+        // Each of the user's files fails for a reason of its own.
+        let of_user = &results[pieces.len() - user_files.len()..];
+        let errors: Vec<_> = of_user.iter().filter_map(|result| result.as_ref().err()).collect();
+        if let [earlier @ .., last] = &errors[..] {
+            earlier.iter().for_each(|error| self.observer.tell(error));
+            return Err((*last).clone());
+        }
+        let objects = results.into_iter().collect::<Result<_>>()?;
         user_files.iter().try_for_each(|path| compiler.check_definitions(path))?;
         Ok(objects)
     }
@@ -159,7 +176,7 @@ impl Toolchain<'_> {
         }
     }
 
-    #[cfg(feature = "llvm")]
+    #[cfg(feature = "any-llvm")]
     fn compile_with_llvm(&self, module: &Module, part: &Part) -> Result<Vec<u8>> {
         use backend::llvm::{Form, Settings, compile};
         let form = match self.settings.emit {
@@ -167,19 +184,28 @@ impl Toolchain<'_> {
             Emit::LlvmIr => Form::Text,
             _ => Form::Object,
         };
-        let self::Settings { target, level, cpu, .. } = self.settings;
+        let self::Settings { target, level, cpu, is_for_size, .. } = self.settings;
         let level = if part.is_quick { 0 } else { *level };
-        compile(module, &part.functions, form, &Settings { target, cpu: cpu.as_deref(), level })
+        compile(
+            module,
+            &part.functions,
+            form,
+            &Settings { target, cpu: cpu.as_deref(), level, is_for_size: *is_for_size },
+        )
     }
 
-    #[cfg(not(feature = "llvm"))]
+    #[cfg(not(feature = "any-llvm"))]
     fn compile_with_llvm(&self, _: &Module, _: &Part) -> Result<Vec<u8>> {
         Err(backend::without_llvm())
     }
 
     fn runtime_object(&self, file: &str, compiler: &Compiler, fingerprint: &str) -> Result<PathBuf> {
         let name = format!("runtime-{}.o", file.replace('/', "-"));
-        let role = if file == runtime::VARIABLES { Role::Variables } else { Role::Runtime };
+        let role = match file {
+            runtime::VARIABLES => Role::Variables,
+            runtime::HELPERS => Role::Helpers,
+            _ => Role::Runtime,
+        };
         let compile = || read(&compiler.compile(&runtime::folder(&self.scratch).join(file), &name, role)?);
         let object = cache::Entry::new([file, runtime::fingerprint(), fingerprint]).load_or_make(compile)?;
         self.scratch.write(&name, &object)

@@ -2,7 +2,7 @@
 
 use super::compiler::{Compiler, Role, is_cpp};
 use super::tools::{as_operand, joined};
-use super::{Emit, Natives, Toolchain};
+use super::{Emit, Natives, Toolchain, is_link_flag};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::natives::{Setup, bindings_in_c, definitions_in};
 use crate::target::System;
@@ -13,10 +13,14 @@ fn is_source(path: &Path) -> bool {
     matches!(path.extension().and_then(|ending| ending.to_str()), Some("c" | "s" | "S" | "m")) || is_cpp(path)
 }
 
+pub fn user_object_name(index: usize) -> String {
+    format!("user-{index}.o")
+}
+
 impl Compiler<'_> {
     /// An object or an archive stays as it is.
     pub fn user_object(&self, index: usize, path: &Path) -> Result<PathBuf> {
-        if is_source(path) { self.compile(path, &format!("user-{index}.o"), Role::User) } else { Ok(as_operand(path)) }
+        if is_source(path) { self.compile(path, &user_object_name(index), Role::User) } else { Ok(as_operand(path)) }
     }
 
     /// Holds the bindings against what the file defines. A compiler without DWARF tells nothing.
@@ -29,7 +33,7 @@ impl Compiler<'_> {
         let object = self.compile(path, "described.o", Role::Described).and_then(|object| super::read(&object));
         for definition in object.ok().and_then(|object| definitions_in(&object)).unwrap_or_default() {
             for binding in bindings.iter().filter(|binding| binding.name == definition.name) {
-                definition.compare(binding, path)?.into_iter().for_each(|warning| observer.warn(warning));
+                definition.compare(binding, path)?.iter().for_each(|warning| observer.tell(warning));
             }
         }
         Ok(())
@@ -43,7 +47,7 @@ impl Compiler<'_> {
     /// With --native, `bfx_setup` is optional, and only the linker can tell whether there is one.
     pub fn link_with_natives(&self, objects: &[PathBuf], natives: &Natives) -> Result<PathBuf> {
         let link = |setup| self.link(&[&[self.bindings_object(natives, setup)?], objects].concat(), natives);
-        if natives.files.is_empty() && natives.libraries.is_empty() {
+        if natives.files.is_empty() && natives.libraries.iter().all(|word| is_link_flag(word)) {
             return link(Setup::Absent);
         }
         match link(Setup::Defined) {
@@ -86,13 +90,15 @@ impl Compiler<'_> {
             (settings.target.system, scratch.path().join("program.exe"), self.link_command()?);
         command.args(objects).arg("-o").arg(&output).args((!settings.has_debug_info).then_some("-s"));
         command.args(natives.library_folders.iter().flat_map(|folder| ["-L".into(), as_operand(folder)]));
-        command.args(natives.libraries.iter().map(|library| joined("-l", library)));
+        command.args(
+            natives.libraries.iter().map(|word| if is_link_flag(word) { word.clone() } else { joined("-l", word) }),
+        );
         // These are what a C++ compiler would add by itself.
         if natives.files.iter().any(|file| is_cpp(file)) || natives.libraries.iter().any(|name| name == "stdc++") {
             let has_llvms_library = matches!(system, System::Darwin | System::Wasi);
             command.args([if has_llvms_library { "-lc++" } else { "-lstdc++" }, "-lm"]);
         }
-        command.args(settings.wants_musl.then_some("-static"));
+        command.args((settings.wants_musl || natives.is_static).then_some("-static"));
         command.arg(match system {
             System::Darwin => "-Wl,-dead_strip",
             System::Windows => "-Wl,--no-insert-timestamp",

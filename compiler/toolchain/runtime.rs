@@ -15,6 +15,8 @@ pub const HEADER: &str = include_str!("../../runtime-c/bfx.h");
 
 /// The one file that gets debug information.
 pub const VARIABLES: &str = "inspect/variables.c";
+/// What code generators call by themselves, and so must be machine code before they run.
+pub const HELPERS: &str = "freestanding.c";
 
 const FILES: &[(&str, &str)] = embedded![
     "platform/choice.h",
@@ -137,7 +139,7 @@ pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
         System::Windows => "platform/windows.c",
         System::Darwin => "platform/darwin.c",
     };
-    let other = if settings.uses_c_library() { "platform/posix.c" } else { "freestanding.c" };
+    let other = if settings.uses_c_library() { "platform/posix.c" } else { HELPERS };
     let for_debugger = if settings.has_debug_info { VARIABLES } else { own };
     needed(module, &[own, other, for_debugger]).into_iter().filter(|name| name.ends_with(".c")).collect()
 }

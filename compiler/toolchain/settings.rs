@@ -2,8 +2,9 @@
 
 use crate::backend::Backend;
 use crate::natives::Binding;
+use crate::observer::Warnings;
 use crate::target::{System, Target};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -39,9 +40,18 @@ impl Emit {
 pub struct Natives {
     pub files: Vec<PathBuf>,
     pub bindings: Vec<Binding>,
+    /// For the user's files alone.
+    pub c_flags: Vec<OsString>,
+    /// Their names, and between them flags for the linker, whose order matters.
     pub libraries: Vec<OsString>,
     pub library_folders: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
+    pub is_static: bool,
+}
+
+/// Tells a flag among the libraries from a name.
+pub fn is_link_flag(word: &OsStr) -> bool {
+    word == "-pthread" || word.as_encoded_bytes().starts_with(b"-Wl,")
 }
 
 #[derive(Clone)]
@@ -49,6 +59,10 @@ pub struct Settings {
     pub emit: Emit,
     pub backend: Backend,
     pub level: u8,
+    pub is_for_size: bool,
+    pub warnings: Warnings,
+    /// Whether the product names the headers of the user's files.
+    pub lists_headers: bool,
     pub has_debug_info: bool,
     /// Whether it is built for stepping in a debugger, which would stop at each page fault.
     pub is_stepped: bool,

@@ -1,11 +1,14 @@
 //! Finds and runs outside programs.
 
 use super::Toolchain;
+use crate::backend::LLVM_VERSION;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::Package;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+const TOOL_VERSIONS: std::ops::RangeInclusive<u32> = 16..=40;
 
 impl Toolchain<'_> {
     /// Runs a tool, and gives what it printed. If it fails, that becomes the error's details.
@@ -35,9 +38,12 @@ pub fn first_installed(names: &[&str]) -> Option<PathBuf> {
     names.iter().find_map(|name| which::which(name).ok())
 }
 
-/// One of LLVM's tools, which Debian names with its version.
+/// One of LLVM's tools, which Debian names with its version. That of bfxc's own LLVM comes first.
 pub fn llvm_tool(name: &str) -> Option<PathBuf> {
-    first_installed(&[&format!("{name}-19"), name])
+    let with_version = |version: u32| format!("{name}-{version}");
+    let mut names =
+        [with_version(LLVM_VERSION), name.to_owned()].into_iter().chain(TOOL_VERSIONS.rev().map(with_version));
+    names.find_map(|name| which::which(name).ok())
 }
 
 pub fn not_installed(what: &str, (program, package): Package) -> Diagnostic {

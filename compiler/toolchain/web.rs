@@ -20,7 +20,7 @@ pub fn wrap(wasm: &[u8], settings: &Settings) -> Result<Product> {
         let entry = inlined_script(embedded!("module.js"));
         let module = format!("{JS_HEADING} {version}.\n{program}{engine}{entry}export {{ run }};\n");
         let declarations = format!("{JS_HEADING} {version}.\n\n{}", embedded!("interface.d.ts"));
-        return Ok(Product { bytes: module.into_bytes(), companion: Some(declarations) });
+        return Ok(Product { companion: Some(declarations), ..module.into_bytes().into() });
     }
     let parts = [
         ("TITLE", escape_html(&settings.name)),

@@ -90,7 +90,10 @@ void bfx_stretch_segment(bfx_segment *s, uint64_t first, uint64_t end) {
     }
     s->first = first;
     s->length = length;
-    for (bfx_find_segments(s->row, end, near); near[0] && near[0]->first >= first; bfx_find_segments(s->row, end, near)) {
+    /* Yet another segment may start just where this one now ends, and stays as it is. */
+    for (;;) {
+        bfx_find_segments(s->row, end - 1, near);
+        if (!near[0] || near[0]->first < first) break;
         memcpy(s->cells + (near[0]->first - first), near[0]->cells, near[0]->length * 8);
         remove_segment(near[0]);
         bfx_release(near[0]->cells, near[0]->length * 8);

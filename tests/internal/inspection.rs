@@ -78,7 +78,7 @@ fn check(case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), 
     let (_, sight) = reference::watch(case, None).unwrap();
     let (folder, total) = (tempfile::tempdir().unwrap(), sight.counts.values().sum::<u64>());
     let (program, page) = (folder.path().join("program"), folder.path().join("profile.html"));
-    let backend = if cfg!(feature = "llvm") && !settings.one_in(3) { "llvm" } else { "c" };
+    let backend = if cfg!(feature = "any-llvm") && !settings.one_in(3) { "llvm" } else { "c" };
     let mut flags = vec!["--backend", backend, settings.pick(&["-O2", "-O2", "-O0"])];
     flags.extend(settings.one_in(6).then_some("-g"));
     let run = |more: &[&str]| {
@@ -120,6 +120,7 @@ fn is_loaded_command(case: &Case, offset: usize) -> bool {
 
 #[test]
 fn dumps_counts_and_traces_agree() {
-    let families = [Family::Brainfuck, Family::Bflx, Family::Bfpp, Family::Sful, Family::SelfModifying];
+    let families =
+        [Family::Brainfuck, Family::Conventions, Family::Bflx, Family::Bfpp, Family::Sful, Family::SelfModifying];
     for_all(&families, 120, check);
 }

@@ -7,7 +7,7 @@ mod properties;
 mod reference;
 mod robustness;
 
-use crate::diagnostics::{Result, Warnings};
+use crate::diagnostics::{Findings, Result};
 use crate::dialects::Parsed;
 use crate::driver::{Files, Job, Options};
 use crate::ir::Program;
@@ -17,7 +17,7 @@ use crate::source::Sources;
 use clap::Parser;
 
 fn job<'a>(file: &'a str, flags: impl IntoIterator<Item = &'a str>) -> Job {
-    Job::new(Options::parse_from(["bfxc", file].into_iter().chain(flags))).unwrap()
+    crate::driver::jobs(&Options::parse_from(["bfxc", file].into_iter().chain(flags))).unwrap().remove(0).unwrap()
 }
 
 /// A program on its way through the passes.
@@ -29,10 +29,11 @@ struct Subject {
 
 impl Subject {
     fn parse(job: Job, source: &[u8]) -> Result<Self> {
-        let (files, mut sources) = (Files::new(&job)?, Sources::default());
+        let (files, mut sources, mut findings) = (Files::new(&job)?, Sources::default(), Findings::default());
         let parsed =
-            crate::dialects::parse(&job.source, source, &job.language, &files, &mut sources, &mut Warnings::default())?;
-        let Parsed { mut program, memory } = parsed;
+            crate::dialects::parse(job.source.name(), source, &job.language, &files, &mut sources, &mut findings);
+        findings.stop_at_errors()?;
+        let Parsed { mut program, memory } = parsed.unwrap();
         crate::probes::place(&mut program, memory.inspector(), &job.language.probes, &sources)?;
         Ok(Self { job, program, memory })
     }

@@ -98,7 +98,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
 fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
     let tally = Tally::default();
     let families = Vec::from_iter(Family::ALL.into_iter().filter(|&family| family != Family::Arithmetic));
-    for_all(&families, 3000, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
+    for_all(&families, 3400, |case, expected, settings| check_each_pass(case, expected, settings, &tally));
     let counts = tally.counts();
     println!("{counts:?}");
     let missed: Vec<_> = Rewrite::ALL.iter().filter(|rewrite| !counts.contains_key(rewrite)).collect();
@@ -135,7 +135,7 @@ pub fn check_run(runner: &[&str], program: &Path, case: &Case, expected: &Outcom
 fn optimisation(case: &Case, settings: &mut Choices) -> Vec<&'static str> {
     let lowest = if case.family == Family::Arithmetic { "-O1" } else { "-O0" };
     vec![
-        settings.pick(&["-O2", "-O2", "-O2", lowest, "-O1", "-O3"]),
+        settings.pick(&["-O2", "-O2", "-O2", lowest, "-O1", "-O3", "-Os"]),
         "--eval-steps",
         settings.pick(&["0", "0", "100", "5000000"]),
     ]
@@ -167,7 +167,7 @@ fn check_executable(
         .map_err(|fault| format!("{flags:?}: {fault}"))
 }
 
-#[cfg(feature = "llvm")]
+#[cfg(feature = "any-llvm")]
 #[test]
 fn executables_from_llvm_agree() {
     for_all(&Family::ALL, 300, |case, expected, settings| check_executable("llvm", case, expected, settings));

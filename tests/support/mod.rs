@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const BFXC: &str = env!("CARGO_BIN_EXE_bfxc");
-pub const BACKENDS: &[&str] = if cfg!(feature = "llvm") { &["llvm", "c"] } else { &["c"] };
+pub const BACKENDS: &[&str] = if cfg!(feature = "any-llvm") { &["llvm", "c"] } else { &["c"] };
 
 /// A program of each dialect that prints `A`.
 pub const SAMPLES: [(&str, &str); 5] = [

@@ -91,10 +91,14 @@ impl<'c> Lines<'c> {
         let variable =
             self.builder.create_auto_variable(scope, name, file, start.line, ty.as_type(), true, DIFlags::ZERO, 0);
         let expression = self.builder.create_expression(vec![DEREFERENCE]);
+        #[cfg(feature = "llvm-18")]
+        use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareAtEnd as insert_declaration;
+        #[cfg(not(feature = "llvm-18"))]
+        use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd as insert_declaration;
         // SAFETY: all of these belong to this builder's context. inkwell's own wrapper would take
         // the record that this gives for an instruction.
         unsafe {
-            inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd(
+            insert_declaration(
                 self.builder.as_mut_ptr(),
                 slot.as_value_ref(),
                 variable.as_mut_ptr(),

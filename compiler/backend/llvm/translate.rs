@@ -30,6 +30,10 @@ pub fn translate<'c>(module: &low::Module, functions: &[usize], context: &'c Con
     Ok(())
 }
 
+pub fn attribute(context: &Context, name: &str) -> Attribute {
+    context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0)
+}
+
 /// Everything is linked into one file, so no access needs to go through a table.
 fn hide(global: GlobalValue) -> GlobalValue {
     global.set_visibility(GlobalVisibility::Hidden);
@@ -62,10 +66,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn add_attribute(&self, function: FunctionValue, name: &str) {
-        function.add_attribute(
-            AttributeLoc::Function,
-            self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0),
-        );
+        function.add_attribute(AttributeLoc::Function, attribute(self.context, name));
     }
 
     fn declare(

@@ -5,7 +5,7 @@ mod registers;
 use super::nest::{Nest, cell_plus, run_length, set_cell, signed};
 use super::slips::{BflxSlips, warn_of_long_hex_escape};
 use super::{Dialect, Language, Parsed};
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Axis, Cells, Coordinate, Cursor, Eof, Expr, Format, Kind, Op, Origin, Place, Program};
 use crate::memory::levels::Levels;
 use crate::source::{SourceFile, Span};
@@ -40,10 +40,10 @@ impl Revision {
     }
 }
 
-fn detect(file: &SourceFile, warnings: &mut Warnings) -> &'static Revision {
+fn detect(file: &SourceFile, findings: &mut Findings) -> &'static Revision {
     let mut warn = |message, span| {
         let hint = "say which one you mean with `--dialect bflx1` or `--dialect bflx2`";
-        warnings.add(|| Diagnostic::warning(message).at(span).hint(hint));
+        findings.warn(|| Diagnostic::warning(message).at(span).hint(hint));
     };
     match (SECOND.find(file, FIRST.own_commands), FIRST.find(file, SECOND.own_commands)) {
         (Some(_), None) => return &FIRST,
@@ -59,7 +59,7 @@ fn detect(file: &SourceFile, warnings: &mut Warnings) -> &'static Revision {
 }
 
 /// The bytes of the literal that starts at `start`, and the offset after it.
-fn literal(file: &SourceFile, start: usize, warnings: &mut Warnings) -> Result<(Vec<u64>, usize)> {
+fn literal(file: &SourceFile, start: usize, findings: &mut Findings) -> Result<(Vec<u64>, usize)> {
     let (text, quote) = (&file.text, file.text[start]);
     let (mut values, mut at) = (Vec::new(), start + 1);
     loop {
@@ -76,9 +76,12 @@ fn literal(file: &SourceFile, start: usize, warnings: &mut Warnings) -> Result<(
                 let value = text.get(at + 2..at + 2 + count).and_then(|digits| digits.iter().try_fold(0, add_digit));
                 let hint = r"`\x` takes one hex digit and `\X` two, as in `\xA` and `\X1B`";
                 if x == b'x' && value.is_some() {
-                    warn_of_long_hex_escape(file, at, warnings);
+                    warn_of_long_hex_escape(file, at, findings);
                 }
-                (value.ok_or_else(|| Diagnostic::error("bad hex escape").at(file.span(at)).hint(hint))?, 2 + count)
+                if value.is_none() {
+                    findings.error(Diagnostic::error("bad hex escape").at(file.span(at)).hint(hint))?;
+                }
+                value.map_or((0, 2), |value| (value, 2 + count))
             }
             [byte, ..] => (byte.into(), 1),
         };
@@ -118,9 +121,10 @@ fn simple_command(command: u8, length: usize, revision: &Revision, language: &La
 }
 
 /// After a command, ends every `@` that was waiting for it.
-fn end_multipliers(nest: &mut Nest<Op>, span: Span) -> Result<()> {
-    while nest.innermost() == Some('@') {
-        let (body, open) = nest.end('@', span)?;
+fn end_multipliers(nest: &mut Nest<Op>) {
+    while nest.innermost() == Some('@')
+        && let Some((body, open)) = nest.close()
+    {
         let kind = match *body {
             [Op { kind: Kind::Step(by), .. }] => {
                 Kind::go(Cursor::Pointer(Axis::Index), Coordinate::computed(Origin::Here, SELECTED.into(), by))
@@ -129,19 +133,16 @@ fn end_multipliers(nest: &mut Nest<Op>, span: Span) -> Result<()> {
         };
         nest.push(kind.at(open.span));
     }
-    Ok(())
 }
 
-fn refuse_waiting_multiplier(nest: &Nest<Op>) -> Result<()> {
-    match nest.open.last() {
-        Some(open) if open.bracket == '@' => Err(Diagnostic::error("this `@` has no command to repeat")
-            .at(open.span)
-            .hint("put a command, a literal or a whole loop after it")),
-        _ => Ok(()),
-    }
+fn refuse_waiting_multiplier(nest: &mut Nest<Op>, findings: &mut Findings) -> Result<()> {
+    let Some(span) = nest.open.last().filter(|open| open.bracket == '@').map(|open| open.span) else { return Ok(()) };
+    end_multipliers(nest);
+    let error = Diagnostic::error("this `@` has no command to repeat").at(span);
+    findings.error(error.hint("put a command, a literal or a whole loop after it"))
 }
 
-pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
+pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) -> Result<Parsed> {
     if file.start == file.text.len() {
         let hint = "a BFLX program has at least one byte";
         return Err(Diagnostic::error("the program is empty").at(file.span(file.start)).hint(hint));
@@ -149,7 +150,7 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
     let revision = match language.dialect {
         Dialect::Bflx1 => &FIRST,
         Dialect::Bflx2 => &SECOND,
-        _ => detect(file, warnings),
+        _ => detect(file, findings),
     };
     let (mut nest, mut slips) = (Nest::default(), BflxSlips::default());
     let mut next = file.start;
@@ -170,15 +171,15 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
                 continue;
             }
             b']' => {
-                refuse_waiting_multiplier(&nest)?;
+                refuse_waiting_multiplier(&mut nest, findings)?;
                 mark(&mut nest);
-                let (body, open) = nest.end(']', span)?;
+                let Some((body, open)) = nest.end(']', span, findings)? else { continue };
                 span = open.span;
                 vec![Kind::Loop { test: Place::Cell(0), body: body.into() }]
             }
             _ if command == revision.quote => {
                 let values;
-                (values, next) = literal(file, offset, warnings)?;
+                (values, next) = literal(file, offset, findings)?;
                 let count = values.len() as i64;
                 if count == 0 { Vec::new() } else { vec![Kind::Step(count), Kind::Fill { at: -count, values }] }
             }
@@ -195,10 +196,12 @@ pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) ->
         }
         slips.has_write |= matches!(kinds.first(), Some(Kind::Output { .. }));
         kinds.into_iter().for_each(|kind| nest.push(kind.at(span)));
-        end_multipliers(&mut nest, span)?;
+        end_multipliers(&mut nest);
     }
-    slips.report(file, revision.quote.into(), revision.write.into(), warnings);
-    refuse_waiting_multiplier(&nest)?;
-    let main = registers::resolve(nest.finish()?.into(), language.probes.shows_state());
+    slips.report(file, revision.quote.into(), revision.write.into(), findings);
+    refuse_waiting_multiplier(&mut nest, findings)?;
+    let ops = nest.finish(findings)?;
+    findings.stop_at_errors()?;
+    let main = registers::resolve(ops.into(), language.probes.shows_state());
     Ok(Parsed { program: Program::new(Cells::BYTES, main), memory: Box::new(Levels) })
 }

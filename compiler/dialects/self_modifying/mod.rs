@@ -6,7 +6,7 @@ mod jumps;
 mod text;
 
 use super::{Language, Parsed};
-use crate::diagnostics::{Result, Warnings};
+use crate::diagnostics::{Findings, Result};
 use crate::ir::{Block, Cells, Eof, Expr, Function, Invocation, Kind, Op, Place, Procedure, Program, Role};
 use crate::memory::self_modifying::{self as memory, LABEL, SelfModifying, Unit};
 use crate::source::SourceFile;
@@ -34,14 +34,14 @@ struct Translator<'a> {
     function_count: usize,
 }
 
-pub fn parse(file: &SourceFile, language: &Language, warnings: &mut Warnings) -> Result<Parsed> {
+pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) -> Result<Parsed> {
     let source = &file.text[file.start..];
     let mut image = source.strip_suffix(b"\n").unwrap_or(source).to_vec();
     let marker = end_marker(&image).unwrap_or_else(|| {
         image.push(b'@');
         image.len() - 1
     });
-    let text = Text::new(file, &image[..marker], warnings)?;
+    let text = Text::new(file, &image[..marker], findings)?;
     let mut translator =
         Translator { text, language, jumps: Jumps::default(), functions: VecDeque::new(), function_count: 0 };
     let (mut procedures, mut units, mut functions) = (Vec::new(), Vec::new(), Vec::new());

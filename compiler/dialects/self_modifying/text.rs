@@ -1,6 +1,6 @@
 //! The code as it is loaded: its comments, and how its brackets pair.
 
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::nest::{DEEPEST_NESTING, run_length, too_deep};
 use crate::dialects::slips::is_meant_as_line_comment;
 use crate::source::{SourceFile, Span};
@@ -35,9 +35,9 @@ pub struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub fn new(file: &'a SourceFile, code: &'a [u8], warnings: &mut Warnings) -> Result<Self> {
+    pub fn new(file: &'a SourceFile, code: &'a [u8], findings: &mut Findings) -> Result<Self> {
         let mut text = Self { file, code, partners: (0..code.len() as u32).collect(), loops: Vec::new() };
-        text.pair(warnings);
+        text.pair(findings);
         text.check_nesting()?;
         text.loops = text.find_loops();
         Ok(text)
@@ -77,12 +77,12 @@ impl<'a> Text<'a> {
         self.partners[at] as usize
     }
 
-    fn pair(&mut self, warnings: &mut Warnings) {
+    fn pair(&mut self, findings: &mut Findings) {
         let mut open: [Vec<u32>; 3] = Default::default();
         let (mut at, mut unpaired) = (0, Vec::new());
         while let Some(&byte) = self.code.get(at) {
             if byte == b'#' {
-                let end = self.comment_end(at, warnings);
+                let end = self.comment_end(at, findings);
                 self.partners[at] = end as u32;
                 at = end;
             } else if let Some(kind) = b"[({".iter().position(|&opener| opener == byte) {
@@ -98,7 +98,7 @@ impl<'a> Text<'a> {
         unpaired.extend(open.concat());
         unpaired.sort_unstable();
         for at in unpaired.into_iter().map(|at| at as usize) {
-            warnings.add(|| {
+            findings.warn(|| {
                 Diagnostic::warning(format!("this `{}` has no partner, so it does nothing", char::from(self.code[at])))
                     .at(self.span(at))
                     .hint("add its partner before the `@`, or put it between two `#` if it is prose")
@@ -106,10 +106,10 @@ impl<'a> Text<'a> {
         }
     }
 
-    fn comment_end(&self, start: usize, warnings: &mut Warnings) -> usize {
+    fn comment_end(&self, start: usize, findings: &mut Findings) -> usize {
         let mut warn = |message| {
             let hint = "a comment does not end with its line: end it with another `#`";
-            warnings.add(|| Diagnostic::warning(message).at(self.span(start)).hint(hint));
+            findings.warn(|| Diagnostic::warning(message).at(self.span(start)).hint(hint));
         };
         let Some(end) = comment_end(self.code, start) else {
             warn("this comment is never closed, so it hides the rest of the code");

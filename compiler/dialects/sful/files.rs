@@ -1,7 +1,7 @@
 //! Finds and parses every file of an SFUL program: the prelude, the main file and its includes.
 
 use super::syntax::{Command, Event, Include, Module, Node, Procedure, parse_file};
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::Language;
 use crate::dialects::nest::{DEEPEST_NESTING, too_deep};
 use crate::source::{BUNDLED, Legacy, MAX_SOURCE_SIZE, Sources, Span};
@@ -61,7 +61,7 @@ pub fn load(
     language: &Language,
     files: &dyn FileSystem,
     sources: &mut Sources,
-    warnings: &mut Warnings,
+    findings: &mut Findings,
 ) -> Result<Module> {
     let (start, total_size) = (sources.files[0].span(0), sources.files[0].text.len());
     let main = Pending { file: 0, procedure: 0, folder: folder_of(path), depth: 0 };
@@ -84,13 +84,20 @@ pub fn load(
     loader.pending.push_front(main);
     while let Some(includer) = loader.pending.pop_front() {
         for include in
-            parse_file(&loader.sources.files[includer.file], includer.procedure, &mut loader.module, warnings)?
+            parse_file(&loader.sources.files[includer.file], includer.procedure, &mut loader.module, findings)?
         {
-            let (identity, path) = loader.find(&loader.module.includes[include], &includer)?;
+            let (identity, path) = match loader.find(&loader.module.includes[include], &includer) {
+                Ok(found) => found,
+                Err(missing) => {
+                    findings.error(missing)?;
+                    continue;
+                }
+            };
             let span = loader.module.includes[include].span;
             loader.module.includes[include].procedure = loader.procedure_of(identity, &path, &includer, span)?;
         }
     }
+    findings.stop_at_errors()?;
     Ok(loader.module)
 }
 

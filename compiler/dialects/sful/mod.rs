@@ -8,7 +8,7 @@ mod translate;
 pub use files::FileSystem;
 
 use super::{Language, Parsed};
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::source::Sources;
 use std::path::Path;
 
@@ -17,11 +17,12 @@ pub fn parse(
     language: &Language,
     files: &dyn FileSystem,
     sources: &mut Sources,
-    warnings: &mut Warnings,
+    findings: &mut Findings,
 ) -> Result<Parsed> {
-    let module =
-        files::load(path, language, files, sources, warnings).map_err(|error| blaming_encoding(error, sources))?;
-    let mut names = names::resolve(&module, sources, warnings);
+    let loaded = files::load(path, language, files, sources, findings);
+    findings.errors.iter_mut().for_each(|error| *error = blaming_encoding(error.clone(), sources));
+    let module = loaded.map_err(|error| blaming_encoding(error, sources))?;
+    let mut names = names::resolve(&module, sources, findings);
     // A profile also lists the commands that can never run.
     if language.probes.needs_markers() {
         names.is_reached.fill(true);

@@ -7,7 +7,7 @@
 use super::GUESSED_ENCODING;
 use super::files::library_file_of;
 use super::syntax::{Event, Module};
-use crate::diagnostics::{Diagnostic, Warnings};
+use crate::diagnostics::{Diagnostic, Findings};
 use crate::source::Sources;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -89,12 +89,12 @@ fn all_definitions(module: &Module) -> HashMap<char, Vec<usize>> {
     definitions
 }
 
-pub fn resolve(module: &Module, sources: &Sources, warnings: &mut Warnings) -> Names {
+pub fn resolve(module: &Module, sources: &Sources, findings: &mut Findings) -> Names {
     let mut is_reached = vec![false; module.procedures.len()];
     let mut timeline = Timeline { module, events: Vec::new(), expansions: 0 };
     timeline.expand(0, &mut Vec::new(), &mut is_reached);
     let (mut unsettled, definitions) = (timeline.unsettled_names(), all_definitions(module));
-    warn_of_unknown_names(module, &definitions, sources, warnings);
+    warn_of_unknown_names(module, &definitions, sources, findings);
 
     let mut targets = vec![None; module.calls.len()];
     let mut current = HashMap::new();
@@ -153,12 +153,12 @@ fn warn_of_unknown_names(
     module: &Module,
     definitions: &HashMap<char, Vec<usize>>,
     sources: &Sources,
-    warnings: &mut Warnings,
+    findings: &mut Findings,
 ) {
     let mut reported = HashSet::new();
     for call in &module.calls {
         if !call.name.is_whitespace() && !definitions.contains_key(&call.name) && reported.insert(call.name) {
-            warnings.add(|| {
+            findings.warn(|| {
                 let name = call.name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"");
                 let hint = if let Some(file) = library_file_of(call.name) {
                     format!("the bundled library defines it; put `'./{file}` on a line before")

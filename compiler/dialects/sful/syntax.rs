@@ -1,6 +1,6 @@
 //! Parses one SFUL file into procedures: the file itself, and one for each definition.
 
-use crate::diagnostics::{Diagnostic, Result, Warnings};
+use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::nest::Nest;
 use crate::source::{SourceFile, Span};
 use num_bigint::BigUint;
@@ -100,7 +100,7 @@ enum Parameter {
 
 struct Parser<'a> {
     module: &'a mut Module,
-    warnings: &'a mut Warnings,
+    findings: &'a mut Findings,
     /// Each bracket keeps the context outside it, and the name that it defines.
     nest: Nest<Node, (Context, Option<char>)>,
     context: Context,
@@ -116,7 +116,7 @@ pub fn parse_file(
     file: &SourceFile,
     procedure: usize,
     module: &mut Module,
-    warnings: &mut Warnings,
+    findings: &mut Findings,
 ) -> Result<Range<usize>> {
     let first_include = module.includes.len();
     let context = Context {
@@ -128,7 +128,7 @@ pub fn parse_file(
     };
     let mut parser = Parser {
         module,
-        warnings,
+        findings,
         nest: Nest::default(),
         context,
         parameter: Parameter::Default,
@@ -141,7 +141,7 @@ pub fn parse_file(
     while let (offset, Some(character)) = (file.text.len() - rest.as_str().len(), rest.next()) {
         parser.character(character, file.span(offset), &mut rest)?;
     }
-    let body = parser.nest.finish()?;
+    let body = parser.nest.finish(parser.findings)?;
     module.procedures[procedure].body.extend(body);
     Ok(first_include..module.includes.len())
 }
@@ -218,8 +218,8 @@ impl Parser<'_> {
             _ => {
                 if character.is_whitespace() && !matches!(parameter, Parameter::Default) {
                     let warning = Diagnostic::warning("the space after this parameter uses it up");
-                    self.warnings
-                        .add(|| warning.at(self.parameter_span).hint("put the command right after it, as in `5+`"));
+                    self.findings
+                        .warn(|| warning.at(self.parameter_span).hint("put the command right after it, as in `5+`"));
                 }
                 self.call(character, span)
             }
@@ -258,7 +258,8 @@ impl Parser<'_> {
     fn include(&mut self, name: &str, span: Span) -> Result<Command> {
         if name.is_empty() {
             let hint = "write the file's name on the same line, as in `'./lib/math.sful`";
-            return Err(Diagnostic::error("this `'` names no file").at(span).hint(hint));
+            self.findings.error(Diagnostic::error("this `'` names no file").at(span).hint(hint))?;
+            return Ok(Command::Nothing);
         }
         let (include, is_certain) = (self.module.includes.len(), self.is_certain());
         self.module.includes.push(Include { name: name.to_owned(), span, procedure: 0 });
@@ -267,13 +268,15 @@ impl Parser<'_> {
     }
 
     fn begin_definition(&mut self, span: Span, rest: &mut std::str::Chars) -> Result<()> {
-        let (Some(name), Some('{')) = (rest.next(), rest.next()) else {
+        let mut after = rest.clone();
+        let (Some(name), Some('{')) = (after.next(), after.next()) else {
             let hint = "a definition is `@`, one character and `{`, with nothing between them, as in `@a{+}`";
-            return Err(Diagnostic::error("this `@` does not start a definition").at(span).hint(hint));
+            return self.findings.error(Diagnostic::error("this `@` does not start a definition").at(span).hint(hint));
         };
+        *rest = after;
         if BUILT_IN.contains(name) {
             let warning = Diagnostic::warning(format!("`{name}` is built in, so this definition has no effect"));
-            self.warnings.add(|| warning.at(span).hint("choose another name"));
+            self.findings.warn(|| warning.at(span).hint("choose another name"));
         }
         self.definitions.insert(name, (self.nest.open.len(), self.context.serial));
         self.begin('{', Some(name), span)
@@ -300,7 +303,7 @@ impl Parser<'_> {
     }
 
     fn end(&mut self, bracket: char, span: Span) -> Result<()> {
-        let (body, open) = self.nest.end(bracket, span)?;
+        let Some((body, open)) = self.nest.end(bracket, span, self.findings)? else { return Ok(()) };
         let (outer, name) = open.extra;
         let inner = std::mem::replace(&mut self.context, outer);
         self.context.may_have_quit |= inner.may_have_quit && bracket != '}';

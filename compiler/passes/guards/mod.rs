@@ -80,7 +80,7 @@ pub fn run(program: &mut Program, context: &Context) {
         functions: Functions::of(program, context),
         follows_values: program.bodies().any(|body| body.any_op(&mut is_more_than_a_step)),
         fuel: Cell::new(FUEL + FUEL_FOR_EACH_OP * program.size()),
-        has_tiers: program.size() <= LARGEST_PROGRAM_WITH_TIERS,
+        has_tiers: program.size() <= LARGEST_PROGRAM_WITH_TIERS && !context.settings.is_for_size,
     };
     let mut of_main = Guesses::at_start(&planner, program.size());
     program.main = planner.guarded(&program.main, &mut of_main, Tier::Bold).into();
@@ -129,7 +129,10 @@ impl Planner<'_> {
     }
 
     fn guard(&self, region: Translated, exact: &[Op], tier: Tier, guesses: &Guesses) -> Vec<Op> {
-        if region.needs_guard {
+        let is_straight = || !exact.iter().any(|op| op.kind.blocks().next().is_some());
+        if region.needs_guard && self.context.settings.is_for_size && is_straight() {
+            exact.to_vec()
+        } else if region.needs_guard {
             self.context.tally.count(Rewrite::Guard);
             let slow = self.slow_copy(&region, exact, tier, SMALL_LOOP, guesses);
             vec![region.into_guard(slow, self.context).at(exact[0].span)]
@@ -176,7 +179,9 @@ impl Planner<'_> {
 
     /// What runs when the region's guard fails.
     fn slow_copy(&self, region: &Translated, ops: &[Op], tier: Tier, largest_copy: usize, guesses: &Guesses) -> Block {
-        if region.is_bold && tier == Tier::Bold && self.has_tiers {
+        if self.context.settings.is_for_size && self.context.edges.has_arrays() {
+            ops.to_vec().into()
+        } else if region.is_bold && tier == Tier::Bold && self.has_tiers {
             self.guarded(ops, &mut guesses.unknown(), Tier::Careful).into()
         } else {
             self.with_guarded_loops(ops, largest_copy, guesses).into()

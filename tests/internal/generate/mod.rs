@@ -54,6 +54,8 @@ pub enum Family {
     Sful,
     SelfModifying,
     Arithmetic,
+    /// Brainfuck with the conventions of other tools.
+    Conventions,
 }
 
 #[derive(Debug)]
@@ -85,7 +87,7 @@ impl Case {
 }
 
 impl Family {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Sful,
         Self::Brainfuck,
         Self::Bflx,
@@ -94,19 +96,25 @@ impl Family {
         Self::SelfModifying,
         Self::SelfModifying,
         Self::Arithmetic,
+        Self::Conventions,
     ];
 
     pub fn file(self) -> &'static str {
-        ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp", "program.sful"][self as usize]
+        ["program.b", "program.bflx", "program.bfpp", "program.sful", "program.bpp", "program.sful", "program.b"]
+            [self as usize]
     }
 
     pub fn generate(self, choices: &mut Choices) -> Case {
         let options: &[&[&str]] = match self {
             Self::Brainfuck => &[
-                &["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64", UNICODE[0], UNICODE[1]],
-                &["", "", "", "", "", "--tape-size=14", "--tape-size=40", RINGS[0], RINGS[1], RINGS[2]],
-                &["", "", "--overflow=error"],
-                &["", "", "", "--bang-input"],
+                &["", "", "", "--cell-bits=16", "--cell-bits=32", "--cell-bits=64"],
+                &["", "", "", "--tape-size=14", "--tape-size=40"],
+            ],
+            Self::Conventions => &[
+                &["", "", "", "--cell-bits=16", "--cell-bits=64", UNICODE[0], UNICODE[1]],
+                &["", "", "--tape-size=40", RINGS[0], RINGS[1], RINGS[2]],
+                &["--overflow=error", ""],
+                &["", "", "--bang-input"],
             ],
             Self::Bflx => &[&["--dialect=bflx2", "--dialect=bflx1"], &["", "", "--compat"]],
             Self::Bfpp => &[&["", "", "--compat"], &["", "", "--tape-size=16"]],

@@ -98,6 +98,15 @@ fn with_temporaries(choices: &mut Choices, braces: usize) -> String {
     format!("{LIBRARY}{set_up}{}", [format!("2C{work}2Rm#"), format!("m[-3C{work}3Rm]")][choices.below(2)])
 }
 
+/// Writes cells of one row in no order, so that its segments touch, overlap and join, and shows them.
+fn scattered(choices: &mut Choices) -> String {
+    let spread = choices.pick(&[1, 1, 2, 8]);
+    let columns: Vec<_> = (0..choices.between(4, 24)).map(|_| 8 + spread * choices.below(250)).collect();
+    let [writes, reads] =
+        ["+", "#"].map(|command| String::from_iter(columns.iter().map(|at| format!("{at}c{command}"))));
+    format!("&{{{writes}{reads}$c}}")
+}
+
 fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
     let inner =
         |choices: &mut Choices, braces| if depth == 0 { String::new() } else { block(choices, 5, depth - 1, braces) };
@@ -107,7 +116,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
             at(choices, &code)
         })
     };
-    match choices.below(30) {
+    match choices.below(31) {
         0..=2 => change(choices, braces),
         3 => {
             choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned()
@@ -155,6 +164,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
         25 => walk(choices, braces),
         26 => turning_big(choices),
         27 | 28 => with_temporaries(choices, braces),
+        29 => scattered(choices),
         _ => format!("&{{90c40=[-!{{{}<$=}}]$c}}", choices.pick(&["", "2"])),
     }
 }

@@ -69,13 +69,17 @@ impl<'a> Judge<'a> {
 
 impl Observer for Judge<'_> {
     fn report(&self, diagnostic: &Diagnostic, sources: &Sources) {
-        let severity = match (diagnostic.severity, self.warnings) {
+        let mut diagnostic = diagnostic.clone();
+        match (diagnostic.severity, self.warnings) {
             (Severity::Warning, Warnings::Hidden) => return,
-            (Severity::Warning, Warnings::Fatal) => Severity::Error,
-            (severity, _) => severity,
-        };
-        self.has_failed.fetch_or(severity != Severity::Warning, Ordering::Relaxed);
-        self.inner.report(&Diagnostic { severity, ..diagnostic.clone() }, sources);
+            (Severity::Warning, Warnings::Fatal) => {
+                diagnostic.severity = Severity::Error;
+                diagnostic.message += " [-Werror]";
+            }
+            _ => {}
+        }
+        self.has_failed.fetch_or(diagnostic.severity != Severity::Warning, Ordering::Relaxed);
+        self.inner.report(&diagnostic, sources);
     }
 
     /// The C compiler gets `-Werror` itself, and as with clang, a linker's warnings stay warnings.

@@ -96,10 +96,10 @@ pub fn explained(mut error: clap::Error, words: &[OsString], command: &Command) 
     error.remove(ContextKind::Suggested);
     let mut words = words.iter().map(|word| word.to_string_lossy());
     let Some(word) = words.find(|word| word.starts_with(&start) && !start.starts_with("--")) else { return error };
-    let tip = if command.get_arguments().any(|argument| argument.get_long() == word.get(1..)) {
-        format!("this option has two dashes: '-{word}'")
-    } else if WITH_VALUES.iter().any(|entry| entry.0 == word) {
+    let tip = if WITH_VALUES.iter().any(|entry| entry.0 == word) {
         format!("'{word}' needs a value")
+    } else if command.get_arguments().any(|argument| argument.get_long() == word.get(1..)) {
+        format!("this option has two dashes: '-{word}'")
     } else {
         "a flag for the C compiler goes into the variable CFLAGS".to_owned()
     };

@@ -7,7 +7,7 @@ use clap_mangen::roff::{Roff, bold, roman};
 use std::io::Write;
 
 /// `-h`, which fits a screen of 24 lines.
-const COMMON: [(&str, &str); 14] = [
+const COMMON: [(&str, &str); 12] = [
     ("-o FILE", "Where to write [default: the source's stem]"),
     ("-e CODE", "The program itself, in place of a file"),
     ("--run", "Run the program"),
@@ -20,8 +20,6 @@ const COMMON: [(&str, &str); 14] = [
     ("-g", "Explain run-time errors in full, and prepare for gdb"),
     ("--dump-at PLACE", "Print the state at LINE[:COLUMN], or at the `end`"),
     ("--profile FILE", "Count the commands that run, into a page or an lcov file"),
-    ("--help", "Print all options, and examples"),
-    ("-V, --version", "Print the version"),
 ];
 
 const EXAMPLES: [(&str, &str); 6] = [

@@ -1,5 +1,6 @@
 //! DWARF line tables and variables that name the user's source.
 
+use crate::backend::LLVM_VERSION;
 use crate::low::File;
 use crate::source::Position;
 use inkwell::basic_block::BasicBlock;
@@ -52,6 +53,8 @@ impl<'c> Lines<'c> {
 
     pub fn begin_function(&self, function: FunctionValue<'c>, name: &str, start: Position) -> DISubprogram<'c> {
         let (file, line) = (self.files[start.file], start.line);
+        // Later versions may end the prologue on this line, before the variables are set.
+        let line_of_prologue = if LLVM_VERSION < 20 { line } else { 0 };
         let ty = self.builder.create_subroutine_type(file, None, &[], DIFlags::ZERO);
         let subprogram = self.builder.create_function(
             file.as_debug_info_scope(),
@@ -62,7 +65,7 @@ impl<'c> Lines<'c> {
             ty,
             false,
             true,
-            line,
+            line_of_prologue,
             DIFlags::ZERO,
             false,
         );

@@ -50,6 +50,8 @@ pub struct Machine<'a> {
     /// The track and the index of each anchor of the latest guard.
     anchors: Vec<(i64, i64)>,
     temporaries: BTreeMap<u32, Number>,
+    /// The values of the assignment in hand. It is kept to save an allocation in each step.
+    new_words: Vec<u64>,
 }
 
 impl<'a> Machine<'a> {
@@ -66,6 +68,7 @@ impl<'a> Machine<'a> {
             locals: Vec::new(),
             anchors: Vec::new(),
             temporaries: BTreeMap::new(),
+            new_words: Vec::new(),
         }
     }
 
@@ -140,7 +143,7 @@ impl<'a> Machine<'a> {
             }
             Kind::Arrive(arrivals) => arrivals.iter().try_for_each(|arrival| self.arrive(arrival))?,
             Kind::Loop { test, body } => {
-                while !self.get(*test)?.is_zero() {
+                while !self.is_zero(*test)? {
                     self.spend(1)?;
                     self.run(body)?;
                 }
@@ -175,17 +178,10 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn assign(&mut self, assigned: &[(Place, Expr)]) -> Result<(), Stop> {
-        let Some(((place, value), others)) = assigned.split_first() else { return Ok(()) };
-        let value = self.value(value)?;
-        self.assign(others)?;
-        self.set(*place, value)
-    }
-
     fn scan(&mut self, at: i64, step: i64, at_edge: &Block) -> Result<(), Stop> {
-        while !self.get(Place::Cell(at))?.is_zero() {
+        while !self.is_zero(Place::Cell(at))? {
             let track = self.state.track();
-            if !self.has_cells(track.number, track.pointer, Reach::of(step))? {
+            if !at_edge.is_empty() && !self.has_cells(track.number, track.pointer, Reach::of(step))? {
                 return self.run(at_edge);
             }
             self.spend(1)?;

@@ -152,6 +152,14 @@ impl State {
         Ok(found)
     }
 
+    /// The word at this offset from the pointer, if it has been set before. Most steps need only this.
+    #[inline]
+    pub fn known_word(&mut self, offset: i64) -> Option<&mut i64> {
+        let track = self.track_mut();
+        let index = track.pointer.checked_add(offset).filter(|&index| track.indices.contains(index))?;
+        if let Number::Small(word) = track.near.get_mut(slot_of(index) as usize)? { Some(word) } else { None }
+    }
+
     pub fn get(&self, track: usize, index: i64) -> Result<Number, Stop> {
         let (track, slot) = (&self.tracks[track], slot_of(index));
         match track.near.get(slot as usize) {

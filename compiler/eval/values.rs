@@ -49,25 +49,57 @@ impl Machine<'_> {
         if self.program.cells == Cells::Naturals { self.natural(expr) } else { self.word(expr).map(Number::from) }
     }
 
-    pub(super) fn check(&self, check: &Check) -> Result<(), Stop> {
+    pub(super) fn check(&mut self, check: &Check) -> Result<(), Stop> {
         let times = |product: u128, factor| Ok(product.saturating_mul(self.word(factor)?.into()));
         let is_within = check.factors.iter().try_fold(1, times)? <= self.word(&check.room)?.into();
         if is_within { Ok(()) } else { Err(Stop::Failed) }
     }
 
-    fn word(&self, expr: &Expr) -> Result<u64, Stop> {
+    #[inline]
+    pub(super) fn is_zero(&mut self, place: Place) -> Result<bool, Stop> {
+        match place.offset().and_then(|offset| self.state.known_word(offset)) {
+            Some(word) => Ok(*word == 0),
+            None => Ok(self.get(place)?.is_zero()),
+        }
+    }
+
+    pub(super) fn assign(&mut self, assigned: &[(Place, Expr)]) -> Result<(), Stop> {
+        if self.program.cells == Cells::Naturals {
+            let values = assigned.iter().map(|(_, value)| self.natural(value)).collect::<Result<Vec<_>, _>>()?;
+            return assigned.iter().zip(values).try_for_each(|((place, _), value)| self.set(*place, value));
+        }
+        self.new_words.clear();
+        for (_, value) in assigned {
+            let word = self.word(value)?;
+            self.new_words.push(word);
+        }
+        for (index, &(place, _)) in assigned.iter().enumerate() {
+            let word = self.new_words[index];
+            match place.offset().and_then(|offset| self.state.known_word(offset)) {
+                Some(cell) => *cell = word as i64,
+                None => self.set(place, word.into())?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn word(&mut self, expr: &Expr) -> Result<u64, Stop> {
         let mut sum = expr.constant as u64;
         for term in &expr.terms {
             let mut product = term.coefficient as u64;
             for atom in &term.factors {
-                product = product.wrapping_mul(self.word_atom(atom)?);
+                let known =
+                    if let Atom::Read(Place::Cell(at)) = atom { self.state.known_word(*at).copied() } else { None };
+                product = product.wrapping_mul(known.map_or_else(|| self.word_atom(atom), |word| Ok(word as u64))?);
             }
             sum = sum.wrapping_add(product);
         }
         Ok(self.program.cells.unsigned(sum as i64))
     }
 
-    fn word_atom(&self, atom: &Atom) -> Result<u64, Stop> {
+    #[inline(never)]
+    fn word_atom(&mut self, atom: &Atom) -> Result<u64, Stop> {
         let (function, arguments) = match atom {
             Atom::Read(place) => return Ok(self.get(*place)?.as_small().ok_or(Stop::Stray)? as u64),
             Atom::Big(_) => return Err(Stop::Stray),

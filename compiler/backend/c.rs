@@ -250,6 +250,7 @@ impl Display for C<'_> {
                 write!(f, "({cast}{} {symbol} {cast}{})", c(&parts[0]), c(&parts[1]))
             }
             Value::Select(parts) => write!(f, "({} ? {} : {})", c(&parts[0]), c(&parts[1]), c(&parts[2])),
+            Value::Untraced(pointer) => c(pointer).fmt(f),
             Value::Resize(bits, value) => {
                 let through = if matches!(value.ty(), Type::Int(_)) { "" } else { "(uintptr_t)" };
                 write!(f, "({}){through}{}", type_name(Type::Int(*bits)).trim(), c(value))

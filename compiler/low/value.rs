@@ -61,6 +61,8 @@ pub enum Value {
     Load(Type, Box<Value>),
     /// A pointer plus a 64-bit number of bytes.
     Offset(Box<[Value; 2]>),
+    /// The same pointer, whose steps a back end is not to follow from one iteration to the next.
+    Untraced(Box<Value>),
     Binary(Binary, Box<[Value; 2]>),
     Compare(Compare, Box<[Value; 2]>),
     Select(Box<[Value; 3]>),
@@ -95,7 +97,7 @@ impl Value {
         match self {
             Self::Int(bits, _) | Self::Resize(bits, _) => Type::Int(*bits),
             Self::Var(Var { ty, .. }) | Self::Load(ty, _) => *ty,
-            Self::Global(_) | Self::Data(_) | Self::Function(_) | Self::Offset(_) => Type::Pointer,
+            Self::Global(_) | Self::Data(_) | Self::Function(_) | Self::Offset(_) | Self::Untraced(_) => Type::Pointer,
             Self::StackPointer => Type::LONG,
             Self::Binary(_, operands) => operands[1].ty(),
             Self::Compare(..) => Type::Int(1),
@@ -113,7 +115,7 @@ impl Value {
     pub fn for_each_part(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         let parts = match self {
-            Self::Load(_, inner) | Self::Resize(_, inner) => std::slice::from_ref(&**inner),
+            Self::Load(_, inner) | Self::Resize(_, inner) | Self::Untraced(inner) => std::slice::from_ref(&**inner),
             Self::Offset(parts) | Self::Binary(_, parts) | Self::Compare(_, parts) => &parts[..],
             Self::Select(parts) => &parts[..],
             _ => &[],

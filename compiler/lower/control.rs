@@ -11,6 +11,10 @@ const COPIES: i64 = 4;
 
 const FUEL: Value = Value::Global("bfx_fuel");
 
+fn has_anchors(body: &Block) -> bool {
+    body.iter().any(|op| matches!(&op.kind, Kind::Guard(guard) if guard.plain_reach().is_none()))
+}
+
 impl Lowerer<'_, '_> {
     /// Lends the value to code that changes no place before it is done with it.
     pub fn with_value<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
@@ -41,6 +45,9 @@ impl Lowerer<'_, '_> {
         self.code.continue_if(first.differs_from_zero(), done);
         self.with_promoted_places(test, body, |lowerer| {
             lowerer.code.enter(top);
+            if !body.is_balanced() && !has_anchors(body) {
+                lowerer.untrace_pointer();
+            }
             // A loop that only walks on ends when the memory does.
             let may_run_for_ever = || body.shift().is_none_or(|step| step == 0) || count_outputs(body) > 0;
             if lowerer.shared.settings.burns_fuel && may_run_for_ever() {
@@ -80,6 +87,14 @@ impl Lowerer<'_, '_> {
         }
         if let Some(near_edge) = near_edge {
             self.code.exit(Exit::Jump(top), near_edge);
+        }
+    }
+
+    /// For the head of a walk. LLVM would take long to split its pointer into a base and an index,
+    /// which only slows it down.
+    pub(super) fn untrace_pointer(&mut self) {
+        if self.pointer.ty == Type::Pointer && self.shared.settings.optimises {
+            self.code.set(self.pointer, Value::Untraced(Box::new(self.pointer.get())));
         }
     }
 

@@ -45,6 +45,7 @@ impl Lowerer<'_, '_> {
         let (top, done) = (self.code.label(), self.code.label());
         self.code.enter(top);
         let Some(name) = vector_search(self.shared.cell_bits(), stride) else {
+            self.untrace_pointer();
             self.probe(at, step, if self.may_unroll() { UNROLLED } else { 1 }, done);
             return self.code.exit(Exit::Jump(top), done);
         };

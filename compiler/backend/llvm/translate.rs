@@ -5,6 +5,7 @@ use crate::low::{self, Binary, Callee, Compare, Exit, Statement, Type, Value, Va
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
+use inkwell::intrinsics::Intrinsic;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType, IntType};
 use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, IntValue, PointerValue, UnnamedAddress};
@@ -213,6 +214,17 @@ impl<'c> Translator<'_, 'c> {
         Ok(self.builder.build_not(overflows.into_int_value(), "")?.into())
     }
 
+    /// The intrinsic gives its argument back, and LLVM drops it just after its strength reduction.
+    fn untraced(&self, pointer: BasicValueEnum<'c>) -> Result<BasicValueEnum<'c>> {
+        let intrinsic = Intrinsic::find("llvm.strip.invariant.group");
+        match intrinsic.and_then(|intrinsic| intrinsic.get_declaration(self.unit, &[pointer.get_type()])) {
+            Some(function) => {
+                Ok(self.builder.build_call(function, &[pointer.into()], "")?.try_as_basic_value().unwrap_basic())
+            }
+            None => Ok(pointer),
+        }
+    }
+
     fn data(&self, index: usize) -> GlobalValue<'c> {
         let name = format!("data.{index}");
         self.unit.get_global(&name).unwrap_or_else(|| {
@@ -241,6 +253,7 @@ impl<'c> Translator<'_, 'c> {
             }
             Value::Data(index) => self.data(*index).as_basic_value_enum(),
             Value::Function(index) => self.own_function(*index).as_global_value().as_basic_value_enum(),
+            Value::Untraced(pointer) => self.untraced(self.value(pointer)?)?,
             Value::StackPointer => {
                 let name = "llvm.stacksave.p0";
                 let declare =

@@ -13,7 +13,7 @@ mod trip;
 mod verify;
 
 pub use algebra::{Bindings, Cells};
-pub use block::{Accesses, Block};
+pub use block::Block;
 pub use check::Check;
 pub use expr::{Atom, Expr, Function, Term};
 pub use op::{Call, Callee, Eof, Format, Kind, Op};

@@ -53,6 +53,10 @@ impl Edges for Tape {
         matches!(self, Self::Ring { .. })
     }
 
+    fn only_grows_to_the_right(&self) -> bool {
+        *self == Self::Edged { size: None }
+    }
+
     fn needs_guard(&self, reach: Reach, _: bool) -> bool {
         reach.low < 0 || (reach.high > 0 && *self != Self::Edged { size: None })
     }

@@ -44,6 +44,11 @@ pub trait Edges: Rules {
         false
     }
 
+    /// Whether it has edges, but a step to the right at most adds cells.
+    fn only_grows_to_the_right(&self) -> bool {
+        self.has_arrays()
+    }
+
     /// Whether a guard can admit the position for this use.
     fn can_anchor(&self, _: &Position, _: Use) -> bool {
         true

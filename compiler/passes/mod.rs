@@ -12,6 +12,7 @@ pub mod edges;
 mod evaluate;
 mod events;
 mod exits;
+mod fusion;
 mod guards;
 mod inline;
 mod iteration;
@@ -30,6 +31,7 @@ mod select;
 mod tables;
 mod tally;
 mod trips;
+mod walk;
 
 pub use tally::{Rewrite, Tally};
 
@@ -78,7 +80,7 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 24] = [
+pub const PASSES: [(&str, Pass); 25] = [
     ("dispatch", Pass::Whole(dispatch::run)),
     ("phrases", Pass::Whole(phrases::run)),
     ("inline", Pass::Whole(inline::run)),
@@ -102,6 +104,7 @@ pub const PASSES: [(&str, Pass); 24] = [
     ("tables", Pass::Body(tables::run)),
     ("dead-stores", Pass::Body(dead_stores::run)),
     ("events", Pass::Rules(&[events::run])),
+    ("fusion", Pass::Body(fusion::run)),
     ("trips", Pass::Rules(&[trips::run])),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),
@@ -114,7 +117,8 @@ pub fn pipeline(level: u8) -> Vec<&'static str> {
         ["dispatch", "phrases", "exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
     const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
     const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
-    const END: [&str; 7] = ["events", "known-values", "dead-stores", "trips", "accelerate", "output", "evaluate"];
+    const END: [&str; 8] =
+        ["events", "known-values", "dead-stores", "trips", "accelerate", "fusion", "output", "evaluate"];
     if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }
 }
 

@@ -12,6 +12,11 @@ pub fn run(block: Block, context: &Context) -> Block {
     rebased(block, 0, false, context)
 }
 
+/// The block without any move, if it ends where it starts.
+pub fn of_balanced(block: Block, context: &Context) -> Option<Block> {
+    block.is_balanced().then(|| rebased(block, 0, true, context))
+}
+
 fn rebased(block: Block, start: i64, is_balanced: bool, context: &Context) -> Block {
     let span = block.last().map(|op| op.span).unwrap_or_default();
     let (mut ops, end) = rebase(block, start, is_balanced, context);

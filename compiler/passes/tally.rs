@@ -57,6 +57,7 @@ rewrites!(
     SunkAssignment,
     RejoinedWays,
     FusedWalks,
+    FusedGuardedWalks,
     KnownTest,
     KnownRequirement,
     IdleAside,

@@ -2,7 +2,7 @@
 //! from inside calls.
 
 use super::Choices;
-use super::tape::{at, block, framed};
+use super::tape::{at, block, framed, walks};
 
 /// Goes to a command nearby, does something there, and comes back.
 fn edit(choices: &mut Choices) -> String {
@@ -137,8 +137,11 @@ pub fn program(choices: &mut Choices) -> String {
     }
     let crossed = choices.pick(&["", "", "", "", "", "+[{]}", "[{]}"]);
     let own_commands = |choices: &mut Choices| extra(choices, edits, true);
-    let body =
-        if choices.one_in(2) { choices.several(16, own_commands) + ".>.>." } else { framed(choices, &own_commands) };
+    let body = match choices.below(9) {
+        0..=3 => framed(choices, &own_commands),
+        4 => own_commands(choices) + &walks(choices),
+        _ => choices.several(16, own_commands) + ".>.>.",
+    };
     // A loop that has changed itself stays in the interpreter to its end.
     let body = if edits && choices.one_in(3) { format!("+[X+x{body}0]") } else { body };
     let looped =

@@ -114,7 +114,7 @@ fn choice_in_pointer(choices: &mut Choices, extra: Extra) -> String {
 }
 
 /// Lays out marked records, walks to and fro over them, and shows them.
-fn walks(choices: &mut Choices) -> String {
+pub fn walks(choices: &mut Choices) -> String {
     let (width, count) = (choices.between(3, 5), choices.between(0, 4));
     let record = |choices: &mut Choices| format!("[-]+,>,>{}{}", add(choices), go(width - 2));
     let records: String = (0..count).map(|_| record(choices)).collect();
@@ -124,7 +124,8 @@ fn walks(choices: &mut Choices) -> String {
         let from = field(choices);
         let add_there = |choices: &mut Choices| at(field(choices) - from, &add(choices));
         let code = match choices.below(4) {
-            0 => add(choices),
+            // Only an exact copy visits these cells.
+            0 => add(choices) + choices.pick(&["", "", "", ">>>>>>+-<<<<<<", "[->>>>>>>><<<<<<<<]", "<<<<<>>>>>"]),
             1 => {
                 let (digit, carry) = (add_there(choices), add_there(choices));
                 format!("[-{digit}[-{digit}[-{digit}[-{carry}[-{digit}]]]]]")
@@ -267,7 +268,10 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
     if case.family == Family::Brainfuck && choices.one_in(3) {
         return if choices.one_in(2) { format!(">>>>>>>>,{}<.<.+[<]>.", long_scans(choices)) } else { walks(choices) };
     }
-    let source = framed(choices, &|choices| choices.pick(extras).to_owned());
+    let source = match choices.one_in(6) {
+        true => go(choices.pick(&[0, 0, 1, 5])) + &walks(choices) + choices.pick(extras) + ".",
+        false => framed(choices, &|choices| choices.pick(extras).to_owned()),
+    };
     match case.option("--dialect") {
         None => source,
         Some("bflx2") => source.replace('.', "n").replace(',', "?<"),

@@ -124,16 +124,15 @@ impl Asides {
     fn take_chain(&mut self, loss: &Expr, cells: Cells) -> Option<Vec<Op>> {
         let mut chain = vec![self.0.remove(0)];
         let last_room = cells.subtract(&as_check(&chain[0])?.room, loss)?;
-        while *loss != Expr::ZERO {
+        loop {
             let Check { factors, room, .. } = as_check(chain.last()?)?;
             let amount = factors.iter().try_fold(Expr::ONE, |product, factor| cells.multiply(&product, factor))?;
             let room_left = cells.subtract(room, &amount)?;
-            if room_left == last_room {
-                break;
+            if room_left == last_room || *loss == Expr::ZERO {
+                return Some(chain);
             }
             let next = self.0.iter().position(|op| as_check(op).is_some_and(|check| check.room == room_left))?;
             chain.push(self.0.remove(next));
         }
-        Some(chain)
     }
 }

@@ -60,11 +60,3 @@ bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site) {
     *bfx_native_cell = (bfx_byte)result;
     return bfx_native_cell;
 }
-
-bfx_byte *bfx_set_up_natives(bfx_byte *p, bfx_site site) {
-    bfx_native_cell = p;
-    bfx_native_site = site;
-    bfx_bind_all();
-    bfx_native_site = 0;
-    return bfx_native_cell;
-}

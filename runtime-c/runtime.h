@@ -298,7 +298,7 @@ bfx_byte *bfx_levels_open(void);
 bfx_byte *bfx_level_step(bfx_byte *p, int64_t by);
 bfx_byte *bfx_change_level(bfx_byte *p, int64_t by);
 
-/* ---- natives.c ---- */
+/* ---- natives.c and natives-setup.c ---- */
 
 /* Calls a native with the cells left of the pointer, and gives its result. */
 typedef uint64_t (*bfx_entry_point)(bfx_byte *p);

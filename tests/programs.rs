@@ -94,8 +94,9 @@ impl Case {
         }
         let (has_natives, is_deep) = (self.name.contains("native-"), self.name.contains("deep-recursion"));
         for (turn, target) in TARGETS.iter().enumerate().filter(|_| !has_natives) {
-            let is_risky =
-                ["recursion", "memory", "big-", "tape-grows", "scan-"].iter().any(|word| self.name.contains(word));
+            let is_risky = ["recursion", "memory", "big-", "tape-grows", "scan-", "slot"]
+                .iter()
+                .any(|word| self.name.contains(word));
             if (is_sampled(16, 3 * turn) || is_risky) && !(is_deep && target.starts_with("wasm")) {
                 flags.push(format!(
                     "--target {target} --eval-steps 0 --backend {}",

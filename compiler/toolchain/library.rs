@@ -61,8 +61,6 @@ impl Toolchain<'_> {
         }
         if let Some(natives) = &self.settings.natives {
             members.push(read(&compiler.bindings_object(natives, setup_among(&members, natives, &prefix)?)?)?);
-        } else if module.runtime_calls().contains("bfx_call_native") {
-            members.push(read(&compiler.bindings_object(&Natives::default(), Setup::Absent)?)?);
         }
         let header = template::fill(HEADER, &[template::version(), ("NAME", self.settings.name.clone())]);
         Ok(Product { bytes: self.archive(members)?, companion: Some(header), headers: self.headers() })

@@ -5,7 +5,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// So that the messages fit a screen.
 const MOST_WARNINGS: usize = 4;
-const MOST_ERRORS: usize = 8;
+const MOST_ERRORS: usize = 6;
 /// The bytes of a long line that are shown on each side of the caret.
 const CROP_RADIUS: usize = 36;
 

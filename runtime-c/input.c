@@ -6,8 +6,10 @@ static bfx_byte input[BFX_BUFFER_SIZE];
 static size_t input_next, input_end;
 
 /* Through these, only the programs that ask for a convention link its code. */
-static long (*other_source)(bfx_byte *bytes, size_t count);
-static uint64_t (*after_carriage_return)(void);
+typedef long bfx_source(bfx_byte *bytes, size_t count);
+typedef uint64_t bfx_getter(void);
+static bfx_source *other_source;
+static bfx_getter *after_carriage_return;
 
 static const bfx_byte *given;
 static size_t given_count;

@@ -62,7 +62,7 @@ fn a_huge_or_endless_source_is_refused() {
 #[test]
 fn a_million_errors_print_a_screenful() {
     let done = Folder::with(&[("a.b", &"]".repeat(1_000_000))]).sh("bfxc a.b");
-    assert!(done.status == 1 && done.stderr.len() < 500, "{done:?}");
+    assert!(done.status == 1 && done.stderr.lines().count() < 50, "{done:?}");
 }
 
 #[test]

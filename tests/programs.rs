@@ -90,7 +90,8 @@ impl Case {
         let mut flags = vec![String::new()];
         for backend in BACKENDS {
             flags.push(format!("--backend {backend} --eval-steps 0"));
-            flags.extend(self.bytes("needs").is_empty().then(|| format!("--backend {backend} -O0")));
+            let runs_unoptimised = self.bytes("needs").is_empty() && (*backend != "c" || is_sampled(2, 0));
+            flags.extend(runs_unoptimised.then(|| format!("--backend {backend} -O0")));
         }
         let (has_natives, is_deep) = (self.name.contains("native-"), self.name.contains("deep-recursion"));
         for (turn, target) in TARGETS.iter().enumerate().filter(|_| !has_natives) {

@@ -156,6 +156,8 @@ impl Writer<'_> {
     fn statement(&mut self, f: &mut Formatter, statement: &Statement) -> Result {
         let c = |value| C(self.module, value);
         match statement {
+            // A C compiler would warn of this assignment.
+            Statement::Set(var, Value::Untraced(pointer)) if **pointer == var.get() => Ok(()),
             Statement::Set(var, value) => self.text(f, format_args!("v{} = {}", var.index, c(value))),
             Statement::Store { address, value, is_volatile } => {
                 let (qualifier, ty) = (if *is_volatile { "volatile " } else { "" }, type_in_memory(value.ty()));

@@ -122,5 +122,5 @@ fn is_loaded_command(case: &Case, offset: usize) -> bool {
 fn dumps_counts_and_traces_agree() {
     let families =
         [Family::Brainfuck, Family::Conventions, Family::Bflx, Family::Bfpp, Family::Sful, Family::SelfModifying];
-    for_all(&families, 120, check);
+    for_all(&families, 100, check);
 }

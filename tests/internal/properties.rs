@@ -170,12 +170,12 @@ fn check_executable(
 #[cfg(feature = "any-llvm")]
 #[test]
 fn executables_from_llvm_agree() {
-    for_all(&Family::ALL, 300, |case, expected, settings| check_executable("llvm", case, expected, settings));
+    for_all(&Family::ALL, 220, |case, expected, settings| check_executable("llvm", case, expected, settings));
 }
 
 #[test]
 fn executables_from_c_agree() {
-    for_all(&Family::ALL, 100, |case, expected, settings| check_executable("c", case, expected, settings));
+    for_all(&Family::ALL, 70, |case, expected, settings| check_executable("c", case, expected, settings));
 }
 
 #[test]

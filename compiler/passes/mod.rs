@@ -25,6 +25,7 @@ mod output;
 mod paths;
 mod phrases;
 mod pushes;
+mod route;
 mod scans;
 mod scopes;
 mod select;

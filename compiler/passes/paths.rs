@@ -3,9 +3,11 @@
 
 use super::asides::Asides;
 use super::iteration::{assuming, is_invariant};
+use super::route::{Route, Stop, test_of};
 use crate::ir::{Atom, Bindings, Block, Cells, Expr, Function, Kind, Op, Place, Reach};
 
 const MOST_PATHS: usize = 24;
+const MOST_DEAD_ENDS: usize = 48;
 const MOST_CONDITIONS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +39,7 @@ impl Path {
     /// The ways through the body that enter it, and end with the pointer where it was.
     pub fn all_through(test: Place, body: &Block, cells: Cells) -> Vec<Self> {
         let entered = Self::default().requiring(&test.into(), Test::NonZero, cells);
-        let mut paths = follow(body, entered, cells);
+        let mut paths = entered.map_or_else(Vec::new, |path| follow(path, body, cells));
         paths.retain(|path| path.shift == 0);
         for Self { conditions, asides, .. } in &mut paths {
             let non_zero = conditions.iter().filter(|condition| condition.test == Test::NonZero);
@@ -67,8 +69,9 @@ impl Path {
         (holds != Some(false) && self.conditions.len() <= MOST_CONDITIONS).then_some(self)
     }
 
-    fn requiring(self, value: &Expr, test: Test, cells: Cells) -> Vec<Self> {
-        Vec::from_iter(self.current(value, cells).and_then(|value| self.with_condition(Condition { value, test })))
+    fn requiring(self, value: &Expr, test: Test, cells: Cells) -> Option<Self> {
+        let value = self.current(value, cells)?;
+        self.with_condition(Condition { value, test })
     }
 
     fn reaching(mut self, reach: Reach) -> Self {
@@ -77,15 +80,22 @@ impl Path {
         self
     }
 
-    /// The ways past the op. The path splits at each choice in its operands, so that each way gets
-    /// the op with plain arithmetic, in terms of the iteration's start.
-    fn past(self, kind: &Kind, cells: Cells) -> Vec<(Self, Kind)> {
-        let (mut shifted, mut ways) = (kind.clone(), Vec::new());
+    /// The ways past an assignment or an aside. The path splits at each choice in the operands, so
+    /// that each way gets plain arithmetic, in terms of the iteration's start.
+    fn applying(self, op: &Op, cells: Cells) -> Vec<Self> {
+        let (mut shifted, mut ways) = (op.kind.clone(), Vec::new());
         shifted.shift(self.shift);
         if let Some(kind) = cells.substitute_operands(&shifted, &self.effects, |_| true) {
             self.split(kind, cells, &mut ways);
         }
-        ways
+        let apply = |(mut path, kind): (Self, Kind)| {
+            match kind {
+                Kind::Assign(assigned) => path.effects.extend(assigned),
+                aside => path.asides.push(aside.at(op.span), cells),
+            }
+            path
+        };
+        ways.into_iter().map(apply).collect()
     }
 
     fn split(self, kind: Kind, cells: Cells, ways: &mut Vec<(Self, Kind)>) {
@@ -151,52 +161,54 @@ fn innermost_choice(value: &Expr) -> Option<&Expr> {
     })
 }
 
-fn follow(block: &Block, paths: Vec<Path>, cells: Cells) -> Vec<Path> {
-    block.iter().fold(paths, |paths, op| {
-        paths.into_iter().flat_map(|path| follow_op(op, path, cells)).take(MOST_PATHS).collect()
-    })
+/// Follows each way to its end, depth first.
+fn follow(start: Path, body: &Block, cells: Cells) -> Vec<Path> {
+    let (mut open, mut ended, mut dead_ends) = (vec![(start, Route::through(body))], Vec::new(), 0);
+    while let Some((path, mut route)) = open.pop().filter(|_| ended.len() < MOST_PATHS && dead_ends < MOST_DEAD_ENDS) {
+        let Some(stop) = route.next_stop() else {
+            ended.push(path);
+            continue;
+        };
+        let ways = ways_on(stop, path, route, cells);
+        dead_ends += usize::from(ways.is_empty());
+        open.extend(ways.into_iter().rev());
+    }
+    ended
 }
 
 /// An op that does more than compute ends the path.
-fn follow_op(op: &Op, mut path: Path, cells: Cells) -> Vec<Path> {
-    let branch = |test: &Expr, outcome| path.clone().requiring(test, outcome, cells);
-    let at_most_once = |test: Place, entered: Vec<Path>| {
-        let ended = entered.into_iter().flat_map(|path| path.requiring(&test.into(), Test::Zero, cells));
-        ended.chain(branch(&test.into(), Test::Zero)).collect()
+fn ways_on<'a>(stop: Stop<'a>, path: Path, mut route: Route<'a>, cells: Cells) -> Vec<(Path, Route<'a>)> {
+    let paths = match stop {
+        Stop::Move(by) => vec![Path { shift: path.shift + by, ..path }],
+        Stop::Again(op) => Vec::from_iter(test_of(&op.kind).and_then(|test| path.requiring(&test, Test::Zero, cells))),
+        Stop::At(op) => match &op.kind {
+            kind if kind.is_aside() || matches!(kind, Kind::Assign(_)) => path.applying(op, cells),
+            Kind::Require(value, _) => Vec::from_iter(path.requiring(value, Test::NotNegative, cells)),
+            Kind::Guard(guard) if !guard.fast.has_anchored_code() => {
+                route.enter(&guard.fast);
+                Vec::from_iter(guard.plain_reach().map(|reach| path.reaching(reach)))
+            }
+            _ => return [true, false].into_iter().filter_map(|side| chosen(op, side, &path, &route, cells)).collect(),
+        },
     };
-    match &op.kind {
-        Kind::Move(by) => {
-            path.shift += by;
-            vec![path]
-        }
-        kind if kind.is_aside() || matches!(kind, Kind::Assign(_)) => {
-            let apply = |(mut path, kind): (Path, Kind)| {
-                match kind {
-                    Kind::Assign(assigned) => path.effects.extend(assigned),
-                    aside => path.asides.push(aside.at(op.span), cells),
-                }
-                path
-            };
-            path.past(kind, cells).into_iter().map(apply).collect()
-        }
-        Kind::Require(value, _) => branch(value, Test::NotNegative),
-        Kind::If { test, then, otherwise } => {
-            [follow(then, branch(test, Test::NonZero), cells), follow(otherwise, branch(test, Test::Zero), cells)]
-                .concat()
-        }
-        Kind::Loop { test, body } => {
-            at_most_once(*test, follow(body, branch(&Expr::from(*test), Test::NonZero), cells))
-        }
-        Kind::Scan { at, step, at_edge } => {
-            let moved = |path: Path| {
-                let path = if at_edge.is_empty() { path } else { path.reaching(Reach::of(*step)) };
-                Path { shift: path.shift + step, ..path }
-            };
-            at_most_once(Place::Cell(*at), branch(&Expr::cell(*at), Test::NonZero).into_iter().map(moved).collect())
-        }
-        Kind::Guard(guard) if !guard.fast.has_anchored_code() => {
-            follow(&guard.fast, Vec::from_iter(guard.plain_reach().map(|reach| path.reaching(reach))), cells)
-        }
-        _ => Vec::new(),
+    std::iter::repeat_n(route, paths.len()).zip(paths).map(|(route, path)| (path, route)).collect()
+}
+
+fn chosen<'a>(
+    op: &'a Op,
+    is_non_zero: bool,
+    path: &Path,
+    route: &Route<'a>,
+    cells: Cells,
+) -> Option<(Path, Route<'a>)> {
+    let outcome = if is_non_zero { Test::NonZero } else { Test::Zero };
+    let (mut path, mut route) = (path.clone().requiring(&test_of(&op.kind)?, outcome, cells)?, route.clone());
+    if let Kind::Scan { step, at_edge, .. } = &op.kind
+        && is_non_zero
+        && !at_edge.is_empty()
+    {
+        path = path.reaching(Reach::of(*step));
     }
+    route.choose(op, is_non_zero);
+    Some((path, route))
 }

@@ -7,6 +7,7 @@
 use super::facts::Facts;
 use super::{append, is_non_zero};
 use crate::ir::{Expr, Kind, Op};
+use crate::passes::route::{Route, Stop, test_of};
 use crate::passes::{Context, Rewrite, Tally};
 use crate::source::Span;
 
@@ -19,14 +20,6 @@ enum Failure {
     /// The ways end on different cells, but may meet later.
     Apart,
     Unknown,
-}
-
-#[derive(Clone, Copy)]
-enum Task<'a> {
-    Run(&'a Op),
-    /// A loop that has run must be known to end, or to go on.
-    RunAgain(&'a Op),
-    Move(i64),
 }
 
 struct Unfolder<'a> {
@@ -46,7 +39,7 @@ pub fn rejoined(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>
             continue;
         }
         let mut unfolder = Unfolder { context: Context { tally, ..*context }, size_left: size + MOST_GROWTH, span };
-        match unfolder.unfold(tasks_for(&ops[..=index]).collect(), facts.clone()) {
+        match unfolder.unfold(Route::through(&ops[..=index]), facts.clone()) {
             Ok((mut balanced, shift)) => {
                 context.tally.count(Rewrite::RejoinedWays);
                 balanced.extend(unfolder.move_by(shift));
@@ -61,27 +54,7 @@ pub fn rejoined(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>
 
 /// The test of an op, if that decides where the pointer goes.
 fn choice_of(op: &Op) -> Option<Expr> {
-    match &op.kind {
-        kind if kind.is_balanced() || kind.is_barrier() => None,
-        Kind::Loop { test, .. } => Some((*test).into()),
-        Kind::Scan { at, .. } => Some(Expr::cell(*at)),
-        Kind::If { test, .. } => Some(test.clone()),
-        _ => None,
-    }
-}
-
-/// The next task comes last.
-fn tasks_for(ops: &[Op]) -> impl Iterator<Item = Task<'_>> {
-    ops.iter().rev().map(|op| if let Kind::Move(by) = op.kind { Task::Move(by) } else { Task::Run(op) })
-}
-
-fn enter<'a>(op: &'a Op, is_taken: bool, tasks: &mut Vec<Task<'a>>) {
-    match &op.kind {
-        Kind::If { then, otherwise, .. } => tasks.extend(tasks_for(if is_taken { then } else { otherwise })),
-        Kind::Loop { body, .. } if is_taken => tasks.extend([Task::RunAgain(op)].into_iter().chain(tasks_for(body))),
-        Kind::Scan { step, .. } if is_taken => tasks.extend([Task::RunAgain(op), Task::Move(*step)]),
-        _ => {}
-    }
+    if op.kind.is_balanced() || op.kind.is_barrier() { None } else { test_of(&op.kind) }
 }
 
 impl Unfolder<'_> {
@@ -95,12 +68,12 @@ impl Unfolder<'_> {
     }
 
     /// Gives ops that end where they start, and the move that has to follow them.
-    fn unfold(&mut self, mut tasks: Vec<Task>, mut facts: Facts) -> Result<(Vec<Op>, i64), Failure> {
+    fn unfold(&mut self, mut route: Route, mut facts: Facts) -> Result<(Vec<Op>, i64), Failure> {
         let (mut ops, mut shift, mut shift_of_ways) = (Vec::new(), 0, 0);
-        while let Some(task) = tasks.pop() {
-            let op = match task {
-                Task::Run(op) | Task::RunAgain(op) => op,
-                Task::Move(by) => {
+        while let Some(stop) = route.next_stop() {
+            let op = match stop {
+                Stop::At(op) | Stop::Again(op) => op,
+                Stop::Move(by) => {
                     facts.move_by(by);
                     shift += by;
                     ops.extend(self.move_by(by));
@@ -115,12 +88,13 @@ impl Unfolder<'_> {
             self.spend(1)?;
             let mut test = choice_of(op).ok_or(Failure::Unknown)?;
             super::substitute(&mut test, &facts, &self.context);
-            match (is_non_zero(&test, &facts), task) {
-                (Some(is_taken), _) => enter(op, is_taken, &mut tasks),
-                (None, Task::RunAgain(_)) => return Err(Failure::Unknown),
+            match (is_non_zero(&test, &facts), stop) {
+                (Some(is_taken), _) => route.choose(op, is_taken),
+                // A loop that has run must be known to end, or to go on.
+                (None, Stop::Again(_)) => return Err(Failure::Unknown),
                 (None, _) => {
                     let both_ways;
-                    (both_ways, shift_of_ways) = self.fork(op, test, std::mem::take(&mut tasks), &facts)?;
+                    (both_ways, shift_of_ways) = self.fork(op, test, std::mem::take(&mut route), &facts)?;
                     ops.push(both_ways);
                 }
             }
@@ -129,12 +103,12 @@ impl Unfolder<'_> {
         Ok((ops, shift + shift_of_ways))
     }
 
-    fn fork<'a>(&mut self, op: &'a Op, test: Expr, tasks: Vec<Task<'a>>, facts: &Facts) -> Result<(Op, i64), Failure> {
+    fn fork<'a>(&mut self, op: &'a Op, test: Expr, route: Route<'a>, facts: &Facts) -> Result<(Op, i64), Failure> {
         let mut way = |is_taken| {
-            let (mut tasks, mut facts) = (tasks.clone(), facts.clone());
+            let (mut route, mut facts) = (route.clone(), facts.clone());
             facts.assume(&test, is_taken);
-            enter(op, is_taken, &mut tasks);
-            self.unfold(tasks, facts)
+            route.choose(op, is_taken);
+            self.unfold(route, facts)
         };
         let ((then, shift), (otherwise, other_shift)) = (way(true)?, way(false)?);
         let both_ways = Kind::If { test, then: then.into(), otherwise: otherwise.into() };

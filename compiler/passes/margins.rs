@@ -10,8 +10,12 @@
 //! that a step to the right passes. Only a step to the left beyond the known cells may end anywhere,
 //! and on a ring one to the right too.
 
-use super::{Context, Rewrite};
+use super::{Context, Rewrite, Tally};
 use crate::ir::{Block, Kind, Op, Reach};
+
+/// A loop is followed twice, and so are those inside it each time.
+const LARGEST_TRIED_LOOP: usize = 200;
+const DEEPEST_TRIED_NEST: usize = 2;
 
 /// The cells around the pointer that are known to be plain memory, if its own is.
 type Margins = Option<Reach>;
@@ -64,6 +68,30 @@ fn narrowed(block: Block, margins: &mut Margins, context: &Context) -> Block {
     result.into()
 }
 
+/// The room on the left at a loop's start lasts if no iteration leaves less, as in a walk to the right.
+fn narrowed_loop(body: Block, margins: &mut Margins, context: &Context) -> Block {
+    let on_left = margins.map(|known| Reach { high: 0, ..known }).filter(|known| known.low < 0);
+    let lasts = |start: &Reach| {
+        let mut end = Some(*start);
+        narrowed(body.clone(), &mut end, &Context { tally: &Tally::default(), ..*context });
+        end.is_some_and(|end| end.low <= start.low)
+    };
+    let is_tried = body.size() <= LARGEST_TRIED_LOOP && !nests_loops(&body, DEEPEST_TRIED_NEST);
+    let lasting = on_left.filter(|start| is_tried && lasts(start));
+    let mut inside = lasting.inspect(|_| context.tally.count(Rewrite::LastingMargin)).or(anywhere(context));
+    let body = narrowed(body, &mut inside, context);
+    *margins = common(*margins, inside);
+    body
+}
+
+/// Whether more than this many loops lie one in the other.
+fn nests_loops(block: &Block, most: usize) -> bool {
+    block.iter().any(|op| {
+        let is_loop = matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. });
+        most.checked_sub(is_loop.into()).is_none_or(|left| op.kind.blocks().any(|inner| nests_loops(inner, left)))
+    })
+}
+
 /// Brings the margins past any other op.
 fn pass(kind: Kind, margins: &mut Margins, context: &Context) -> Kind {
     let before = *margins;
@@ -87,8 +115,7 @@ fn pass(kind: Kind, margins: &mut Margins, context: &Context) -> Kind {
             return kind;
         }
         Kind::Loop { .. } | Kind::Repeat { .. } => {
-            *margins = anywhere;
-            return kind.map_blocks(|body| narrowed(body, &mut anywhere.clone(), context));
+            return kind.map_blocks(|body| narrowed_loop(body, margins, context));
         }
         _ => *margins = anywhere,
     }

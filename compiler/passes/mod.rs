@@ -3,7 +3,6 @@
 mod accelerate;
 mod asides;
 mod chains;
-
 mod closed_form;
 mod dead_stores;
 mod dispatch;
@@ -117,7 +116,7 @@ pub fn pipeline(level: u8) -> Vec<&'static str> {
     const PREPARE: [&str; 9] =
         ["dispatch", "phrases", "exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
     const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
-    const ROUND: [&str; 5] = ["offsets", "known-values", "dead-stores", "select", "tables"];
+    const ROUND: [&str; 6] = ["margins", "offsets", "known-values", "dead-stores", "select", "tables"];
     const END: [&str; 8] =
         ["events", "known-values", "dead-stores", "trips", "accelerate", "fusion", "output", "evaluate"];
     if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }

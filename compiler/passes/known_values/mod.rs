@@ -72,6 +72,7 @@ fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<O
             *otherwise = vec![next].into();
         }
         kind = flags::as_test_if_once(kind, facts, context);
+        kind = walks::as_test_if_short(kind.at(span), facts, context);
         kind.for_each_operand(|operand| substitute(operand, facts, context));
         let decided = match &mut kind {
             Kind::If { test, then, otherwise } => {

@@ -1,7 +1,7 @@
-//! Fuses walks on the endless tape, where the facts tell that the cell behind the first record is zero.
+//! Walks along the tape, where the facts tell that a cell beside their start is zero.
 
 use super::facts::Facts;
-use crate::ir::{Block, Kind, Op, Place};
+use crate::ir::{Block, Expr, Guard, Kind, Op, Place, Reach};
 use crate::passes::walk::Walk;
 use crate::passes::{Context, Rewrite};
 
@@ -13,7 +13,20 @@ fn walk_of(op: &Op) -> Option<Walk> {
     }
 }
 
-/// What replaces the first few ops, and how many those are.
+/// A scan takes at most one step if the next cell is zero. The guard of that step may then be dropped.
+pub fn as_test_if_short(Op { kind, span }: Op, facts: &Facts, context: &Context) -> Kind {
+    match kind {
+        Kind::Scan { step, at_edge, .. } if !at_edge.is_empty() && facts.is_zero(Place::Cell(step)) => {
+            context.tally.count(Rewrite::ShortScan);
+            let reach = Reach::of(0).union(Reach::of(step));
+            let once = Guard::around_pointer(reach, vec![Kind::Move(step).at(span)].into(), at_edge);
+            Kind::If { test: Expr::cell(0), then: vec![Kind::from(once).at(span)].into(), otherwise: Block::default() }
+        }
+        other => other,
+    }
+}
+
+/// Fuses walks on the endless tape. Gives what replaces the first few ops, and how many those are.
 pub fn fused(ops: &[Op], facts: &Facts, context: &Context) -> Option<(Vec<Op>, usize)> {
     let (first, rest) = ops.split_first()?;
     let mut walk = walk_of(first).filter(|walk| facts.is_zero(Place::Cell(walk.at - walk.step)))?;

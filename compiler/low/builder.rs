@@ -22,6 +22,7 @@ impl Builder {
             result,
             blocks,
             frequency,
+            has_retries: false,
         };
         let builder = Self {
             function,
@@ -122,6 +123,12 @@ impl Builder {
     pub fn leave_by(&mut self, exit: Exit) {
         let nowhere = self.label();
         self.exit(exit, nowhere);
+    }
+
+    /// Ends a rare path that has mended what made a test fail.
+    pub fn retry(&mut self, test: Label) {
+        self.function.has_retries = true;
+        self.leave_by(Exit::Jump(test));
     }
 
     /// Falls through into the label.

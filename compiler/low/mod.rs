@@ -52,6 +52,8 @@ pub struct Function {
     /// The first is the entry, and nothing jumps to it.
     pub blocks: Vec<BasicBlock>,
     pub frequency: Frequency,
+    /// Whether a rare path goes back to a test that has failed, which looks like a loop.
+    pub has_retries: bool,
 }
 
 /// How often a function is expected to run.

@@ -8,7 +8,7 @@ use crate::ir::{
     Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Eof, Expr, Invocation, Kind, Meaning, Origin, Place,
 };
 use crate::ir::{Position, Reach, Routine};
-use crate::low::{Builder, Exit, Label, Type, Value};
+use crate::low::{Builder, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::passes::edges::{Edges, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
 use crate::probes::{Inspector, PROBE};
@@ -325,5 +325,5 @@ fn widen(lowerer: &mut Lowerer, spot: &Spot, reach: Reach, refusal: Refusal) {
     lowerer.code.continue_if(widened.clone().long().differs_from_zero(), refusal.slow);
     lowerer.code.set(lowerer.pointer, widened);
     lowerer.reload();
-    lowerer.code.leave_by(Exit::Jump(refusal.again));
+    lowerer.code.retry(refusal.again);
 }

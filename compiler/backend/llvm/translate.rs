@@ -101,6 +101,13 @@ impl<'c> Translator<'_, 'c> {
 
     fn define(&mut self, index: usize) -> Result<()> {
         let (function, defined) = (&self.module.functions[index], self.own_function(index));
+        // LLVM lays a rare block out among the others of its loop, unless the function has a profile.
+        if function.has_retries {
+            let calls = self.context.i64_type().const_int(1000, false);
+            let profile = [self.context.metadata_string("function_entry_count").into(), calls.into()];
+            let kind = self.context.get_kind_id("prof");
+            defined.as_global_value().set_metadata(self.context.metadata_node(&profile), kind);
+        }
         let blocks: Vec<_> = function.blocks.iter().map(|_| self.context.append_basic_block(defined, "")).collect();
         self.builder.position_at_end(blocks[0]);
         self.builder.unset_current_debug_location();

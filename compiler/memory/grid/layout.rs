@@ -6,7 +6,7 @@ use super::big::Naturals;
 use super::small::small_distance;
 use super::walks::Walk;
 use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Guard, Origin, Place, Position, Reach};
-use crate::low::{Binary, Builder, Compare, Exit, Label, Type, Value};
+use crate::low::{Binary, Builder, Compare, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Numbers, Refusal, Shared, Spot};
 use crate::probes::Inspector;
 
@@ -208,7 +208,8 @@ impl Layout for Grid {
             let has_grown = first.clone().long().compare(Compare::Equal, CURRENT_ROW.long());
             let found = lowerer.code.label();
             lowerer.code.continue_if(has_grown, found);
-            lowerer.code.exit(Exit::Jump(refusal.again), found);
+            lowerer.code.retry(refusal.again);
+            lowerer.code.enter(found);
             lowerer.code.set(address, first.offset(-8 * reach.low));
         });
         Spot { address: address.get(), ..spot }

@@ -2,11 +2,12 @@
 
 use super::Lowerer;
 use super::io::count_outputs;
-use crate::ir::{Block, Expr, Kind, Op, Place};
+use crate::ir::{Block, Expr, Kind, Op, Place, Reach};
 use crate::low::{Exit, Label, Type, Value};
 
 const LARGEST_LOOP_WITH_INLINE_WRITES: usize = 120;
 const LARGEST_UNROLLED_LOOP: usize = 12;
+const LARGEST_MARKING_LOOP: usize = 4;
 const COPIES: i64 = 4;
 
 const FUEL: Value = Value::Global("bfx_fuel");
@@ -62,7 +63,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
-    /// The copies share one test of the edges, and near an edge the loop goes on without them.
+    /// Most copies share one test of the edges, and near an edge the loop goes on without them.
     fn unroll(&mut self, test: Place, body: &Block, top: Label, done: Label) {
         let (reach, fast) = match &**body {
             [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => {
@@ -75,13 +76,15 @@ impl Lowerer<'_, '_> {
         if !is_short || !self.may_unroll() || fast.has_anchored_code() {
             return;
         }
-        let near_edge = reach.map(|reach| {
+        // A walk to the left that only marks its cells tends to be short, and to end beside the edge.
+        let only_marks = reach == Some(Reach { low: step, high: 0 }) && fast.size() <= LARGEST_MARKING_LOOP;
+        let near_edge = reach.filter(|_| !only_marks).map(|reach| {
             let near_edge = self.code.label();
             self.shared.layout.expect_within(self, reach.union(reach.shifted(step * (COPIES - 1))), near_edge);
             near_edge
         });
         for _ in i64::from(near_edge.is_none())..COPIES {
-            self.loop_body(fast);
+            self.loop_body(if only_marks { body } else { fast });
             let next = self.read(test);
             self.code.continue_if(next.differs_from_zero(), done);
         }

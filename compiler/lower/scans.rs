@@ -4,7 +4,8 @@ use super::Lowerer;
 use crate::ir::{Block, Place};
 use crate::low::{Compare, Exit, Label, Type};
 
-/// In a small program, and in a large one.
+/// In a tiny program, a small one, and a large one.
+const MANY_PROBES: i64 = 16;
 const PROBES: i64 = 8;
 const FEW_PROBES: i64 = 2;
 /// How often a scan that vectors can't serve is unrolled.
@@ -49,7 +50,12 @@ impl Lowerer<'_, '_> {
             self.probe(at, step, if self.may_unroll() { UNROLLED } else { 1 }, done);
             return self.code.exit(Exit::Jump(top), done);
         };
-        self.probe(at, step, if self.may_unroll() { PROBES } else { FEW_PROBES }, done);
+        let probes = match (self.may_unroll(), self.shared.is_tiny) {
+            (true, true) => MANY_PROBES,
+            (true, false) => PROBES,
+            (false, _) => FEW_PROBES,
+        };
+        self.probe(at, step, probes, done);
         let lanes: i64 = (0..VECTOR_SIZE).step_by(stride.unsigned_abs() as usize).map(|byte| 1 << byte).sum();
         let found = self.code.call_for(Type::Pointer, name, [self.address(at), stride.abs().into(), lanes.into()]);
         self.code.set(self.pointer, found.offset(-self.shared.bytes(at)));

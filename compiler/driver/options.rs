@@ -138,7 +138,7 @@ pub struct Options {
     #[arg(short = 'O', value_name = "LEVEL", value_parser = parse_level, help_heading = CODE)]
     pub(super) level: Option<Level>,
     /// The budget for running the input-free start at compile time; 0 turns that off
-    #[arg(long, value_name = "STEPS", default_value_t = 5_000_000, help_heading = CODE)]
+    #[arg(long, value_name = "STEPS", default_value_t = 2_000_000, help_heading = CODE)]
     pub(super) eval_steps: u64,
     /// The code generator [default: llvm, or c in a build without LLVM]
     #[arg(long, value_name = "NAME", help_heading = CODE)]

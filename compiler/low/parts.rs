@@ -10,6 +10,7 @@ const DEEPEST_COUNTED_LOOP: i32 = 12;
 const MOST_OPTIMISED: usize = 60_000;
 const MOST_SELDOM_OPTIMISED: usize = 6000;
 const LARGEST_PART: usize = 20_000;
+const QUICK_SPEED_UP: usize = 8;
 
 #[derive(Clone)]
 pub struct Part {
@@ -85,7 +86,13 @@ impl Module {
             *size += function.size();
             optimises_all || *size <= most
         });
-        [self.cut(optimised, false, smallest), self.cut(quick, true, 8 * smallest)].concat()
+        [self.cut(optimised, false, smallest), self.cut(quick, true, QUICK_SPEED_UP * smallest)].concat()
+    }
+
+    /// Roughly in proportion to the time that a back end takes.
+    pub fn work_for(&self, part: &Part) -> usize {
+        let size: usize = part.functions.iter().map(|&index| self.functions[index].size()).sum();
+        if part.is_quick { size } else { QUICK_SPEED_UP * size }
     }
 
     fn cut(&self, mut functions: Vec<usize>, is_quick: bool, smallest: usize) -> Vec<Part> {

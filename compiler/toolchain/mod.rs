@@ -34,6 +34,8 @@ use crate::target::System;
 use compiler::{Compiler, Role};
 use link::Linker;
 use rayon::prelude::*;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// The least size of a part that is worth a core of its own, for each back end.
@@ -96,6 +98,14 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Diagnostic::io("read", path, &error))
 }
 
+/// Maps the items on all cores, which finish together if the small items come last.
+fn largest_first<T: Sync, R: Send>(items: &[T], size: impl Fn(&T) -> usize, map: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let mut queue: Vec<_> = items.iter().enumerate().collect();
+    queue.sort_by_cached_key(|(_, item)| Reverse(size(item)));
+    let by_index: BTreeMap<_, _> = queue.into_iter().par_bridge().map(|(index, item)| (index, map(item))).collect();
+    by_index.into_values().collect()
+}
+
 impl Toolchain<'_> {
     fn compiler(&self) -> Result<Compiler<'_>> {
         runtime::unpack(&self.scratch)?;
@@ -148,9 +158,13 @@ impl Toolchain<'_> {
             self.observer.advance(pieces.len());
             object
         };
+        let work = |piece: &Piece| match piece {
+            Piece::Program(_, part) => module.work_for(part),
+            Piece::Runtime(_) => 0,
+            Piece::User(..) => usize::MAX,
+        };
         // Collecting all results first reports the same errors for any number of cores.
-        let compile_all = || pieces.par_iter().with_max_len(1).map(compile).collect::<Vec<_>>();
-        let results = self.observer.phase("generate code", compile_all);
+        let results = self.observer.phase("generate code", || largest_first(&pieces, work, compile));
         // Each of the user's files fails for a reason of its own.
         let of_user = &results[pieces.len() - user_files.len()..];
         let errors: Vec<_> = of_user.iter().filter_map(|result| result.as_ref().err()).collect();

@@ -16,6 +16,15 @@ fn has_anchors(body: &Block) -> bool {
     body.iter().any(|op| matches!(&op.kind, Kind::Guard(guard) if guard.plain_reach().is_none()))
 }
 
+fn only_loops_in_scans(body: &Block) -> bool {
+    body.iter().all(|op| match &op.kind {
+        Kind::Scan { .. } => true,
+        Kind::Guard(guard) => !guard.fast.has_loops(),
+        Kind::Loop { .. } | Kind::Repeat { .. } => false,
+        other => !other.blocks().any(Block::has_loops),
+    })
+}
+
 impl Lowerer<'_, '_> {
     /// Lends the value to code that changes no place before it is done with it.
     pub fn with_value<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
@@ -112,9 +121,10 @@ impl Lowerer<'_, '_> {
     fn loop_body(&mut self, body: &Block) {
         let is_short =
             body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
-        let outer = std::mem::replace(&mut self.writes_inline, is_short);
+        let outer = (self.writes_inline, self.is_in_innermost_loop);
+        (self.writes_inline, self.is_in_innermost_loop) = (is_short, only_loops_in_scans(body));
         self.block(body);
-        self.writes_inline = outer;
+        (self.writes_inline, self.is_in_innermost_loop) = outer;
     }
 
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {

@@ -83,6 +83,7 @@ pub struct Lowerer<'a, 'b> {
     frequency: Frequency,
     /// Only a short innermost loop gains enough from an inline write to pay for its size.
     writes_inline: bool,
+    is_in_innermost_loop: bool,
     region: Region,
     locals: BTreeMap<u32, Value>,
     /// Where leaving the innermost scope goes.
@@ -124,6 +125,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             is_rare: frequency == Frequency::Rare || shared.settings.is_for_size,
             frequency,
             writes_inline: false,
+            is_in_innermost_loop: false,
             region: Region::default(),
             locals: BTreeMap::new(),
             scope_end: code.label(),

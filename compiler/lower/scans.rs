@@ -4,7 +4,7 @@ use super::Lowerer;
 use crate::ir::{Block, Place};
 use crate::low::{Compare, Exit, Label, Type};
 
-/// In a tiny program, a small one, and a large one.
+/// In an innermost loop of a small program, in the rest of that, and in a large program.
 const MANY_PROBES: i64 = 16;
 const PROBES: i64 = 8;
 const FEW_PROBES: i64 = 2;
@@ -27,7 +27,7 @@ impl Lowerer<'_, '_> {
     /// The zeros beyond an edge stop the search, so the edge is tested once, at the end.
     pub(super) fn scan(&mut self, at: i64, step: i64, at_edge: &Block) {
         let (start, layout) = (self.code.keep(self.pointer.get()), self.shared.layout);
-        self.search(at, step);
+        self.search(at, step, !at_edge.is_empty());
         let Some(is_inside) = layout.edge_test(self, 0, step < 0) else { return layout.after_move(self, step) };
         let inside = |lowerer: &mut Self, outside| {
             lowerer.code.expect(is_inside, outside);
@@ -41,7 +41,7 @@ impl Lowerer<'_, '_> {
         });
     }
 
-    fn search(&mut self, at: i64, step: i64) {
+    fn search(&mut self, at: i64, step: i64, has_edge: bool) {
         let stride = self.shared.bytes(step);
         let (top, done) = (self.code.label(), self.code.label());
         self.code.enter(top);
@@ -50,7 +50,8 @@ impl Lowerer<'_, '_> {
             self.probe(at, step, if self.may_unroll() { UNROLLED } else { 1 }, done);
             return self.code.exit(Exit::Jump(top), done);
         };
-        let probes = match (self.may_unroll(), self.shared.is_tiny) {
+        // LLVM copies the test of an edge to the exit of each probe, so more of those cost too much.
+        let probes = match (self.may_unroll(), self.is_in_innermost_loop && !has_edge) {
             (true, true) => MANY_PROBES,
             (true, false) => PROBES,
             (false, _) => FEW_PROBES,

@@ -10,7 +10,6 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 /// In a larger program, unrolling costs more time in the back end than it can save.
 const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
-const LARGEST_TINY_PROGRAM: usize = 1000;
 
 fn unrolled_size(program: &Program) -> usize {
     const SIZE_OF_A_SCAN: usize = 12;
@@ -61,8 +60,6 @@ pub struct Shared<'a> {
     pub(super) sites: Numbering<Span>,
     pub(super) deepest_outline: usize,
     pub(super) unrolls: bool,
-    /// Whether the back end has so little to do that it has time for more.
-    pub(super) is_tiny: bool,
 }
 
 impl<'a> Shared<'a> {
@@ -73,7 +70,6 @@ impl<'a> Shared<'a> {
         sources: &'a Sources,
         settings: &'a Settings,
     ) -> Self {
-        let size = unrolled_size(program);
         Self {
             program,
             layout,
@@ -89,8 +85,7 @@ impl<'a> Shared<'a> {
             big_constants: HashMap::new(),
             sites: Numbering::default(),
             deepest_outline: 0,
-            unrolls: settings.optimises && !settings.is_for_size && size <= LARGEST_UNROLLED_PROGRAM,
-            is_tiny: size <= LARGEST_TINY_PROGRAM,
+            unrolls: settings.optimises && !settings.is_for_size && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
         }
     }
 

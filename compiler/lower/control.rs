@@ -12,8 +12,17 @@ const COPIES: i64 = 4;
 
 const FUEL: Value = Value::Global("bfx_fuel");
 
-fn has_anchors(body: &Block) -> bool {
-    body.iter().any(|op| matches!(&op.kind, Kind::Guard(guard) if guard.plain_reach().is_none()))
+/// The cells that the body's one guard tests, if that is all it has, and what runs within them.
+fn fast_way(body: &Block) -> (Option<Reach>, &Block) {
+    match &**body {
+        [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => (guard.plain_reach(), &guard.fast),
+        _ => (None, body),
+    }
+}
+
+/// How far each iteration goes, if the loop is a walk.
+fn step_of(body: &Block) -> Option<i64> {
+    fast_way(body).1.shift().filter(|&step| step != 0)
 }
 
 fn only_loops_in_scans(body: &Block) -> bool {
@@ -55,7 +64,7 @@ impl Lowerer<'_, '_> {
         self.code.continue_if(first.differs_from_zero(), done);
         self.with_promoted_places(test, body, |lowerer| {
             lowerer.code.enter(top);
-            if !body.is_balanced() && !has_anchors(body) {
+            if step_of(body).is_some() {
                 lowerer.untrace_pointer();
             }
             // A loop that only walks on ends when the memory does.
@@ -74,13 +83,7 @@ impl Lowerer<'_, '_> {
     /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
     /// Most copies share one test of the edges, and near an edge the loop goes on without them.
     fn unroll(&mut self, test: Place, body: &Block, top: Label, done: Label) {
-        let (reach, fast) = match &**body {
-            [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => {
-                (guard.plain_reach(), &guard.fast)
-            }
-            _ => (None, body),
-        };
-        let Some(step) = fast.shift().filter(|&step| step != 0) else { return };
+        let ((reach, fast), Some(step)) = (fast_way(body), step_of(body)) else { return };
         let is_short = fast.size() <= LARGEST_UNROLLED_LOOP && !fast.has_loops() && count_outputs(fast) == 0;
         if !is_short || !self.may_unroll() || fast.has_anchored_code() {
             return;
@@ -103,7 +106,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// For the head of a walk. LLVM would take long to split its pointer into a base and an index,
-    /// which only slows it down.
+    /// which only slows it down. Other loops would lose the cells that it keeps in registers.
     pub(super) fn untrace_pointer(&mut self) {
         if self.pointer.ty == Type::Pointer && self.shared.settings.optimises {
             self.code.set(self.pointer, Value::Untraced(Box::new(self.pointer.get())));

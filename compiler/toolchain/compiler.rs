@@ -126,7 +126,8 @@ impl Compiler<'_> {
 
     /// Gives the path of the result, which has this name in the scratch folder.
     pub fn compile(&self, source: &Path, name: &str, role: Role) -> Result<PathBuf> {
-        let Toolchain { settings, scratch, .. } = self.toolchain;
+        let Toolchain { settings, scratch, unpacked, .. } = self.toolchain;
+        unpacked.get_or_init(|| runtime::unpack(scratch)).clone()?;
         let (mut command, output) = (self.command()?, scratch.path().join(name));
         command.args(self.flags(role)).arg(if settings.emit == Emit::Asm { "-S" } else { "-c" });
         if role.is_ours() && !self.is_clang()? {

@@ -37,6 +37,7 @@ use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 /// The least size of a part that is worth a core of its own, for each back end.
 const SMALLEST_LLVM_PART: usize = 600;
@@ -45,6 +46,8 @@ const SMALLEST_C_PART: usize = 2000;
 struct Toolchain<'a> {
     settings: &'a Settings,
     scratch: Scratch,
+    /// How writing the runtime's sources went. With a warm cache, most builds never need them.
+    unpacked: OnceLock<Result<()>>,
     observer: &'a dyn Observer,
 }
 
@@ -75,7 +78,7 @@ pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -
         file.name = kept.unwrap_or_else(|| file.name.clone());
     }
     let module = &module;
-    let toolchain = Toolchain { settings, scratch: Scratch::new()?, observer };
+    let toolchain = Toolchain { settings, scratch: Scratch::new()?, unpacked: OnceLock::new(), observer };
     toolchain.check_cpu()?;
     let path = match settings.emit {
         Emit::C => return Ok(single_file::write(module, settings).into_bytes().into()),
@@ -108,7 +111,6 @@ fn largest_first<T: Sync, R: Send>(items: &[T], size: impl Fn(&T) -> usize, map:
 
 impl Toolchain<'_> {
     fn compiler(&self) -> Result<Compiler<'_>> {
-        runtime::unpack(&self.scratch)?;
         let choice = self.choose_compiler()?;
         Ok(Compiler { toolchain: self, leaves_bitcode: small::can_join_runtime(self.settings, &choice), choice })
     }

@@ -91,15 +91,18 @@ impl Module {
 
     /// Roughly in proportion to the time that a back end takes.
     pub fn work_for(&self, part: &Part) -> usize {
-        let size: usize = part.functions.iter().map(|&index| self.functions[index].size()).sum();
+        let size = self.size_of(&part.functions);
         if part.is_quick { size } else { QUICK_SPEED_UP * size }
+    }
+
+    fn size_of(&self, functions: &[usize]) -> usize {
+        functions.iter().map(|&index| self.functions[index].size()).sum()
     }
 
     fn cut(&self, mut functions: Vec<usize>, is_quick: bool, smallest: usize) -> Vec<Part> {
         functions.sort_unstable();
-        let total: usize = functions.iter().map(|&index| self.functions[index].size()).sum();
-        let (target, mut parts, mut size) =
-            ((total / 16).clamp(smallest, LARGEST_PART.max(smallest)), Vec::<Part>::new(), 0);
+        let target = (self.size_of(&functions) / 16).clamp(smallest, LARGEST_PART.max(smallest));
+        let (mut parts, mut size) = (Vec::<Part>::new(), 0);
         for index in functions {
             if parts.is_empty() || (size >= target && self.functions[index].size() > 16) {
                 parts.push(Part { functions: Vec::new(), is_quick });

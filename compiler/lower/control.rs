@@ -12,17 +12,29 @@ const COPIES: i64 = 4;
 
 const FUEL: Value = Value::Global("bfx_fuel");
 
-/// The cells that the body's one guard tests, if that is all it has, and what runs within them.
-fn fast_way(body: &Block) -> (Option<Reach>, &Block) {
-    match &**body {
-        [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => (guard.plain_reach(), &guard.fast),
-        _ => (None, body),
-    }
+/// What a loop's body means for the code of the ops right in it.
+#[derive(Default)]
+pub struct Surroundings {
+    /// Only a short innermost loop gains enough from an inline write to pay for its size.
+    pub writes_inline: bool,
+    pub is_innermost_loop: bool,
 }
 
-/// How far each iteration goes, if the loop is a walk.
-fn step_of(body: &Block) -> Option<i64> {
-    fast_way(body).1.shift().filter(|&step| step != 0)
+/// A loop that goes equally far in each iteration.
+struct Walk<'a> {
+    /// The cells that the body's one guard tests, if that is all it has.
+    reach: Option<Reach>,
+    /// What runs within those cells.
+    fast: &'a Block,
+    step: i64,
+}
+
+fn as_walk(body: &Block) -> Option<Walk<'_>> {
+    let (reach, fast) = match &**body {
+        [Op { kind: Kind::Guard(guard), .. }] if guard.plain_reach().is_some() => (guard.plain_reach(), &guard.fast),
+        _ => (None, body),
+    };
+    fast.shift().filter(|&step| step != 0).map(|step| Walk { reach, fast, step })
 }
 
 fn only_loops_in_scans(body: &Block) -> bool {
@@ -64,7 +76,8 @@ impl Lowerer<'_, '_> {
         self.code.continue_if(first.differs_from_zero(), done);
         self.with_promoted_places(test, body, |lowerer| {
             lowerer.code.enter(top);
-            if step_of(body).is_some() {
+            let walk = as_walk(body);
+            if walk.is_some() {
                 lowerer.untrace_pointer();
             }
             // A loop that only walks on ends when the memory does.
@@ -72,7 +85,9 @@ impl Lowerer<'_, '_> {
             if lowerer.shared.settings.burns_fuel && may_run_for_ever() {
                 lowerer.burn_fuel();
             }
-            lowerer.unroll(test, body, top, done);
+            if let Some(walk) = walk {
+                lowerer.unroll(test, body, walk, top, done);
+            }
             lowerer.loop_body(body);
             let next = lowerer.read(test);
             lowerer.code.continue_if(next.equals_zero(), top);
@@ -82,8 +97,7 @@ impl Lowerer<'_, '_> {
 
     /// A short loop that walks along the tape is unrolled, which makes its end easier to predict.
     /// Most copies share one test of the edges, and near an edge the loop goes on without them.
-    fn unroll(&mut self, test: Place, body: &Block, top: Label, done: Label) {
-        let ((reach, fast), Some(step)) = (fast_way(body), step_of(body)) else { return };
+    fn unroll(&mut self, test: Place, body: &Block, Walk { reach, fast, step }: Walk, top: Label, done: Label) {
         let is_short = fast.size() <= LARGEST_UNROLLED_LOOP && !fast.has_loops() && count_outputs(fast) == 0;
         if !is_short || !self.may_unroll() || fast.has_anchored_code() {
             return;
@@ -122,12 +136,12 @@ impl Lowerer<'_, '_> {
     }
 
     fn loop_body(&mut self, body: &Block) {
-        let is_short =
+        let writes_inline =
             body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
-        let outer = (self.writes_inline, self.is_in_innermost_loop);
-        (self.writes_inline, self.is_in_innermost_loop) = (is_short, only_loops_in_scans(body));
+        let inner = Surroundings { writes_inline, is_innermost_loop: only_loops_in_scans(body) };
+        let outer = std::mem::replace(&mut self.surroundings, inner);
         self.block(body);
-        (self.writes_inline, self.is_in_innermost_loop) = outer;
+        self.surroundings = outer;
     }
 
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {

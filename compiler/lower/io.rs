@@ -58,7 +58,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn put_byte(&mut self, byte: Value) {
-        if !self.writes_inline || !self.shared.settings.optimises || self.is_rare {
+        if !self.surroundings.writes_inline || !self.shared.settings.optimises || self.is_rare {
             return self.code.call("bfx_put", [byte.long()]);
         }
         let length = self.code.keep(Value::Global("bfx_output_length").load(Type::LONG));

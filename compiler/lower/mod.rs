@@ -81,9 +81,7 @@ pub struct Lowerer<'a, 'b> {
     /// Whether the code seldom runs, so that small is better than fast.
     pub is_rare: bool,
     frequency: Frequency,
-    /// Only a short innermost loop gains enough from an inline write to pay for its size.
-    writes_inline: bool,
-    is_in_innermost_loop: bool,
+    surroundings: control::Surroundings,
     region: Region,
     locals: BTreeMap<u32, Value>,
     /// Where leaving the innermost scope goes.
@@ -124,8 +122,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             span,
             is_rare: frequency == Frequency::Rare || shared.settings.is_for_size,
             frequency,
-            writes_inline: false,
-            is_in_innermost_loop: false,
+            surroundings: control::Surroundings::default(),
             region: Region::default(),
             locals: BTreeMap::new(),
             scope_end: code.label(),

@@ -51,7 +51,7 @@ impl Lowerer<'_, '_> {
             return self.code.exit(Exit::Jump(top), done);
         };
         // LLVM copies the test of an edge to the exit of each probe, so more of those cost too much.
-        let probes = match (self.may_unroll(), self.is_in_innermost_loop && !has_edge) {
+        let probes = match (self.may_unroll(), self.surroundings.is_innermost_loop && !has_edge) {
             (true, true) => MANY_PROBES,
             (true, false) => PROBES,
             (false, _) => FEW_PROBES,

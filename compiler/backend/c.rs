@@ -248,6 +248,7 @@ impl Display for C<'_> {
                     Compare::Below => ("<", ""),
                     Compare::AtMost => ("<=", ""),
                     Compare::AtLeast => (">=", "(int64_t)"),
+                    Compare::Less => ("<", "(int64_t)"),
                 };
                 write!(f, "({cast}{} {symbol} {cast}{})", c(&parts[0]), c(&parts[1]))
             }

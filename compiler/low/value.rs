@@ -44,6 +44,8 @@ pub enum Compare {
     AtMost,
     /// Signed, and only for 64 bits.
     AtLeast,
+    /// Signed, and only for 64 bits.
+    Less,
     /// Whether the product of two unsigned numbers has no more than their 64 bits.
     ProductFits,
 }

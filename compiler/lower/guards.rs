@@ -93,17 +93,13 @@ impl Lowerer<'_, '_> {
         if may_go_left || !matches!(index.origin, Origin::Here | Origin::First) {
             self.code.expect(spot.index.clone().plus(reach.low).compare(Compare::AtLeast, low), otherwise);
         }
-        self.code.expect(high.compare(Compare::AtLeast, spot.index.clone().plus(reach.high + 1)), otherwise);
+        self.code.expect(spot.index.clone().plus(reach.high).compare(Compare::Less, high), otherwise);
     }
 
     /// Tests that the cell at this offset is not beyond one end of an array.
     pub fn is_inside(&self, offset: i64, is_left: bool, end: Value) -> Value {
-        let number_of = |offset| self.pointer.get().long().plus(self.shared.bytes(offset));
-        if is_left {
-            number_of(offset).compare(Compare::AtLeast, end)
-        } else {
-            end.compare(Compare::AtLeast, number_of(offset + 1))
-        }
+        let number = self.pointer.get().long().plus(self.shared.bytes(offset));
+        number.compare(if is_left { Compare::AtLeast } else { Compare::Less }, end)
     }
 
     pub fn move_by(&mut self, by: i64) {

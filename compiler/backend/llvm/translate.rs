@@ -302,6 +302,7 @@ impl<'c> Translator<'_, 'c> {
                     Compare::Below => IntPredicate::ULT,
                     Compare::AtMost => IntPredicate::ULE,
                     Compare::AtLeast => IntPredicate::SGE,
+                    Compare::Less => IntPredicate::SLT,
                 };
                 builder.build_int_compare(predicate, self.int(&parts[0])?, self.int(&parts[1])?, "")?.into()
             }

@@ -36,13 +36,17 @@ bfx_byte *bfx_levels_open(void) {
     return bfx_current_level->pointer.at;
 }
 
+static BFX_NOINLINE bfx_byte *cell_beyond_edge(bfx_level *level, int64_t index) {
+    if (index < 0) index = wrapped(index, (size_t)(level->end.at - level->first.at));
+    else extend_level(level, (uint64_t)index + 1);
+    return level->first.at + index;
+}
+
+/* A guard that fails beside an edge calls this for each step, and most of those stay inside. */
 bfx_byte *bfx_level_step(bfx_byte *p, int64_t by) {
     bfx_level *level = bfx_current_level;
-    size_t length = (size_t)(level->end.at - level->first.at);
     int64_t index = (p - level->first.at) + by;
-    if (index < 0) index = wrapped(index, length);
-    else if ((uint64_t)index >= length) extend_level(level, (uint64_t)index + 1);
-    return level->first.at + index;
+    return index >= 0 && index < level->end.at - level->first.at ? p + by : cell_beyond_edge(level, index);
 }
 
 bfx_byte *bfx_change_level(bfx_byte *p, int64_t by) {

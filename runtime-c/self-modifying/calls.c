@@ -25,7 +25,7 @@ static void examine_function(unsigned id) {
     self_function *function = &self.functions[id];
     const self_unit *unit;
     function->epoch = self.epoch;
-    function->entry = self_entry_at(function->position + 1);
+    function->entry = *self_entry_at(function->position + 1);
     unit = function->entry.unit;
     if (unit && (!unit->likely_id || unit->first + function->entry.shift != function->position + 1 || function->entry.label != 1))
         unit = function->entry.unit = NULL;

@@ -60,16 +60,17 @@ void self_execute(bfx_byte command) { execute(self.frame, command); }
 /* Runs unit after unit for as long as there is native code for the next command. Gives the
  * position at which native code has left the work to the interpreter, or 0. */
 static size_t run_native(self_frame *frame) {
-    self_entry entry;
-    while ((entry = self_entry_at(frame->next)).unit && entry.unit->first < entry.unit->end) {
+    const self_entry *found;
+    while ((found = self_entry_at(frame->next))->unit && found->unit->first < found->unit->end) {
+        const self_entry entry = *found;
         if (!self_run_unit(entry)) {
             if (!frame->has_jumped) return frame->next;
-            if (!self_entry_at(frame->next).unit) self_trace("jumped", self_origin(self.command));
+            if (!self_entry_at(frame->next)->unit) self_trace("jumped", self_origin(self.command));
             continue;
         }
         self.command = frame->next;
         if (self.flags & BFX_SELF_TRACE && self.command < self.code_end - 1 && !entry.unit->likely_id &&
-            !self_entry_at(self.command).unit)
+            !self_entry_at(self.command)->unit)
             self_trace("starts code that has changed", self_origin(self.command));
     }
     return 0;
@@ -104,7 +105,7 @@ static void interpret(size_t left_at) {
                 frame->next = (command == '[' ? partner : position) + 1;
             } else {
                 size_t opener = command == '[' ? position : partner;
-                frame->next = opener + (position == left_at || !self_entry_at(opener).unit);
+                frame->next = opener + (position == left_at || !self_entry_at(opener)->unit);
             }
             left_at = run_native(frame);
             break;

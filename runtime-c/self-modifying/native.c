@@ -157,7 +157,7 @@ static self_frame *take_jump(bfx_byte *p, uint64_t cell) {
 
 bfx_byte *bfx_self_jump(bfx_byte *p, uint64_t cell) {
     self_frame *frame = take_jump(p, cell);
-    const self_entry entry = self_entry_at(frame->next);
+    const self_entry entry = *self_entry_at(frame->next);
     /* A unit with one entry may have no loop over its labels. */
     if (entry.unit == frame->unit && entry.shift == frame->shift && entry.unit->entry_count > 1)
         *(bfx_byte *)&bfx_registers[SELF_LABEL_REGISTER] = entry.label;

@@ -153,8 +153,9 @@ void self_absorb(bfx_byte *p);
 
 /* units.c */
 int self_is_intact(self_unit *unit, size_t position);
-/* The native code for the next command from this position on. Its unit is NULL if there is none. */
-self_entry self_entry_at(size_t position);
+/* The native code for the next command from this position on. Its unit is NULL if there is none.
+ * The answer lasts until the next call. Most callers want only the unit, and a copy is slow. */
+const self_entry *self_entry_at(size_t position);
 /* Runs native code, and gives whether that reached the end of its unit. */
 int self_run_unit(self_entry entry);
 

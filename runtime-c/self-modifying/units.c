@@ -79,17 +79,17 @@ static self_entry entry_exactly_at(size_t position) {
     return entry;
 }
 
-self_entry self_entry_at(size_t position) {
+const self_entry *self_entry_at(size_t position) {
     struct remembered_entry *known = &remembered_entries[position % REMEMBERED_ENTRIES];
     if (known->position != position || known->epoch != self.epoch) {
         known->position = position;
         known->epoch = self.epoch;
         known->entry = entry_exactly_at(position);
-        if (known->entry.unit || !position) return known->entry;
+        if (known->entry.unit || !position) return &known->entry;
         while (position < self.code_end && !self_kinds[self.main.strip.cells[position]]) position++;
         if (position > known->position) known->entry = entry_exactly_at(position);
     }
-    return known->entry;
+    return &known->entry;
 }
 
 int self_run_unit(self_entry entry) {

@@ -76,6 +76,24 @@ HELPER uint32_t __aeabi_uidiv(uint32_t dividend, uint32_t divisor) {
     return (uint32_t)__aeabi_uldivmod(dividend, divisor)[0];
 }
 
+/* Code for size calls these for 64-bit shifts by 0 to 63. They shift halves, or they would call themselves. */
+HELPER uint64_t __aeabi_llsl(uint64_t value, int by) {
+    uint32_t low = (uint32_t)value, high = (uint32_t)(value >> 32);
+    if (by >= 32) return (uint64_t)(low << (by - 32)) << 32;
+    return by ? (uint64_t)(high << by | low >> (32 - by)) << 32 | low << by : value;
+}
+
+HELPER uint64_t __aeabi_llsr(uint64_t value, int by) {
+    uint32_t low = (uint32_t)value, high = (uint32_t)(value >> 32);
+    if (by >= 32) return high >> (by - 32);
+    return by ? (uint64_t)(high >> by) << 32 | (low >> by | high << (32 - by)) : value;
+}
+
+HELPER uint64_t __aeabi_lasr(uint64_t value, int by) {
+    uint64_t signs = 0 - (value >> 63);
+    return __aeabi_llsr(value ^ signs, by) ^ signs;
+}
+
 #define MEMORY_HELPERS(alignment)                                                                  \
     HELPER void __aeabi_memcpy##alignment(void *t, const void *f, size_t n) { memmove(t, f, n); }  \
     HELPER void __aeabi_memmove##alignment(void *t, const void *f, size_t n) { memmove(t, f, n); } \

@@ -3,7 +3,7 @@
 mod support;
 
 use serde_json::{Value, json};
-use support::{BACKENDS, Folder, project};
+use support::{BACKENDS, CROSS_TARGETS, Folder, project};
 
 const PRINTS_A: &str = "++++++++[>++++++++<-]>+.";
 const NATIVE: &str = "#include \"odd $name#.h\"\nint letter(void) { return LETTER; }\n";
@@ -46,10 +46,23 @@ fn the_smallest_executable_fits_a_page() {
         assert_eq!(folder.sh(&format!("bfxc -Os --backend {backend} echo.bflx; printf xy | ./echo")).text(), "x");
         assert!(folder.read("echo").len() <= 4096 || !cfg!(target_arch = "x86_64"));
     }
-    for target in ["aarch64-linux", "riscv64-linux", "armv7-linux", "wasm32-wasi", "x86_64-windows"] {
+    for target in CROSS_TARGETS {
         assert_eq!(folder.sh(&format!("printf xy | bfxc -Os --target {target} --run echo.bflx")).text(), "x");
     }
     assert_eq!(folder.sh("CC=gcc bfxc -Os echo.bflx; printf xy | ./echo").text(), "x");
+}
+
+/// Code for size calls more helpers, such as ARM's for shifts.
+#[test]
+fn big_numbers_work_for_size_on_every_target() {
+    let program = "'./lib/math.sful\n17583723943982243706446003553130424924061371735162880s 987654321987654321987÷ #";
+    let folder = Folder::with(&[("a.sful", program)]);
+    for target in CROSS_TARGETS {
+        for backend in BACKENDS {
+            let script = format!("bfxc -Os --eval-steps 0 --backend {backend} --target {target} --run a.sful");
+            assert_eq!(folder.sh(&script).text(), "17803520475255957253565652229427");
+        }
+    }
 }
 
 #[test]

@@ -9,11 +9,9 @@ mod support;
 
 use libtest_mimic::{Arguments, Trial};
 use std::collections::HashMap;
-use support::{BACKENDS, Folder, project};
+use support::{BACKENDS, CROSS_TARGETS, Folder, project};
 
 const SUITES: [&str; 6] = ["brainfuck", "bflx", "sful", "bfpp", "self-modifying", "sources"];
-const TARGETS: [&str; 5] =
-    ["aarch64-linux-gnu", "riscv64-linux-gnu", "armv7-linux-gnueabihf", "wasm32-wasi", "x86_64-windows"];
 const C_COMPILERS: [&str; 4] = [
     "gcc -O2 -pedantic",
     "clang-19 -O2 -pedantic",
@@ -94,7 +92,7 @@ impl Case {
             flags.extend(runs_unoptimised.then(|| format!("--backend {backend} -O0")));
         }
         let (has_natives, is_deep) = (self.name.contains("native-"), self.name.contains("deep-recursion"));
-        for (turn, target) in TARGETS.iter().enumerate().filter(|_| !has_natives) {
+        for (turn, target) in CROSS_TARGETS.iter().enumerate().filter(|_| !has_natives) {
             let is_risky = ["recursion", "memory", "big-", "tape-grows", "scan-", "slot"]
                 .iter()
                 .any(|word| self.name.contains(word));

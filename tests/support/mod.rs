@@ -8,6 +8,9 @@ use std::process::Command;
 
 pub const BFXC: &str = env!("CARGO_BIN_EXE_bfxc");
 pub const BACKENDS: &[&str] = if cfg!(feature = "any-llvm") { &["llvm", "c"] } else { &["c"] };
+/// The other machines whose programs run here.
+pub const CROSS_TARGETS: [&str; 5] =
+    ["aarch64-linux-gnu", "riscv64-linux-gnu", "armv7-linux-gnueabihf", "wasm32-wasi", "x86_64-windows"];
 
 /// A program of each dialect that prints `A`.
 pub const SAMPLES: [(&str, &str); 5] = [

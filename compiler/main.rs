@@ -1,8 +1,12 @@
 use clap::Parser;
 
-/// The passes allocate for nearly every op, and this is much quicker at it than the C library.
+#[path = "driver/address_space.rs"]
+mod address_space;
+#[path = "driver/allocator.rs"]
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator::new();
 
 fn main() -> std::process::ExitCode {
     bfxc::run(bfxc::Options::parse())

@@ -70,6 +70,20 @@ impl SourceFile {
         Span { byte: self.first_span + offset as u32, origin: if self.is_bundled { IN_LIBRARY } else { 0 } }
     }
 
+    fn offset_of(&self, span: Span) -> usize {
+        (span.byte - self.first_span) as usize
+    }
+
+    /// The blanks at the start of the span's line, and whether only those come before the span.
+    /// It gives nothing far into a long line, so that it takes constant time.
+    pub fn indentation(&self, span: Span) -> Option<(usize, bool)> {
+        let before = &self.text[..self.offset_of(span)];
+        let near = &before[before.len().saturating_sub(CHECKPOINT_DISTANCE)..];
+        let line = near.rsplit(|&byte| byte == b'\n').next().filter(|line| line.len() < CHECKPOINT_DISTANCE)?;
+        let blanks = line.iter().take_while(|byte| b" \t".contains(byte)).count();
+        Some((blanks, blanks == line.len()))
+    }
+
     /// The program's bytes, each with its offset.
     pub fn bytes(&self) -> impl Iterator<Item = (usize, u8)> + Clone + '_ {
         self.text.iter().copied().enumerate().skip(self.start)
@@ -139,7 +153,14 @@ impl Sources {
     /// The index of the span's file, and the offset in it.
     pub fn locate(&self, span: Span) -> (usize, usize) {
         let file = self.files.partition_point(|file| file.first_span <= span.byte) - 1;
-        (file, (span.byte - self.files[file].first_span) as usize)
+        (file, self.files[file].offset_of(span))
+    }
+
+    /// The library words an error for itself, with `* error: CAUSE` on the line that fails.
+    pub fn cause_in_library(&self, span: Span) -> Option<&str> {
+        let (file, offset) = self.locate(span);
+        let rest = self.files[file].is_bundled.then(|| &self.files[file].text[offset..])?;
+        Some(std::str::from_utf8(rest).ok()?.lines().next()?.split_once("* error: ")?.1)
     }
 
     pub fn position(&self, span: Span) -> Position {

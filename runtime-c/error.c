@@ -52,7 +52,7 @@ void bfx_say_place(const bfx_place *place) {
 /* An error in the library is the user's, at the call that led there. */
 void bfx_begin_error(bfx_site site) {
     const bfx_site_entry *entry = &bfx_sites[site];
-    if (entry->is_in_library) {
+    if (entry->library_cause) {
         other_place = &entry->place;
         other_role = "note: it happened here, inside the library\n";
         entry = &bfx_sites[entry->caller ? entry->caller : bfx_library_caller];

@@ -48,11 +48,24 @@ void bfx_flush_behind(bfx_action *then) {
     end_writing();
 }
 
+#if defined(BFX_SHARES_SIGNALS)
+/* No native runs while output waits, and only then do signals need catching. */
+static int is_waiting;
+
+static void set_waiting(int is_now_waiting) {
+    if (is_waiting != is_now_waiting && pace != BY_BYTE) bfx_system_catch_endings(is_waiting = is_now_waiting);
+    if (pace == WHEN_FULL) bfx_output_limit = is_waiting ? BFX_BUFFER_SIZE : 1;
+}
+#else
+#define set_waiting(is_now_waiting) (void)0
+#endif
+
 void bfx_output_open(uint64_t flush_rule) {
     if (flush_rule == BFX_FLUSH_BYTE) pace = BY_BYTE;
     else if (bfx_system_is_terminal(BFX_STDOUT)) pace = bfx_system_tick(0) ? BY_TIMER : EAGERLY;
     if (flush_rule == BFX_FLUSH_LINE) pace = BY_LINE;
     bfx_output_limit = pace == WHEN_FULL ? BFX_BUFFER_SIZE : 1;
+    set_waiting(0);
 }
 
 enum bfx_outcome bfx_try_flush(void) {
@@ -64,6 +77,7 @@ enum bfx_outcome bfx_try_flush(void) {
     write_waiting_bytes();
     bfx_output_length = already_written = 0;
     end_writing();
+    set_waiting(0);
     return first_failure;
 }
 
@@ -81,6 +95,7 @@ void bfx_flush_for_input(void) {
 
 void bfx_spill(void) {
     size_t length = (size_t)bfx_output_length;
+    set_waiting(1);
     if (length == BFX_BUFFER_SIZE || pace == BY_BYTE) {
         bfx_flush();
     } else if (pace == BY_TIMER) {
@@ -89,7 +104,7 @@ void bfx_spill(void) {
     } else if (pace == EAGERLY && eager_bytes_written < EAGER_BYTES) {
         eager_bytes_written++;
         bfx_flush();
-    } else if (bfx_output[length - 1] == '\n') {
+    } else if (pace != WHEN_FULL && bfx_output[length - 1] == '\n') {
         bfx_flush();
     }
 }

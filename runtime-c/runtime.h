@@ -86,6 +86,8 @@ typedef void bfx_action(void);
 
 /* Sees to it that the output is flushed when a signal ends the program. */
 void bfx_system_start(void);
+/* Only for BFX_SHARES_SIGNALS, where that holds just while this is on. */
+void bfx_system_catch_endings(int is_on);
 /* Gives the number of bytes read: 0 at the end of input, and -1 on failure. */
 long bfx_system_read(bfx_byte *bytes, size_t count);
 /* Writes every byte. */
@@ -158,10 +160,11 @@ typedef struct {
     uint32_t name, line, column;
 } bfx_place;
 
-/* `caller` is the site of the user's call that this code was copied into, or 0. */
+/* `caller` is the site of the user's call that this code was copied into, or 0. Only a site in the
+ * library has a `library_cause`: the offset of its own words for an error, which may be empty. */
 typedef struct {
     bfx_place place;
-    uint32_t caller, is_in_library;
+    uint32_t caller, library_cause;
 } bfx_site_entry;
 
 extern const bfx_byte *bfx_file_names;

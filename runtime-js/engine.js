@@ -7,6 +7,9 @@
 const FAILED = -1;
 const PENDING = -2;
 const RUN_TIME_ERROR = 70;
+const PIPE_CLOSED = 141;
+/** Where it can, the program waits while the promises of `onOutput` stand for more than this. */
+const MOST_UNWRITTEN_BYTES = 1 << 20;
 /** How long the program runs before its output is written and the event loop gets a turn. */
 const SLICE_MILLISECONDS = 12;
 const MOST_WASTED_MILLISECONDS = 500;
@@ -42,6 +45,31 @@ function nextTask() {
   });
 }
 
+/**
+ * A stream's own iterator ends only after the read that it waits for. This one can cut that short.
+ * @param {any} input @returns {AsyncIterator<unknown> | undefined}
+ */
+function iteratorOf(input) {
+  if (typeof input.getReader === "function") {
+    const reader = input.getReader();
+    reader.closed.finally(() => reader.releaseLock()).catch(() => {});
+    return { next: () => reader.read(), return: () => reader.cancel() };
+  }
+  const iterator = input[Symbol.asyncIterator]?.();
+  if (!iterator || typeof input.destroy !== "function") return iterator;
+  let hasBegun = false;
+  return {
+    next() {
+      hasBegun = true;
+      return iterator.next();
+    },
+    return() {
+      if (hasBegun) input.destroy();
+      return iterator.return?.();
+    },
+  };
+}
+
 /** The input so far, and the source of the rest. */
 class Input {
   /** @type {Uint8Array[]} */
@@ -54,7 +82,7 @@ class Input {
   /** @param {Options["input"]} input */
   constructor(input) {
     /** @type {AsyncIterator<unknown> | undefined} */
-    this.source = Object(input)[Symbol.asyncIterator]?.();
+    this.source = iteratorOf(Object(input));
     if (!this.source) this.chunks.push(toBytes(input ?? ""));
   }
 
@@ -211,7 +239,7 @@ class Attempt {
       rest: () => {
         options.signal?.throwIfAborted();
         const resume = () => (this.deadline = Date.now() + SLICE_MILLISECONDS);
-        if (Suspending) return this.waitFor(nextTask().then(resume));
+        if (Suspending) return this.waitFor(this.run.catchUp().then(nextTask).then(resume));
         resume();
         return 0;
       },
@@ -249,13 +277,18 @@ class Run {
   /** The promises that `onOutput` has returned, and whether one was rejected. @type {Set<Promise<unknown>>} */
   writes = new Set();
   hasWriteFailed = false;
+  unwrittenBytes = 0;
 
-  /** @param {Options} options @param {Natives} natives */
-  constructor(options, natives) {
+  /** @param {Options} options @param {Natives} natives @param {NonNullable<Options["onOutput"]>} onOutput */
+  constructor(options, natives, onOutput) {
     this.options = options;
     this.natives = { ...natives, ...options.natives };
     this.input = new Input(options.input);
-    this.onOutput = options.onOutput ?? defaultOutput();
+    this.onOutput = onOutput;
+  }
+
+  async catchUp() {
+    while (this.unwrittenBytes > MOST_UNWRITTEN_BYTES) await Promise.race(this.writes);
   }
 
   /** @param {unknown} error */
@@ -279,7 +312,7 @@ class Run {
     }
   }
 
-  /** @param {number} stream @param {Uint8Array} bytes */
+  /** @param {number} stream @param {Uint8Array<ArrayBuffer>} bytes */
   deliver(stream, bytes) {
     this.delivered[stream] += bytes.length;
     if (stream === 1) return this.output(bytes);
@@ -291,8 +324,9 @@ class Run {
     return 0;
   }
 
-  /** @param {Uint8Array} bytes */
+  /** @param {Uint8Array<ArrayBuffer>} bytes */
   output(bytes) {
+    const count = bytes.length;
     /** @param {unknown} error */
     const fail = (error) => {
       this.hasWriteFailed = true;
@@ -303,9 +337,14 @@ class Run {
       if (isPromise(result)) {
         const write = Promise.resolve(result).catch(fail);
         this.writes.add(write);
-        write.then(() => this.writes.delete(write));
+        this.unwrittenBytes += count;
+        write.then(() => {
+          this.writes.delete(write);
+          this.unwrittenBytes -= count;
+        });
       }
     } catch (error) {
+      if (error instanceof End) throw error;
       fail(error);
     }
     return this.hasWriteFailed ? FAILED : 0;
@@ -346,10 +385,35 @@ class Run {
   }
 }
 
-/** @returns {(bytes: Uint8Array) => unknown} */
-function defaultOutput() {
+/**
+ * Node's stream queues without bound, and tells of a closed pipe only in an event, which a program
+ * that computes never sees. So this writes to the file itself, and waits for the reader.
+ * @param {any} stdout @returns {Promise<(bytes: Uint8Array) => void>}
+ */
+async function blockingOutput(stdout) {
+  const name = "node:fs";
+  const { writeSync } = await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+  if (stdout.writableLength) await new Promise((resolve) => stdout.write("", resolve));
+  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  return (bytes) => {
+    for (let done = 0, pause = 0.05; done < bytes.length; ) {
+      try {
+        done += writeSync(stdout.fd, bytes, done);
+      } catch (/** @type {any} */ error) {
+        if (error.code === "EPIPE") throw new End(PIPE_CLOSED);
+        if (error.code !== "EAGAIN") throw error;
+        Atomics.wait(sleeper, 0, 0, (pause = Math.min(2 * pause, SLICE_MILLISECONDS)));
+      }
+    }
+  };
+}
+
+/** @returns {Promise<(bytes: Uint8Array) => unknown>} */
+async function defaultOutput() {
   const stdout = /** @type {any} */ (globalThis).process?.stdout;
   const decoder = new TextDecoder();
+  // A worker's stream has no file, a test may have replaced `write`, and a Windows console needs the stream.
+  if (stdout?.fd !== undefined && !stdout.isTTY && !Object.hasOwn(stdout, "write")) return blockingOutput(stdout);
   if (stdout) return (bytes) => stdout.write(bytes);
   return (bytes) => console.log(decoder.decode(bytes, { stream: true }).replace(/\n$/, ""));
 }
@@ -379,7 +443,7 @@ export async function importNatives(scripts) {
 
 /** @param {WebAssembly.Module} module @param {Natives} natives @param {Options} options */
 export async function runProgram(module, natives, options) {
-  const run = new Run(options, natives);
+  const run = new Run(options, natives, options.onOutput ?? (await defaultOutput()));
   try {
     return await run.finish(module);
   } finally {

@@ -69,7 +69,7 @@ fn sful_has_a_frame_for_each_call_and_shows_its_library() {
         "main (",
         "p.sful:8",
         "math.sful:23",
-        "A divisor of zero",
+        "division by zero",
     ];
     debug("p.sful", source, &commands, &expected);
 }

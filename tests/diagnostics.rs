@@ -41,6 +41,8 @@ fn source_errors() {
         ("p.b", &"]\n".repeat(20), "-o out"),
         ("p.bflx", "'\\xg'@]\n[", "-o out"),
         ("p.sful", "@{+}{[(}\n'a.sful\n'b.sful\n)]", "-o out"),
+        ("p.b", "+[\n  >+[\n    -\n  <-\n]\n", "-o out"),
+        ("p.b", "+[\n  >+[\n    -\n  ]\n", "-o out"),
     ]);
     insta::assert_snapshot!(text);
 }
@@ -63,6 +65,8 @@ fn warnings() {
         ("p.bflx", "'\\x41\"“.'(ww.", "--check"),
         ("p.bflx", "+++.", "--check"),
         ("p.sful", "6s 7× #", "--check"),
+        ("p.sful", "21d# @d{$+$+}", "--check"),
+        ("p.sful", "@a{d} @d{$+$+} a +[e @e{-}]", "--check"),
         ("p.sful", "6s", "--check --no-prelude"),
         ("p.bf", "; adds two cells\n++>+++[<+>-]<?\n", "--check"),
         ("p.bf", "+ ; sets tape[0]\n", "--check"),
@@ -133,6 +137,8 @@ fn errors_and_dumps_that_show_the_state() {
         ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run -O0"),
         ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run -g"),
         ("p.sful", ",@a{7+$-}\n3+ 99999999999999999999a", "--run"),
+        ("p.sful", "3= 4-", "--run -g"),
+        ("p.bpp", "X<<<+x.@", "--run -g"),
         ("p.sful", "@a{-v!{72+>}^<\n\ta}\n30=5a", "--run -g -O2"),
         ("p.bpp", "{>\n^0$/}\nL(>4^)", "--run -g"),
         ("p.bfpp", &far, "--run -g"),

@@ -165,6 +165,12 @@ fn ninja_does_so_too() {
 }
 
 #[test]
+fn make_understands_a_name_with_a_backslash() {
+    let rules = "out: m.sful\n\tbfxc --emit ir m.sful -o out -MD\n-include out.d\n";
+    Folder::with(&[("a\\ b.sful", "+"), ("m.sful", "'a\\ b.sful\n"), ("Makefile", rules)]).sh("make; make -q").text();
+}
+
+#[test]
 fn a_rule_replaces_only_a_rule() {
     let folder = Folder::with(&[("a.sful", "'part\n"), ("part", "a: +"), ("b.d", "import std.stdio : write;")]);
     folder.sh("bfxc -MD -o b a.sful").fails(2, "holds something else");

@@ -101,6 +101,111 @@ fn a_run_after_a_failed_throwing_or_refused_one_works() {
     assert_eq!(folder.sh(script).text(), unread + "=70\n2:error: this library is running already\n1:F=0\nz");
 }
 
+/// Both get a stack of their own.
+const RECURSIVE: [(&str, &str); 2] = [("deep.sful", "@a{,(q).a}a"), ("code.bf++", ",.")];
+
+#[test]
+fn callbacks_run_on_the_hosts_stack() {
+    let main = r#"#include <stdlib.h>
+    static int distance(void *user, int stream, const uint8_t *bytes, size_t count) {
+        return printf("%d", labs((char *)user - (char *)__builtin_frame_address(0)) < 65536) < 0;
+    }
+    static ptrdiff_t one_byte(void *user, uint8_t *bytes, size_t count) {
+        distance(user, 0, 0, 0);
+        return (*bytes = (*(char *)user)--);
+    }
+    int main(void) {
+        char left = 1;
+        const bfx_host host = {&left, one_byte, distance};
+        return deep_run(&host) || (left = 1, code_run(&host));
+    }"#;
+    let folder = Folder::with(&RECURSIVE);
+    folder.write("host.c", host(&["deep", "code"], main));
+    let script = "libraries() { bfxc --emit lib $@ deep.sful; bfxc --emit lib $@ code.bf++; }
+        libraries; cc host.c lib*.a; ./a.out
+        libraries --target aarch64-linux; aarch64-linux-gnu-gcc -static host.c lib*.a; qemu-aarch64 a.out";
+    assert_eq!(folder.sh(script).text(), "11111".repeat(2));
+}
+
+#[test]
+fn a_callback_can_call_into_node() {
+    // Node's interface is stable, so these few declarations spare its headers.
+    let addon = r#"#include "deep.h"
+    int napi_get_global(void *, void **), napi_get_named_property(void *, void *, const char *, void **);
+    int napi_call_function(void *, void *, void *, size_t, void **, void **);
+    static int bytes_left = 1;
+    static ptrdiff_t one_byte(void *env, uint8_t *bytes, size_t count) { return (*bytes = bytes_left--); }
+    static int greet(void *env, int stream, const uint8_t *bytes, size_t count) {
+        void *global, *function, *result;
+        return napi_get_global(env, &global) || napi_get_named_property(env, global, "greet", &function) ||
+               napi_call_function(env, global, function, 0, 0, &result);
+    }
+    void *napi_register_module_v1(void *env, void *exports) {
+        deep_run(&(bfx_host){env, one_byte, greet});
+        return exports;
+    }"#;
+    let script = "bfxc --emit lib deep.sful; cc -shared -fPIC addon.c libdeep.a -o addon.node
+                  node -e 'globalThis.greet = () => console.log(\"hi\"); require(\"./addon.node\")'";
+    assert_eq!(Folder::with(&[RECURSIVE[0], ("addon.c", addon)]).sh(script).text(), "hi\n");
+}
+
+#[test]
+fn a_cancelled_thread_ends_its_run() {
+    let main = r#"extern "C" {
+    #include "deep.h"
+    }
+    #include <pthread.h>
+    #include <unistd.h>
+    static ptrdiff_t wait_for_ever(void *, uint8_t *, size_t) { return pthread_cancel(pthread_self()), pause(); }
+    static void *work(void *) {
+        const bfx_host host = {0, wait_for_ever, 0};
+        return deep_run(&host), nullptr;
+    }
+    int main() {
+        pthread_t thread;
+        void *result;
+        return pthread_create(&thread, 0, work, 0) || pthread_join(thread, &result) || !result || deep_run(0);
+    }"#;
+    let folder = Folder::with(&[RECURSIVE[0], ("host.cpp", main)]);
+    for backend in BACKENDS {
+        let script = format!(
+            "bfxc --emit lib --backend {backend} deep.sful; g++ -pthread host.cpp libdeep.a; echo on | ./a.out"
+        );
+        assert_eq!(folder.sh(&script).text(), "on\n");
+    }
+}
+
+#[test]
+fn a_signal_of_the_host_fails_no_read() {
+    let main = "#include <signal.h>
+    #include <unistd.h>
+    static void nothing(int signal) {}
+    int main(void) {
+        sigaction(SIGALRM, &(struct sigaction){.sa_handler = nothing}, 0);
+        ualarm(1000, 1000);
+        return deep_run(0);
+    }";
+    let folder = Folder::with(&[RECURSIVE[0], ("host.c", &host(&["deep"], main))]);
+    let script = "bfxc --emit lib deep.sful; cc host.c libdeep.a; (sleep 0.3; echo late) | ./a.out";
+    assert_eq!(folder.sh(script).text(), "late\n");
+}
+
+#[test]
+fn natives_survive_lto_and_touch_only_the_cells_that_they_use() {
+    let natives = "#include <bfx.h>\nvoid bfx_setup(bfx_machine *m) { *bfx_cells(m, 0, 1) = 'A'; }";
+    let main = "#include <sys/resource.h>
+    int main(void) {
+        struct rusage usage;
+        return p_run(0) || getrusage(RUSAGE_SELF, &usage) || usage.ru_maxrss > 200000;
+    }";
+    let folder = Folder::with(&[("p.bfpp", "."), ("n.c", natives), ("host.c", &host(&["p"], main))]);
+    // With that variable, calloc writes all of its block.
+    let script = "CFLAGS=-flto bfxc --emit lib p.bfpp n.c; cc -flto host.c libp.a; MALLOC_PERTURB_=1 ./a.out";
+    assert_eq!(folder.sh(script).text(), "A");
+    let script = "echo 'int f(void) { return 1; }' > f.c; cc -flto -c f.c; bfxc --emit lib p.bfpp f.o";
+    folder.sh(script).fails(1, "holds no machine code");
+}
+
 #[test]
 fn every_native_target_has_libraries() {
     let folder = Folder::with(&[("deep.sful", DEEP), SAMPLES[4]]);

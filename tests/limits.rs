@@ -106,6 +106,14 @@ fn a_higher_address_space_limit_never_leaves_less() {
 }
 
 #[test]
+fn a_small_build_fits_half_a_gigabyte_and_any_higher_limit() {
+    let script = "for limit in 500000 700000 1100000 1500000 2500000 9000000; do
+                      (ulimit -v $limit; echo x | RAYON_NUM_THREADS=16 bfxc --run -e ,.)
+                  done";
+    assert_eq!(Folder::with(&[]).sh(script).text(), "xxxxxx");
+}
+
+#[test]
 fn the_cache_is_optional_and_checked() {
     let folder = Folder::with(&SAMPLES);
     let script = "

@@ -5,7 +5,7 @@ mod support;
 use support::{Folder, SAMPLES};
 
 const FAILING: &str = "; comment\n+++[\n  -.\n]\n<\n+\n";
-const COUNTS: &str = "TN:\nSF:p.bfpp\nDA:2,1\nDA:3,3\nDA:4,3\nDA:5,1\nDA:6,0\nLF:5\nend_of_record\n";
+const COUNTS: &str = "TN:\nSF:p.bfpp\nDA:2,1\nDA:3,3\nDA:4,3\nDA:5,1\nDA:6,0\nLF:5\nLH:4\nend_of_record\n";
 
 #[test]
 fn an_error_still_leaves_counts_that_genhtml_reads() {

@@ -68,6 +68,33 @@ fn a_definition_that_differs_is_named() {
 }
 
 #[test]
+fn a_result_that_needs_room_is_refused() {
+    let folder =
+        Folder::with(&[("p.bfpp", "!"), ("f.c", "struct s { long a[9]; } f(int a) { return (struct s){{a}}; }")]);
+    folder.sh("bfxc p.bfpp f.c --native '0=int f(int)'").fails(1, "error: the result of `f` is a struct");
+}
+
+#[test]
+fn definitions_are_found_in_headers_and_namespaces() {
+    let folder = Folder::with(&[
+        ("p.bfpp", "!"),
+        ("inner.h", "\n\nint f(double a) { return a; }\n"),
+        ("outer.c", "#include \"inner.h\"\n"),
+        ("spaced.cpp", "namespace n { extern \"C\" int f(double a) { return a; } }"),
+        ("moved.cpp", "extern \"C\" int f(int &&a) { return a; }"),
+    ]);
+    folder.sh("bfxc p.bfpp outer.c --native '0=int f(int)'").fails(1, "inner.h:3");
+    folder.sh("CC=gcc bfxc p.bfpp spaced.cpp --native '0=int f(int)'").fails(1, "a floating-point number");
+    folder.sh("bfxc p.bfpp moved.cpp --native '0=int f(buffer)'").text();
+}
+
+#[test]
+fn a_mistake_in_c_is_not_blamed_on_the_c_library() {
+    let folder = Folder::with(&[("p.bfpp", "!"), ("f.c", "int f(int a) { return a }")]);
+    folder.sh("bfxc --emit lib --target arm64-apple-macos p.bfpp f.c --native '0=int f(int)'").fails(1, "expected ';'");
+}
+
+#[test]
 fn a_missing_c_library_is_named() {
     run("", b"", "int abs(int)", "--target arm64-apple-macos").fails(1, "macOS SDK");
     let folder = Folder::with(&[("p.bfpp", "!")]);

@@ -84,6 +84,23 @@ void bfx_setup(void *m) {
     assert_eq!(folder.sh("bfxc a.bfpp n.c; set -o pipefail; ./a | (sleep 0.2; wc -c)").text(), "260100\n");
 }
 
+/// ncurses and SDL install their handlers only where they find none.
+#[test]
+fn natives_find_the_signals_free_and_may_take_them() {
+    const TAKING: &str = "#include <signal.h>
+#include <unistd.h>
+int take(void) {
+    const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGSEGV};
+    int free = 0;
+    for (int i = 0; i < 4; i++) free += signal(numbers[i], _exit) == SIG_DFL;
+    return '0' + free;
+}";
+    let far = format!("[-]-[[-{}+{}]{0}-]+.", ">".repeat(900), "<".repeat(900));
+    let folder = Folder::with(&[("a.bfpp", &format!(".!.{far}")), ("n.c", TAKING)]);
+    let script = "bfxc a.bfpp n.c --native '0=int take()'; env --default-signal ./a";
+    assert_eq!(folder.sh(script).text(), "\x004\x01");
+}
+
 #[test]
 fn copying_takes_few_system_calls() {
     on_every_runtime(",[.[-],]", |folder, build| {

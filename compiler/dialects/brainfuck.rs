@@ -55,9 +55,9 @@ fn commands<'a>(file: &'a SourceFile, language: &Language) -> impl Iterator<Item
 }
 
 /// Finds the bracket errors of a huge source before any memory goes into its ops.
-fn check_brackets(commands: impl Iterator<Item = (u8, Span, usize)>, findings: &mut Findings) -> Result<()> {
-    let mut nest = Nest::<()>::default();
-    for (command, span, _) in commands {
+fn check_brackets(file: &SourceFile, language: &Language, findings: &mut Findings) -> Result<()> {
+    let mut nest = Nest::<()>::new(file);
+    for (command, span, _) in commands(file, language) {
         match command {
             b'[' => nest.begin('[', span, ())?,
             b']' => drop(nest.end(']', span, findings)?),
@@ -85,7 +85,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
     if !is_bfpp && !language.is_named && !language.has_bang_input {
         slips::warn_of_bfpp_in_brainfuck(file, findings);
     }
-    check_brackets(commands(file, language), findings)?;
+    check_brackets(file, language, findings)?;
     let memory = tape_of(language);
     let keeps_places = language.probes.explains || language.probes.needs_markers();
     let tells_equal_ops_apart = memory != Tape::Endless || language.refuses_overflow || language.is_unicode;
@@ -93,7 +93,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
     let cells = Cells::Words(language.cell_bits);
     let mut translator = Translator { language, cells, memory, bodies: Vec::new(), known_bodies };
 
-    let (mut nest, mut lacks_natives) = (Nest::default(), is_bfpp && !language.has_natives);
+    let (mut nest, mut lacks_natives) = (Nest::new(file), is_bfpp && !language.has_natives);
     for (command, span, length) in commands(file, language) {
         match command {
             b'[' => nest.begin('[', span, ())?,

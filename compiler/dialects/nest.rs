@@ -2,7 +2,7 @@
 
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Cells, Expr, Kind, Place};
-use crate::source::Span;
+use crate::source::{SourceFile, Span};
 
 pub const DEEPEST_NESTING: usize = 10_000;
 
@@ -22,25 +22,26 @@ pub struct Open<T, Extra> {
     pub span: Span,
     pub extra: Extra,
     outer_items: Vec<T>,
+    /// An inner bracket that, by the indentation, has taken the closer that was meant for this one.
+    suspect: Option<Span>,
 }
 
 type Closed<T, Extra> = (Vec<T>, Open<T, Extra>);
 
 /// Collects the items of nested blocks without recursion.
-pub struct Nest<T, Extra = ()> {
+pub struct Nest<'a, T, Extra = ()> {
+    file: &'a SourceFile,
     items: Vec<T>,
     pub open: Vec<Open<T, Extra>>,
     /// The closers of the brackets that an error has already named.
     excused: Vec<char>,
 }
 
-impl<T, Extra> Default for Nest<T, Extra> {
-    fn default() -> Self {
-        Self { items: Vec::new(), open: Vec::new(), excused: Vec::new() }
+impl<'a, T, Extra> Nest<'a, T, Extra> {
+    pub fn new(file: &'a SourceFile) -> Self {
+        Self { file, items: Vec::new(), open: Vec::new(), excused: Vec::new() }
     }
-}
 
-impl<T, Extra> Nest<T, Extra> {
     pub fn push(&mut self, item: T) {
         self.items.push(item);
     }
@@ -53,7 +54,7 @@ impl<T, Extra> Nest<T, Extra> {
         if self.open.len() == DEEPEST_NESTING {
             return Err(too_deep(span));
         }
-        self.open.push(Open { bracket, span, extra, outer_items: std::mem::take(&mut self.items) });
+        self.open.push(Open { bracket, span, extra, outer_items: std::mem::take(&mut self.items), suspect: None });
         Ok(())
     }
 
@@ -63,10 +64,22 @@ impl<T, Extra> Nest<T, Extra> {
         Some((std::mem::replace(&mut self.items, std::mem::take(&mut open.outer_items)), open))
     }
 
+    /// Notes when a closer that starts its line stands under the opener around the innermost one.
+    fn note_indentation(&mut self, closer: Span) {
+        let [.., outer, inner] = &mut self.open[..] else { return };
+        let Some((blanks, true)) = self.file.indentation(closer) else { return };
+        let blanks_before = |opener: Span| self.file.indentation(opener).map(|(blanks, _)| blanks);
+        if blanks_before(outer.span) == Some(blanks) && blanks_before(inner.span) > Some(blanks) {
+            outer.suspect =
+                outer.suspect.or(inner.suspect).or(Some(inner.span).filter(|_| outer.bracket == inner.bracket));
+        }
+    }
+
     /// Closes the partner of `closer`, if it has one. One slip earns one error.
     pub fn end(&mut self, closer: char, span: Span, findings: &mut Findings) -> Result<Option<Closed<T, Extra>>> {
         let opener = partner(closer);
         if self.innermost() == Some(opener) {
+            self.note_indentation(span);
             return Ok(self.close());
         }
         if self.excused.pop_if(|excused| *excused == closer).is_some() {
@@ -85,7 +98,8 @@ impl<T, Extra> Nest<T, Extra> {
     }
 
     pub fn finish(self, findings: &mut Findings) -> Result<Vec<T>> {
-        for Open { bracket, span, .. } in self.open {
+        for Open { bracket, span, suspect, .. } in self.open {
+            let span = suspect.unwrap_or(span);
             let error = Diagnostic::error(format!("this `{bracket}` is never closed")).at(span);
             findings.error(error.hint(format!("add a `{}` where it should end", partner(bracket))))?;
         }

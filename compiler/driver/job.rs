@@ -128,6 +128,7 @@ impl Job {
                 flush: options.flush,
                 drops_carriage_returns: options.crlf,
                 is_paged: toolchain.is_paged(),
+                pins_tape: toolchain.pins_tape(),
                 optimises: level > 0,
                 is_for_size,
                 has_lines: has_debug_info,

@@ -1,6 +1,7 @@
 //! Everything around the pipeline that touches the outside world: the command line, files,
 //! messages and signals.
 
+mod address_space;
 mod command;
 mod conflicts;
 mod files;
@@ -38,5 +39,8 @@ const STACK_SIZE: usize = 256 << 20;
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let pool = |threads| rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).num_threads(threads).build();
     let too_little = |error| Diagnostic::error(format!("there is too little memory to start: {error}"));
-    pool(0).or_else(|_| pool(1)).map_err(too_little)?.install(work)
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    // With 0, rayon chooses.
+    let threads = address_space::most_threads().map_or(0, |most| most.min(cores));
+    pool(threads).or_else(|_| pool(1)).map_err(too_little)?.install(work)
 }

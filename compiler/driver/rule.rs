@@ -4,6 +4,12 @@ use super::job::Job;
 use crate::diagnostics::{Diagnostic, Result};
 use std::path::{Path, PathBuf};
 
+/// Before a character that can be escaped, make reads a pair of backslashes as one.
+fn double_last_backslashes(name: &mut Vec<u8>) {
+    let count = name.iter().rev().take_while(|&&byte| byte == b'\\').count();
+    name.extend(std::iter::repeat_n(b'\\', count));
+}
+
 fn escaped(path: &Path) -> Result<Vec<u8>> {
     let mut name = Vec::new();
     for &byte in path.as_os_str().as_encoded_bytes() {
@@ -12,12 +18,16 @@ fn escaped(path: &Path) -> Result<Vec<u8>> {
                 let message = format!("make has no way to write the name `{}`", path.display());
                 return Err(Diagnostic::error(message).hint("rename the file, or leave out -MD"));
             }
-            b' ' | b'#' | b':' => name.push(b'\\'),
+            b' ' | b'#' | b':' => {
+                double_last_backslashes(&mut name);
+                name.push(b'\\');
+            }
             b'$' => name.push(b'$'),
             _ => {}
         }
         name.push(byte);
     }
+    double_last_backslashes(&mut name);
     Ok(name)
 }
 

@@ -34,8 +34,9 @@ pub fn add(shared: &mut Shared) {
 
     let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
     let (sites, settings) = (std::mem::take(&mut shared.sites).into_items(), shared.settings);
-    let (file_names, name_offsets) = file_names(shared, &sites);
-    let sites = site_table(shared, &sites, &name_offsets);
+    let (mut texts, name_offsets) = file_names(shared, &sites);
+    let sites = site_table(shared, &sites, &name_offsets, &mut texts);
+    let file_names = shared.data(8, texts);
     code.call("bfx_start", [Value::Int(64, settings.max_memory), (settings.flush as i64).into(), file_names, sites]);
     if settings.drops_carriage_returns {
         code.call("bfx_drop_carriage_returns", []);
@@ -66,7 +67,7 @@ fn depth_limit(shared: &Shared, code: &mut Builder) -> Value {
 }
 
 /// The runtime's `bfx_file_names`, and where each file's lies in it. Only those in use are there.
-fn file_names(shared: &mut Shared, sites: &[Span]) -> (Value, Vec<u32>) {
+fn file_names(shared: &Shared, sites: &[Span]) -> (Vec<u8>, Vec<u32>) {
     let (sources, mut names) = (shared.sources, Vec::new());
     let in_use: BTreeSet<_> = sites.iter().map(|&span| sources.locate(span).0).chain([0]).collect();
     let explains = shared.inspection.is_some_and(|inspection| inspection.request.explains);
@@ -80,15 +81,21 @@ fn file_names(shared: &mut Shared, sites: &[Span]) -> (Value, Vec<u32>) {
             names.extend(file.text.iter().map(|&byte| if byte == 0 { b' ' } else { byte }).chain([0]));
         }
     }
-    (shared.data(8, names), offsets)
+    (names, offsets)
 }
 
-/// The runtime's `bfx_sites`. Site 0 is the main file as a whole.
-fn site_table(shared: &mut Shared, sites: &[Span], name_offsets: &[u32]) -> Value {
+/// The runtime's `bfx_sites`. Site 0 is the main file as a whole. The library's causes join the texts.
+fn site_table(shared: &mut Shared, sites: &[Span], name_offsets: &[u32], texts: &mut Vec<u8>) -> Value {
     let (sources, numbers) = (shared.sources, HashMap::<_, _>::from_iter(sites.iter().zip(1..)));
-    let entry = |span: &Span| {
-        let (place, caller) = (sources.position(*span), span.caller().map_or(0, |caller| numbers[&caller]));
-        [name_offsets[place.file], place.line, place.column, caller, span.is_in_library().into()]
-    };
-    shared.data(32, [0; 5].into_iter().chain(sites.iter().flat_map(entry)))
+    let mut table = vec![0; 5];
+    for &span in sites {
+        let (place, caller) = (sources.position(span), span.caller().map_or(0, |caller| numbers[&caller]));
+        let mut library_cause = 0;
+        if span.is_in_library() {
+            library_cause = texts.len() as u32;
+            texts.extend(sources.cause_in_library(span).unwrap_or_default().bytes().chain([0]));
+        }
+        table.extend([name_offsets[place.file], place.line, place.column, caller, library_cause]);
+    }
+    shared.data(32, table)
 }

@@ -40,6 +40,8 @@ pub struct Settings {
     pub max_memory: u64,
     /// Whether the tape grows by page faults, so that moves need no test.
     pub is_paged: bool,
+    /// Whether a tape that is not paged stays in place all the same.
+    pub pins_tape: bool,
     pub optimises: bool,
     pub is_for_size: bool,
     pub has_lines: bool,

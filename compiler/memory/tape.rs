@@ -156,11 +156,13 @@ impl Layout for Tape {
         });
         let jump = longest_jump(&shared.program.main, shared.program, &mut HashMap::new());
         let size = if self.has_edges() { self.indices().high + 1 } else { 0 };
-        code.call_for(
-            Type::Pointer,
-            "bfx_tape_open",
-            [reach + 1, jump + reach, size].map(|cells| shared.bytes(cells).into()),
-        )
+        let sizes = [reach + 1, jump + reach, size].map(|cells| shared.bytes(cells).into());
+        let origin = code.call_for(Type::Pointer, "bfx_tape_open", sizes);
+        if !shared.settings.pins_tape {
+            return origin;
+        }
+        code.call("bfx_tape_pin", []);
+        ORIGIN.load(Type::Pointer)
     }
 
     fn inspector(&self) -> Inspector {
@@ -199,7 +201,8 @@ impl Layout for Tape {
 
     /// A tape on the heap grows when the pointer leaves the part that is covered.
     fn after_move(&self, lowerer: &mut Lowerer, direction: i64) {
-        if !lowerer.shared.settings.is_paged {
+        let stays_covered = direction < 0 && matches!(self, Self::Edged { .. });
+        if !lowerer.shared.settings.is_paged && !stays_covered {
             let end = lowerer.cached[if direction < 0 { COVERED_LOW } else { COVERED_HIGH }].get();
             let test = lowerer.is_inside(0, direction < 0, end);
             lowerer.fast_or_rare(
@@ -223,7 +226,7 @@ impl Layout for Tape {
         spot
     }
 
-    /// While no output waits, a native is called straight from its slot. A paged tape can't move.
+    /// While no output waits, a native is called straight from its slot. That needs a tape that can't move.
     fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
         if *invocation.routine == BEFORE_SCAN {
             return lowerer.code.store(SCAN_START, index_of_pointer(lowerer));
@@ -236,7 +239,8 @@ impl Layout for Tape {
             let legs = lowerer.shared.data(32, invocation.numbers.iter().map(|&number| number as u32));
             return lowerer.call_with_new_pointer(ROUND_TRIPS.name, [lowerer.pointer.get(), legs]);
         }
-        if *invocation.routine != CALL_NATIVE || !lowerer.shared.settings.is_paged {
+        let settings = lowerer.shared.settings;
+        if *invocation.routine != CALL_NATIVE || !(settings.is_paged || settings.pins_tape) {
             return lowerer.call_routine(invocation);
         }
         let fast = |lowerer: &mut Lowerer, otherwise| {

@@ -2,12 +2,15 @@
 
 use super::signature::{Binding, Type};
 use crate::diagnostics::Diagnostic;
+use crate::target::{System, Target};
 use gimli::{AttributeValue, DebuggingInformationEntry, EndianSlice, LittleEndian, UnitRef};
 use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 type Reader<'a> = EndianSlice<'a, LittleEndian>;
 type Entry<'a> = DebuggingInformationEntry<Reader<'a>>;
+
+type Node<'abbreviations, 'tree, 'a> = gimli::EntriesTreeNode<'abbreviations, 'tree, Reader<'a>>;
 
 /// Bounds the way through typedefs and qualifiers.
 const MOST_ALIASES: usize = 100;
@@ -16,10 +19,16 @@ const MOST_ALIASES: usize = 100;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Nothing,
-    Integer { bytes: usize },
+    Integer {
+        bytes: usize,
+    },
     Pointer,
     Fraction,
-    Aggregate,
+    /// It is plain if it has only data, so that C++ returns it as C would.
+    Aggregate {
+        bytes: usize,
+        is_plain: bool,
+    },
 }
 
 impl Kind {
@@ -34,13 +43,27 @@ impl Kind {
             Self::Integer { bytes } => format!("an integer of {} bits", 8 * bytes),
             Self::Pointer => "a pointer".to_owned(),
             Self::Fraction => "a floating-point number".to_owned(),
-            Self::Aggregate => "a struct or a union".to_owned(),
+            Self::Aggregate { .. } => "a struct or a union".to_owned(),
         }
+    }
+
+    /// Whether the caller has to pass an address for such a result, before the other arguments.
+    fn may_return_in_memory(self, target: &Target) -> bool {
+        let Self::Aggregate { bytes, is_plain } = self else { return false };
+        let fits_registers = match target.system {
+            System::Wasi => false,
+            System::Windows => [1, 2, 4, 8].contains(&bytes),
+            _ if target.architectures[0] == "arm" => bytes <= 4,
+            _ => bytes <= 16,
+        };
+        !(is_plain && fits_registers)
     }
 }
 
 pub struct Definition {
     pub name: String,
+    /// The header that holds it, unless the compiled file does.
+    header: Option<PathBuf>,
     line: u64,
     result: Kind,
     parameters: Vec<Kind>,
@@ -71,23 +94,56 @@ pub fn definitions_in(object: &[u8]) -> Option<Vec<Definition>> {
     let dwarf = sections.borrow(|bytes| EndianSlice::new(bytes, LittleEndian));
     let unit = dwarf.unit(dwarf.units().next().ok()??).ok()?;
     let (mut tree, mut found) = (unit.entries_tree(None).ok()?, Vec::new());
-    let mut declarations = tree.root().ok()?.children();
-    while let Some(node) = declarations.next().ok()? {
-        let has = |attribute| node.entry().attr(attribute).is_some();
-        let is_c_function = node.entry().tag() == gimli::DW_TAG_subprogram && !has(gimli::DW_AT_linkage_name);
-        if is_c_function && has(gimli::DW_AT_external) && !has(gimli::DW_AT_declaration) {
-            found.extend(definition(unit.unit_ref(&dwarf), node));
-        }
-    }
+    collect(unit.unit_ref(&dwarf), tree.root().ok()?, &mut found)?;
     Some(found)
 }
 
-fn definition<'a>(unit: UnitRef<Reader<'a>>, node: gimli::EntriesTreeNode<Reader<'a>>) -> Option<Definition> {
+/// Adds the definitions of a file or of a namespace.
+fn collect<'a>(unit: UnitRef<Reader<'a>>, scope: Node<'_, '_, 'a>, found: &mut Vec<Definition>) -> Option<()> {
+    let mut declarations = scope.children();
+    while let Some(node) = declarations.next().ok()? {
+        match node.entry().tag() {
+            gimli::DW_TAG_namespace => collect(unit, node, found)?,
+            gimli::DW_TAG_subprogram => found.extend(definition(unit, node)),
+            _ => {}
+        }
+    }
+    Some(())
+}
+
+fn text<'a>(unit: UnitRef<Reader<'a>>, value: AttributeValue<Reader<'a>>) -> Option<String> {
+    Some(unit.attr_string(value).ok()?.to_string_lossy().into_owned())
+}
+
+fn header_of<'a>(unit: UnitRef<Reader<'a>>, file: AttributeValue<Reader<'a>>) -> Option<PathBuf> {
+    let (AttributeValue::FileIndex(index), lines) = (file, unit.line_program.as_ref()?.header()) else { return None };
+    let file = lines.file(index)?;
+    let folder = file.directory(lines).filter(|_| file.directory_index() > 0).and_then(|folder| text(unit, folder));
+    let path = Path::new(&folder.unwrap_or_default()).join(text(unit, file.path_name())?);
+    let is_compiled_file = path.file_name() == Path::new(&*unit.name?.to_string_lossy()).file_name();
+    (!is_compiled_file).then(|| path.strip_prefix(".").unwrap_or(&path).to_owned())
+}
+
+/// `None` unless the entry defines a function that C can call.
+fn definition<'a>(unit: UnitRef<Reader<'a>>, node: Node<'_, '_, 'a>) -> Option<Definition> {
     let entry = node.entry();
+    // In a namespace, g++ leaves most of the description to a declaration.
+    let declaration = match entry.attr_value(gimli::DW_AT_specification) {
+        Some(AttributeValue::UnitRef(offset)) => unit.entry(offset).ok()?,
+        _ => entry.clone(),
+    };
+    let attribute = |name| entry.attr_value(name).or_else(|| declaration.attr_value(name));
+    let name = text(unit, attribute(gimli::DW_AT_name)?)?;
+    let is_mangled =
+        attribute(gimli::DW_AT_linkage_name).is_some_and(|symbol| text(unit, symbol) != Some(name.clone()));
+    if is_mangled || attribute(gimli::DW_AT_external).is_none() || entry.attr(gimli::DW_AT_declaration).is_some() {
+        return None;
+    }
     let mut definition = Definition {
-        name: unit.attr_string(entry.attr_value(gimli::DW_AT_name)?).ok()?.to_string_lossy().into_owned(),
-        line: entry.attr(gimli::DW_AT_decl_line)?.udata_value()?,
-        result: kind_of(unit, entry)?,
+        name,
+        header: attribute(gimli::DW_AT_decl_file).and_then(|file| header_of(unit, file)),
+        line: attribute(gimli::DW_AT_decl_line)?.udata_value()?,
+        result: kind_of(unit, &declaration)?,
         parameters: Vec::new(),
         is_variadic: false,
     };
@@ -102,20 +158,44 @@ fn definition<'a>(unit: UnitRef<Reader<'a>>, node: gimli::EntriesTreeNode<Reader
     Some(definition)
 }
 
+/// Whether a struct has nothing but members, which are plain too.
+fn is_plain<'a>(unit: UnitRef<Reader<'a>>, aggregate: gimli::UnitOffset) -> Option<bool> {
+    let mut tree = unit.entries_tree(Some(aggregate)).ok()?;
+    let mut parts = tree.root().ok()?.children();
+    while let Some(part) = parts.next().ok()? {
+        let is_plain = match part.entry().tag() {
+            gimli::DW_TAG_subprogram | gimli::DW_TAG_inheritance => false,
+            gimli::DW_TAG_member if part.entry().attr(gimli::DW_AT_declaration).is_none() => {
+                !matches!(kind_of(unit, part.entry())?, Kind::Aggregate { is_plain: false, .. })
+            }
+            _ => true,
+        };
+        if !is_plain {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
 fn kind_of<'a>(unit: UnitRef<Reader<'a>>, typed: &Entry<'a>) -> Option<Kind> {
     let mut next = typed.attr_value(gimli::DW_AT_type);
     for _ in 0..MOST_ALIASES {
         let Some(AttributeValue::UnitRef(offset)) = next else { return next.is_none().then_some(Kind::Nothing) };
         let ty = unit.entry(offset).ok()?;
-        let is_fraction = ty.attr_value(gimli::DW_AT_encoding) == Some(AttributeValue::Encoding(gimli::DW_ATE_float));
+        let encoding = ty.attr_value(gimli::DW_AT_encoding);
+        let is_fraction =
+            matches!(encoding, Some(AttributeValue::Encoding(gimli::DW_ATE_float | gimli::DW_ATE_complex_float)));
+        let bytes = ty.attr(gimli::DW_AT_byte_size).and_then(|size| size.udata_value()).map(|size| size as usize);
         match ty.tag() {
             gimli::DW_TAG_base_type if is_fraction => return Some(Kind::Fraction),
             gimli::DW_TAG_base_type | gimli::DW_TAG_enumeration_type => {
-                return Some(Kind::Integer { bytes: ty.attr(gimli::DW_AT_byte_size)?.udata_value()? as usize });
+                return Some(Kind::Integer { bytes: bytes? });
             }
-            gimli::DW_TAG_pointer_type | gimli::DW_TAG_reference_type => return Some(Kind::Pointer),
+            gimli::DW_TAG_pointer_type | gimli::DW_TAG_reference_type | gimli::DW_TAG_rvalue_reference_type => {
+                return Some(Kind::Pointer);
+            }
             gimli::DW_TAG_structure_type | gimli::DW_TAG_union_type | gimli::DW_TAG_class_type => {
-                return Some(Kind::Aggregate);
+                return Some(Kind::Aggregate { bytes: bytes.unwrap_or(usize::MAX), is_plain: is_plain(unit, offset)? });
             }
             _ => next = ty.attr_value(gimli::DW_AT_type),
         }
@@ -125,7 +205,8 @@ fn kind_of<'a>(unit: UnitRef<Reader<'a>>, typed: &Entry<'a>) -> Option<Kind> {
 
 impl Definition {
     /// The warnings, or the error.
-    pub fn compare(&self, binding: &Binding, file: &Path) -> Result<Vec<Diagnostic>, Diagnostic> {
+    pub fn compare(&self, binding: &Binding, file: &Path, target: &Target) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let file = self.header.as_deref().unwrap_or(file);
         let (name, place) = (&self.name, format!("{}:{}", file.display(), self.line));
         let hint = format!("change the --native of slot {}, or the definition", binding.slot);
         let (defined, bound) = (self.parameters.len(), binding.parameters.len());
@@ -146,8 +227,13 @@ impl Definition {
                 _ => return Err(Diagnostic::error(message).hint(hint)),
             }
         }
-        // A result may be dropped, unless the caller has to make room for it.
-        let is_dropped = binding.result == Type::Void && self.result != Kind::Aggregate;
+        if self.result.may_return_in_memory(target) {
+            let message = difference("the result", self.result, Kind::of(binding.result));
+            return Err(
+                Diagnostic::error(message).hint("call it from a C function that returns an integer, and bind that")
+            );
+        }
+        let is_dropped = binding.result == Type::Void && !matches!(self.result, Kind::Aggregate { .. });
         if self.result != Kind::of(binding.result) && !is_dropped {
             let is_c_bool = binding.result == Type::Truth && self.result == Kind::of(Type::CBool);
             let hint = if is_c_bool { "`bool` means an `int`; write `_Bool` for C's own type" } else { &hint };

@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 
 const MOST_EXCEPTIONS: usize = 96;
 
-/// Either all places are dead or none, with exceptions.
+/// Either all places are dead or none, with exceptions. An anchored cell is dead only as an exception:
+/// outside its guard it has another name, under which it may be read.
 #[derive(Clone, Default)]
 struct Dead {
     are_all: bool,
@@ -20,11 +21,15 @@ struct Dead {
 
 impl Dead {
     fn contains(&self, place: Place) -> bool {
-        self.are_all != self.exceptions.contains(&place.shifted(self.pointer))
+        let is_listed = self.exceptions.contains(&place.shifted(self.pointer));
+        match place {
+            Place::Anchored(..) => is_listed,
+            _ => self.are_all != is_listed,
+        }
     }
 
     fn set(&mut self, place: Place, is_dead: bool) {
-        if is_dead == self.are_all {
+        if is_dead == (self.are_all && !matches!(place, Place::Anchored(..))) {
             self.exceptions.remove(&place.shifted(self.pointer));
         } else if self.exceptions.insert(place.shifted(self.pointer)) && self.exceptions.len() > MOST_EXCEPTIONS {
             *self = Self::default();

@@ -6,6 +6,9 @@ use crate::template::{self, escape_html, inlined_script, json_for_script};
 use serde_json::json;
 use std::path::Path;
 
+/// In place of a counter: how many holes since the last of these have a count that is not zero.
+const HITS: u32 = u32::MAX;
+
 pub struct Template {
     /// A zero byte is a hole.
     pub text: String,
@@ -23,13 +26,14 @@ fn lcov(commands: &[Command], sources: &Sources) -> Template {
     let counted = commands.iter().filter(|command| command.weight > 0);
     let mut lines: Vec<_> = counted.map(|command| (sources.position(command.span), command.counter)).collect();
     lines.dedup_by_key(|(position, _)| (position.file, position.line));
-    let mut text = String::from("TN:\n");
+    let (mut text, mut holes) = (String::from("TN:\n"), Vec::new());
     for of_file in lines.chunk_by(|a, b| a.0.file == b.0.file) {
         text += &format!("SF:{}\n", sources.files[of_file[0].0.file].name.replace(char::is_control, "?"));
         text.extend(of_file.iter().map(|(position, _)| format!("DA:{},\0\n", position.line)));
-        text += &format!("LF:{}\nend_of_record\n", of_file.len());
+        text += &format!("LF:{}\nLH:\0\nend_of_record\n", of_file.len());
+        holes.extend(of_file.iter().map(|&(_, counter)| counter).chain([HITS]));
     }
-    Template { text, holes: lines.into_iter().map(|(_, counter)| counter).collect() }
+    Template { text, holes }
 }
 
 /// `runtime-js/profile.js` describes the data.

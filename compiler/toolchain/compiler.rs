@@ -10,6 +10,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+pub const FAILED_ON_FILE: &str = "the C compiler failed on";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Program {
@@ -98,6 +100,8 @@ impl Compiler<'_> {
         add_if(matches!(role, Role::Program { .. }) && settings.has_debug_info, "-fno-optimize-sibling-calls");
         add_if(role == Role::User && settings.warnings == Warnings::Hidden, "-w");
         add_if(role == Role::User && settings.warnings == Warnings::Fatal, "-Werror");
+        // The host's linker may not know this compiler's bitcode, and the archive's index would miss it.
+        add_if(role == Role::User && settings.emit == Emit::Lib, "-fno-lto");
         add_if(role == Role::Described, "-w -g -gdwarf-4 -fno-lto");
         let (is_unix, is_library) =
             (matches!(settings.target.system, System::Linux | System::Darwin), settings.emit == Emit::Lib);
@@ -111,13 +115,14 @@ impl Compiler<'_> {
         add_if(is_ours && (is_freestanding || !self.choice.is_hosted), "-ffreestanding");
         add_if(is_ours && is_freestanding, "-DBFX_FREESTANDING");
         add_if(
-            is_ours && is_freestanding && !settings.has_debug_info,
+            is_ours && is_freestanding && !settings.has_debug_info && !settings.lets_host_unwind(),
             "-fno-asynchronous-unwind-tables -fno-unwind-tables",
         );
         let unwinds = settings.has_debug_info
             && settings.target.system == System::Linux
             && settings.target.architectures[0] != "arm";
         add_if(is_ours && unwinds, "-DBFX_UNWINDS -fasynchronous-unwind-tables");
+        add_if(is_ours && settings.lets_host_unwind(), "-fasynchronous-unwind-tables");
         let starts_itself = is_freestanding && settings.emit != Emit::Obj && settings.target.system != System::Darwin;
         add_if(is_ours && (starts_itself || is_library), "-DBFX_HAS_OWN_ENTRY");
         add_if(is_ours && settings.emit == Emit::Obj, "-DBFX_LINKED_BY_USER");
@@ -154,7 +159,7 @@ impl Compiler<'_> {
         // A C++ compiler would take a `.c` file for C++, and change its names.
         command.args((source.extension() == Some(OsStr::new("c"))).then_some("-xc"));
         let failure = match role {
-            Role::User => format!("the C compiler failed on `{}`", source.display()),
+            Role::User => format!("{FAILED_ON_FILE} `{}`", source.display()),
             _ => format!("the C compiler `{}` failed", self.choice.program.display()),
         };
         self.toolchain.run_aloud(command.arg(as_operand(source)).arg("-o").arg(&output), &failure)?;

@@ -19,11 +19,16 @@ fn as_name(bytes: Vec<u8>) -> OsString {
     String::from_utf8_lossy(&bytes).into_owned().into()
 }
 
+fn rest_after_backslashes(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|&&byte| byte == b'\\').count()..]
+}
+
 /// The names in a rule, without its target.
 fn prerequisites(mut rule: &[u8]) -> Vec<PathBuf> {
     let mut words = vec![Vec::new()];
     while !rule.is_empty() {
         let (byte, length) = match *rule {
+            [b'\\', b'\\', ..] if rest_after_backslashes(rule).starts_with(b" ") => (Some(b'\\'), 2),
             [b'\\', byte @ (b' ' | b'#' | b':'), ..] | [b'$', byte @ b'$', ..] => (Some(byte), 2),
             [b'\\', b'\n' | b'\r', ..] => (None, 2),
             _ => (Some(rule[0]).filter(|byte| !byte.is_ascii_whitespace()), 1),

@@ -55,7 +55,7 @@ impl Toolchain<'_> {
         let (objects, runtime) =
             rayon::join(|| self.objects(module, user_files, &compiler), || self.resettable_runtime(&text, &compiler));
         let mut members = vec![runtime?];
-        let blame = |error| if user_files.is_empty() { error } else { compiler.missing_c_library().unwrap_or(error) };
+        let blame = |error| if user_files.is_empty() { error } else { compiler.real_cause(error) };
         for path in objects.map_err(blame)? {
             members.extend(members_of(&path)?);
         }
@@ -112,6 +112,15 @@ fn members_of(path: &Path) -> Result<Vec<Vec<u8>>> {
             .map(|member| Ok(member?.data(&*bytes)?.to_vec()))
             .collect::<object::Result<_>>()
             .map_err(|_| unfit()),
+        _ if bytes.starts_with(b"BC\xc0\xde")
+            || symbols(&bytes, |_, _| true).contains(&"__gnu_lto_slim".to_owned()) =>
+        {
+            Err(Diagnostic::error(format!(
+                "`{}` holds no machine code, so it cannot go into a library",
+                path.display()
+            ))
+            .hint("compile it without -flto, or name its C file instead"))
+        }
         _ if object::File::parse(&*bytes).is_ok_and(|file| file.kind() == object::ObjectKind::Relocatable) => {
             Ok(vec![bytes])
         }

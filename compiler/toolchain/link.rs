@@ -31,6 +31,13 @@ impl Linker {
         found.map(Self).ok_or_else(|| not_installed("the linker", (name, "lld-19")))
     }
 
+    fn is_lld(&self) -> bool {
+        self.0
+            .file_name()
+            .map(|name| name.to_string_lossy())
+            .is_some_and(|name| name.contains("lld") || name.contains("wasm-ld"))
+    }
+
     /// It runs in the scratch folder, so that no path of that can end up in the output.
     fn run<'a>(
         &self,
@@ -40,6 +47,10 @@ impl Linker {
     ) -> Result<()> {
         let mut command = Command::new(std::path::absolute(&self.0).unwrap_or_else(|_| self.0.clone()));
         command.current_dir(toolchain.scratch.path()).env("ZERO_AR_DATE", "1");
+        // A thread for each core would gain nothing on so few objects, and may not fit a limit on memory.
+        if self.is_lld() {
+            command.arg(if toolchain.settings.target.system == System::Windows { "/threads:1" } else { "--threads=1" });
+        }
         command.args(flags).args(objects.iter().filter_map(|object| object.file_name()));
         toolchain.run_aloud(&mut command, "linking failed")
     }
@@ -73,8 +84,8 @@ impl Linker {
         let architecture = (target.system == System::Darwin)
             .then(|| ["-arch", target.llvm_triple.split('-').next().unwrap_or_default()]);
         let symbols = if toolchain.settings.has_debug_info { with_lines } else { stripped };
-        let is_lld = self.0.file_name().is_some_and(|name| name.to_string_lossy().contains("lld"));
-        let for_size = if is_lld && small::is_bare_elf(toolchain.settings) { "--no-rosegment --icf=all" } else { "" };
+        let for_size =
+            if self.is_lld() && small::is_bare_elf(toolchain.settings) { "--no-rosegment --icf=all" } else { "" };
         self.run(
             [flags, symbols, for_size]
                 .into_iter()

@@ -120,7 +120,7 @@ impl Toolchain<'_> {
         if let Some(natives) = &self.settings.natives {
             let link = |objects: Vec<_>| self.observer.phase("link", || compiler.link_with_natives(&objects, natives));
             let linked = self.objects(module, &natives.files, &compiler).and_then(link);
-            return linked.map_err(|error| compiler.missing_c_library().unwrap_or(error));
+            return linked.map_err(|error| compiler.real_cause(error));
         }
         let linker = Linker::find(self.settings.target)?;
         let objects = self.objects(module, &[], &compiler)?;
@@ -206,7 +206,13 @@ impl Toolchain<'_> {
             module,
             &part.functions,
             form,
-            &Settings { target, cpu: cpu.as_deref(), level, is_for_size: *is_for_size },
+            &Settings {
+                target,
+                cpu: cpu.as_deref(),
+                level,
+                is_for_size: *is_for_size,
+                has_unwind_tables: self.settings.lets_host_unwind(),
+            },
         )
     }
 

@@ -33,7 +33,7 @@ impl Compiler<'_> {
         let object = self.compile(path, "described.o", Role::Described).and_then(|object| super::read(&object));
         for definition in object.ok().and_then(|object| definitions_in(&object)).unwrap_or_default() {
             for binding in bindings.iter().filter(|binding| binding.name == definition.name) {
-                definition.compare(binding, path)?.iter().for_each(|warning| observer.tell(warning));
+                definition.compare(binding, path, settings.target)?.iter().for_each(|warning| observer.tell(warning));
             }
         }
         Ok(())
@@ -56,8 +56,15 @@ impl Compiler<'_> {
         }
     }
 
-    /// After a failure: the real cause, if not even the smallest C program can be built.
-    pub fn missing_c_library(&self) -> Option<Diagnostic> {
+    /// A failed link or a missing system header may have a deeper cause. Any other error stands.
+    pub fn real_cause(&self, error: Diagnostic) -> Diagnostic {
+        let is_about_users_code = error.message.starts_with(super::compiler::FAILED_ON_FILE)
+            && !error.details.lines().any(|line| line.contains("include") && line.contains('<'));
+        if is_about_users_code { error } else { self.missing_c_library().unwrap_or(error) }
+    }
+
+    /// An error if not even the smallest C program can be built.
+    fn missing_c_library(&self) -> Option<Diagnostic> {
         let Toolchain { settings, scratch, .. } = self.toolchain;
         let source = scratch.write("smallest.c", b"#include <stdio.h>\nint main(void) { return getchar(); }\n").ok()?;
         let mut command = self.link_command().ok()?;

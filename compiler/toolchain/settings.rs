@@ -84,9 +84,21 @@ impl Settings {
         self.emit == Emit::C || (self.natives.is_some() && self.emit != Emit::Lib)
     }
 
-    /// Whether the tape grows by page faults.
+    /// Whether the tape grows by page faults. Outside Windows, a native could take their handler away.
     pub fn is_paged(&self) -> bool {
-        !matches!(self.emit, Emit::C | Emit::Lib) && self.target.system != System::Wasi && !self.is_stepped
+        let can_be_paged = !matches!(self.emit, Emit::C | Emit::Lib) && self.target.system != System::Wasi;
+        can_be_paged && !self.is_stepped && !self.pins_tape()
+    }
+
+    /// Whether the tape gets all its room at the start, so that it stays in place without faults.
+    pub fn pins_tape(&self) -> bool {
+        let is_unix = matches!(self.target.system, System::Linux | System::Darwin);
+        is_unix && self.natives.is_some() && !matches!(self.emit, Emit::C | Emit::Lib)
+    }
+
+    /// Whether a cancelled thread can unwind from a callback to the host. On ARMv7, that would take a library.
+    pub fn lets_host_unwind(&self) -> bool {
+        self.emit == Emit::Lib && self.target.system == System::Linux && self.target.architectures[0] != "arm"
     }
 
     /// What keeps one library's symbols apart from another's.

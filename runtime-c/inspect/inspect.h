@@ -21,6 +21,9 @@ extern const bfx_command *bfx_commands;
 extern size_t bfx_command_count;
 extern uint64_t bfx_inspect_flags;
 
+/* Where a program can change its source: the byte that now stands for this one of the file's text. */
+extern bfx_byte (*bfx_source_byte_now)(const bfx_byte *file_text, const bfx_byte *byte);
+
 /* Does what has been asked for before a command. */
 void bfx_observe(int64_t command);
 void bfx_observe_command(const bfx_command *command);

@@ -10,6 +10,7 @@ const bfx_command *bfx_commands;
 size_t bfx_command_count;
 uint64_t bfx_inspect_flags;
 uint64_t *bfx_counts;
+bfx_byte (*bfx_source_byte_now)(const bfx_byte *file_text, const bfx_byte *byte);
 
 void bfx_say_character(uint32_t bytes) {
     for (; bytes; bytes >>= 8) bfx_say_byte(bytes & 255);
@@ -34,14 +35,17 @@ static const bfx_byte *after_character(const bfx_byte *text) {
 }
 
 static void show_source_line(const bfx_place *place) {
-    const bfx_byte *text = bfx_file_names + place->name, *next;
+    const bfx_byte *text = bfx_file_names + place->name, *file_text, *next;
     uint32_t line = 1, column = 1, first;
     while (*text++) continue;
-    for (; line < place->line && *text; text++) line += *text == '\n';
+    for (file_text = text; line < place->line && *text; text++) line += *text == '\n';
     for (; column + LEAD < place->column && *text; column++) text = after_character(text);
     bfx_say(column > 1 ? " ..." : "    ");
     for (first = column; *text && *text != '\n' && column < first + SHOWN; column++)
-        for (next = after_character(text); text < next; text++) bfx_say_byte(*text < ' ' ? ' ' : *text);
+        for (next = after_character(text); text < next; text++) {
+            const bfx_byte byte = bfx_source_byte_now ? bfx_source_byte_now(file_text, text) : *text;
+            bfx_say_byte(byte < ' ' ? ' ' : byte);
+        }
     bfx_say(*text && *text != '\n' ? "...\n    " : "\n    ");
     for (; first < place->column; first++) bfx_say(" ");
     bfx_say("^\n");

@@ -17,7 +17,15 @@ static uint64_t commands_run(const bfx_command *command) {
     return bfx_product_fits(runs, command->weight) ? runs * command->weight : UINT64_MAX;
 }
 
+/* A hole has a counter's value, or else how many since the last such hole were not zero. */
+static uint64_t filling(uint32_t hole, uint64_t *hits) {
+    const uint64_t count = hole == UINT32_MAX ? *hits : bfx_counts[hole];
+    *hits = hole == UINT32_MAX ? 0 : *hits + (count != 0);
+    return count;
+}
+
 static int save_profile(void) {
+    uint64_t hits = 0;
     size_t size = profile_length + 1, i;
     const uint32_t *hole = profile_holes;
     bfx_byte digits[MOST_DIGITS], *bytes, *end, *digit;
@@ -25,7 +33,7 @@ static int save_profile(void) {
     if (!(bytes = end = (bfx_byte *)bfx_system_allocate(size))) return 0;
     for (i = 0; i < profile_length; i++) {
         if (profile_text[i]) *end++ = profile_text[i];
-        else for (digit = bfx_format_decimal(digits + MOST_DIGITS, bfx_counts[*hole++], 1); digit < digits + MOST_DIGITS;) *end++ = *digit++;
+        else for (digit = bfx_format_decimal(digits + MOST_DIGITS, filling(*hole++, &hits), 1); digit < digits + MOST_DIGITS;) *end++ = *digit++;
     }
     if (bfx_system_save(profile_path, bytes, (size_t)(end - bytes))) return 1;
     /* Half a profile would mislead. */

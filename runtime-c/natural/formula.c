@@ -40,6 +40,8 @@ static bfx_natural combined(unsigned step, bfx_natural a, bfx_natural b) {
 
 static BFX_NORETURN void fail_to_subtract(bfx_natural missing, bfx_natural taken, bfx_site site) {
     const bfx_natural held = bfx_subtract(bfx_retain(taken), missing);
+    const char *own_cause = (const char *)bfx_file_names + bfx_sites[site].library_cause;
+    if (bfx_sites[site].library_cause && *own_cause) bfx_fail(site, own_cause);
     bfx_begin_error(site);
     bfx_say("the cell would become negative: it holds ");
     bfx_say_natural(held);

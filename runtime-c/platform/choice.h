@@ -32,6 +32,11 @@
 #define BFX_ON_C99
 #endif
 
+/* Natives may want the signals that end a process for themselves. */
+#if defined(BFX_SHARES_STDIO) && (defined(BFX_ON_LINUX) || defined(BFX_ON_POSIX))
+#define BFX_SHARES_SIGNALS
+#endif
+
 /* Strict C99 would hide POSIX. */
 #if defined(BFX_ON_POSIX) && !defined(_DEFAULT_SOURCE)
 #define _DEFAULT_SOURCE 1

@@ -41,32 +41,51 @@ __declspec(dllimport) void DeleteFiber(void *);
 
 #else
 
-int isatty(int), munmap(void *, size_t);
+int isatty(int), fileno(bfx_file *), munmap(void *, size_t), poll(void *, unsigned long, int);
+long write(int, const void *, size_t);
 /* The offset has 32 or 64 bits, and these three zeros cover both wherever they are passed. */
 void *mmap(void *, size_t, int, int, int, long, long, long);
 __attribute__((returns_twice)) int _setjmp(host_jump *);
 BFX_NORETURN void _longjmp(host_jump *, int);
 
+#define HOST_INTERRUPTED 4
 #define HOST_IS_TERMINAL isatty
 #define HOST_SET_JUMP _setjmp
 #define HOST_JUMP _longjmp
 
 #if defined(__APPLE__)
 extern bfx_file *__stdinp, *__stdoutp, *__stderrp;
+int *__error(void);
+#define HOST_ERROR (*__error())
+#define HOST_WOULD_BLOCK 35
 #define HOST_FILE(stream) ((stream) == BFX_STDIN ? __stdinp : (stream) == BFX_STDOUT ? __stdoutp : __stderrp)
 #define HOST_PRIVATE_MEMORY (0x2 | 0x1000)
 #else
 extern bfx_file *stdin, *stdout, *stderr;
+int *__errno_location(void);
+/* What pthread_cleanup_push comes down to in glibc and musl. A host without threads may lack them. */
+#define HOST_CAN_CANCEL
+__attribute__((weak)) void _pthread_cleanup_push(void *record, void (*action)(void *), void *argument);
+__attribute__((weak)) void _pthread_cleanup_pop(void *record, int runs_action);
+#define HOST_ERROR (*__errno_location())
+#define HOST_WOULD_BLOCK 11
 #define HOST_FILE(stream) ((stream) == BFX_STDIN ? stdin : (stream) == BFX_STDOUT ? stdout : stderr)
 #define HOST_PRIVATE_MEMORY (0x2 | 0x20 | 0x4000)
 #endif
+
+/* Zeros that take no memory until they are touched, or NULL. */
+static inline void *bfx_host_map(size_t size) {
+    const int read_and_write = 3;
+    void *memory = mmap(NULL, size, read_and_write, HOST_PRIVATE_MEMORY, -1, 0, 0, 0);
+    return memory == (void *)-1 ? NULL : memory;
+}
 
 #endif
 
 /* ---- host-stack.c ---- */
 
-/* Runs `then`, which never returns, on the stack on which the host called. */
-BFX_NORETURN void bfx_leave_deep_stack(bfx_action *then);
+/* Runs the errand on the stack on which the host called. It need not return. */
+void bfx_on_host_stack(void (*errand)(void *), void *argument);
 void bfx_release_deep_stack(void);
 
 /* Generated: zeroes every variable of the runtime that starts as zero. */

@@ -55,12 +55,14 @@ static void unix_unmap(void *memory, size_t size) { munmap(memory, size); }
 
 static long unix_protect(void *memory, size_t size) { return mprotect(memory, size, READ_AND_WRITE); }
 
-/* From malloc, so that the sanitizers can see it. */
-void *bfx_system_allocate(size_t size) { return calloc(size, 1); }
+/* From malloc, so that the sanitizers can see it. But calloc may write all of a huge block. */
+#define SMALLEST_MAPPED ((size_t)1 << 23)
+
+void *bfx_system_allocate(size_t size) { return size < SMALLEST_MAPPED ? calloc(size, 1) : unix_map(size, READ_AND_WRITE); }
 
 void bfx_system_release(void *memory, size_t size) {
-    (void)size;
-    free(memory);
+    if (size < SMALLEST_MAPPED) free(memory);
+    else unix_unmap(memory, size);
 }
 
 static void unix_handle(int signal, unix_handler *handler) {

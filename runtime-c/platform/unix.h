@@ -65,12 +65,32 @@ static void on_signal(int signal, unix_signal_info *info, void *context) {
     }
 }
 
+static const bfx_byte endings[] = {SIGNAL_HANG_UP, SIGNAL_INTERRUPT, SIGNAL_TERMINATE};
+
+#if defined(BFX_SHARES_SIGNALS)
+
+static bfx_byte is_caught[sizeof endings];
+
+/* Libraries such as ncurses and SDL handle only the signals that they find unhandled. */
+void bfx_system_catch_endings(int is_on) {
+    size_t i;
+    for (i = 0; i < sizeof endings; i++) {
+        if (is_on) is_caught[i] = (bfx_byte)unix_has_default_action(endings[i]);
+        if (is_caught[i]) unix_handle(endings[i], is_on ? on_signal : NULL);
+    }
+}
+
+void bfx_system_start(void) {}
+
+#else
+
 void bfx_system_start(void) {
-    static const bfx_byte endings[] = {SIGNAL_HANG_UP, SIGNAL_INTERRUPT, SIGNAL_TERMINATE};
     size_t i;
     for (i = 0; i < sizeof endings; i++)
         if (unix_has_default_action(endings[i])) unix_handle(endings[i], on_signal);
 }
+
+#endif
 
 int bfx_system_tick(int is_on) {
     if (is_on) rely_on(SIGNAL_CPU_TIME, on_signal);

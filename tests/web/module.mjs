@@ -89,6 +89,28 @@ test("an endless program shows its output, and can be stopped", async () => {
   }
 });
 
+// Runs a script beside the module, with `run` imported, as `node` in a shell's pipeline.
+function inPipeline(source, script, pipeline) {
+  const cwd = dirname(fileURLToPath(build("js", { "p.b": source })));
+  writeFileSync(`${cwd}/main.mjs`, `import { run } from "./out.mjs"; ${script}`);
+  return execFileSync("bash", ["-c", pipeline.replace("node", "timeout 30 node main.mjs")], { cwd, encoding: "utf8" });
+}
+
+test("an endless program waits for its reader, and ends with it", () => {
+  const script = "const status = await run(); console.error(status, process.resourceUsage().maxRSS < 150_000);";
+  assert.equal(inPipeline("+[.]", script, "node 2> log | sleep 2; cat log"), "141 true\n");
+});
+
+test("an abort lets go of the input", () => {
+  const script = "await run({ input: process.stdin, signal: AbortSignal.timeout(100) }).catch(() => {});";
+  assert.equal(inPipeline(",", script, "mkfifo open; node 0<> open; echo $?"), "0\n");
+});
+
+test("loops nest as deeply as in an executable", async () => {
+  const run = await load({ "p.b": `,${"[>+".repeat(9_900)}.[-]${"<-]".repeat(9_900)}` });
+  assert.deepEqual(await run({ input: "\x01" }), [0, "\x01", ""]);
+});
+
 test("the declarations describe the module", () => {
   const cwd = dirname(fileURLToPath(build("js", { "p.bfpp": "!" })));
   const check = (options) => {
@@ -97,5 +119,6 @@ test("the declarations describe the module", () => {
     execFileSync(tsc, ["--strict", "--noEmit", "--module", "nodenext", "use.mts"], { cwd });
   };
   check("{ input: 'a', natives: { 1: (args, machine) => args[0] + machine.pointer } }");
+  check("{ onOutput: (bytes) => new Blob([bytes]) }");
   assert.throws(() => check("{ input: 1 }"));
 });

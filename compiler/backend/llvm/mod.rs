@@ -7,7 +7,7 @@ use crate::diagnostics::{Diagnostic, Result};
 use crate::low::Module;
 use crate::target::{System, Target};
 use inkwell::OptimizationLevel;
-use inkwell::attributes::AttributeLoc;
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
@@ -26,6 +26,7 @@ pub struct Settings<'a> {
     pub cpu: Option<&'a str>,
     pub level: u8,
     pub is_for_size: bool,
+    pub has_unwind_tables: bool,
 }
 
 /// The tape passes have done what needs knowledge of loops, so few of LLVM's passes are worth
@@ -75,11 +76,16 @@ pub fn compile(module: &Module, functions: &[usize], form: Form, settings: &Sett
     unit.set_triple(&machine.get_triple());
     unit.set_data_layout(&machine.get_target_data().get_data_layout());
     translate::translate(module, functions, &context, &unit).map_err(failed)?;
+    let mut attributes = Vec::new();
     if settings.is_for_size {
-        let attributes = ["optsize", "minsize"].map(|name| translate::attribute(&context, name));
-        for function in unit.get_functions().filter(|function| function.count_basic_blocks() > 0) {
-            attributes.iter().for_each(|&attribute| function.add_attribute(AttributeLoc::Function, attribute));
-        }
+        attributes.extend(["optsize", "minsize"].map(|name| translate::attribute(&context, name)));
+    }
+    if settings.has_unwind_tables {
+        const ASYNCHRONOUS: u64 = 2;
+        attributes.push(context.create_enum_attribute(Attribute::get_named_enum_kind_id("uwtable"), ASYNCHRONOUS));
+    }
+    for function in unit.get_functions().filter(|function| function.count_basic_blocks() > 0) {
+        attributes.iter().for_each(|&attribute| function.add_attribute(AttributeLoc::Function, attribute));
     }
     if cfg!(debug_assertions) {
         unit.verify().map_err(failed)?;

@@ -152,7 +152,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         Dialect::Bflx2 => &SECOND,
         _ => detect(file, findings),
     };
-    let (mut nest, mut slips) = (Nest::default(), BflxSlips::default());
+    let (mut nest, mut slips) = (Nest::new(file), BflxSlips::default());
     let mut next = file.start;
     while let Some(&command) = file.text.get(next) {
         let (offset, mut span) = (next, file.span(next));

@@ -141,12 +141,33 @@ pub fn resolve(module: &Module, sources: &Sources, findings: &mut Findings) -> N
         }
     }
 
+    warn_of_early_calls(module, &targets, &definitions, findings);
     let mut slots = BTreeMap::new();
     for (call, _) in module.calls.iter().zip(&targets).filter(|(_, target)| **target == Some(Target::Table)) {
         let next_slot = slots.len() as u32;
         slots.entry(call.name).or_insert(next_slot);
     }
     Names { targets, slots, is_reached }
+}
+
+fn shown(name: char) -> String {
+    name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"")
+}
+
+fn warn_of_early_calls(
+    module: &Module,
+    targets: &[Option<Target>],
+    definitions: &HashMap<char, Vec<usize>>,
+    findings: &mut Findings,
+) {
+    let mut reported = HashSet::new();
+    for (call, target) in module.calls.iter().zip(targets) {
+        let is_early = *target == Some(Target::Undefined) && definitions.contains_key(&call.name);
+        if is_early && !call.name.is_whitespace() && reported.insert(call.name) {
+            let message = format!("`{}` is not defined yet when this call runs, so it does nothing", shown(call.name));
+            findings.warn(|| Diagnostic::warning(message).at(call.span).hint("move the definition before the call"));
+        }
+    }
 }
 
 fn warn_of_unknown_names(
@@ -159,7 +180,7 @@ fn warn_of_unknown_names(
     for call in &module.calls {
         if !call.name.is_whitespace() && !definitions.contains_key(&call.name) && reported.insert(call.name) {
             findings.warn(|| {
-                let name = call.name.escape_debug().to_string().replace("\\\\", "\\").replace("\\\"", "\"");
+                let name = shown(call.name);
                 let hint = if let Some(file) = library_file_of(call.name) {
                     format!("the bundled library defines it; put `'./{file}` on a line before")
                 } else if !call.name.is_ascii() && sources.files[sources.locate(call.span).0].is_guessed {

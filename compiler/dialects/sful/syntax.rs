@@ -102,7 +102,7 @@ struct Parser<'a> {
     module: &'a mut Module,
     findings: &'a mut Findings,
     /// Each bracket keeps the context outside it, and the name that it defines.
-    nest: Nest<Node, (Context, Option<char>)>,
+    nest: Nest<'a, Node, (Context, Option<char>)>,
     context: Context,
     parameter: Parameter,
     parameter_span: Span,
@@ -129,7 +129,7 @@ pub fn parse_file(
     let mut parser = Parser {
         module,
         findings,
-        nest: Nest::default(),
+        nest: Nest::new(file),
         context,
         parameter: Parameter::Default,
         parameter_span: Span::default(),

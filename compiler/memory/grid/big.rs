@@ -211,8 +211,10 @@ impl Numbers for Naturals {
             _ => None,
         });
         let requirements: Vec<_> = required.collect();
+        // An assignment takes the old values out of their cells, where an error would miss them.
+        let must_keep_cells = !requirements.is_empty() && lowerer.shared.inspection.is_some();
         let assigned = match ops.get(requirements.len()).map(|op| &op.kind) {
-            Some(Kind::Assign(assigned)) => assigned.as_slice(),
+            Some(Kind::Assign(assigned)) if !must_keep_cells => assigned.as_slice(),
             _ => &[],
         };
         let count = requirements.len() + usize::from(!assigned.is_empty());

@@ -98,7 +98,8 @@ impl Small {
     }
 }
 
-/// What a coordinate adds to its origin, if that is small.
+/// What a coordinate adds to its origin, if that is so small that no sum with a pointer and a reach
+/// can wrap back onto the grid.
 pub fn small_distance(lowerer: &mut Lowerer, coordinate: &Coordinate, otherwise: Label) -> Value {
     let add = |sum, (value, factor): &(Expr, i64)| Cells::Naturals.add(&sum, &Cells::Naturals.scale(value, *factor)?);
     let distance = coordinate.terms.iter().try_fold(Expr::constant(coordinate.offset), add);
@@ -110,6 +111,10 @@ pub fn small_distance(lowerer: &mut Lowerer, coordinate: &Coordinate, otherwise:
     });
     match distance.as_constant() {
         Some(constant) => constant.into(),
-        None => Small::expect(lowerer, &inputs, &[&distance], otherwise).value(lowerer, &distance),
+        None => {
+            let value = Small::expect(lowerer, &inputs, &[&distance], otherwise).value(lowerer, &distance);
+            lowerer.code.expect(value.clone().plus(1 << 62).at_least_zero(), otherwise);
+            value
+        }
     }
 }

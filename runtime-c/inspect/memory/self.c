@@ -34,8 +34,22 @@ static void probe_interpreter(bfx_byte character) {
     bfx_observe_command(&command);
 }
 
+/* A cell that was removed, or that now holds no ASCII, shows as a space. */
+static bfx_byte code_byte_now(const bfx_byte *file_text, const bfx_byte *byte) {
+    size_t cell, position = 1;
+    if (self.first_line > 1)
+        while (*file_text++ != '\n') continue;
+    cell = (size_t)(byte - file_text) + 1;
+    if (cell >= self.loaded_code_end) return *byte;
+    while (position < self.code_end && self_origin(position) != cell) position++;
+    if (position == self.code_end) return ' ';
+    if (self.main.strip.cells[position] == *byte) return *byte;
+    return self.main.strip.cells[position] <= '~' ? self.main.strip.cells[position] : ' ';
+}
+
 void bfx_inspect_self(uint64_t size) {
     (void)size;
+    bfx_source_byte_now = code_byte_now;
     self.probe = probe_interpreter;
 }
 

@@ -134,7 +134,7 @@ impl Family {
         let input = (0..choices.below(12))
             .flat_map(|_| match choices.below(12) {
                 11 => choices.pick(&["×", "€", "😀", "\r\n", "\r", "\r\r\n"]).into(),
-                _ => vec![choices.pick(&[0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])],
+                _ => vec![choices.pick(&[0, 0, 0, 1, 1, 2, 3, 3, 5, 7, 10, 12, 43, 0x97, 0xc3, 0xe2, 255])],
             })
             .collect();
         let mut case = Case { family: self, flags, has_natives, source: String::new(), input };

@@ -2,7 +2,7 @@
 //! from inside calls.
 
 use super::Choices;
-use super::tape::{at, block, framed, walks};
+use super::tape::{at, block, ending, framed, walks};
 
 /// Goes to a command nearby, does something there, and comes back.
 fn edit(choices: &mut Choices) -> String {
@@ -140,7 +140,9 @@ pub fn program(choices: &mut Choices) -> String {
     let body = match choices.below(9) {
         0..=3 => framed(choices, &own_commands),
         4 => own_commands(choices) + &walks(choices),
-        _ => choices.several(16, own_commands) + ".>.>.",
+        // `:` moves by what was read, which is often 0.
+        5 => format!(">,[>]>,$X>x:{}!{}", choices.pick(&["+", "=", "4"]), choices.pick(&["x.", "x>.", "xM<!."])),
+        _ => choices.several(16, own_commands) + ending(choices),
     };
     // A loop that has changed itself stays in the interpreter to its end.
     let body = if edits && choices.one_in(3) { format!("+[X+x{body}0]") } else { body };

@@ -116,7 +116,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
             at(choices, &code)
         })
     };
-    match choices.below(31) {
+    match choices.below(33) {
         0..=2 => change(choices, braces),
         3 => {
             choices.pick(&[">", ">", "<", "2>", "v", "v^", "^", "4c", "2r", "0r", "!>", "256v", "3c", "9>"]).to_owned()
@@ -165,6 +165,7 @@ fn piece(choices: &mut Choices, depth: usize, braces: usize) -> String {
         26 => turning_big(choices),
         27 | 28 => with_temporaries(choices, braces),
         29 => scattered(choices),
+        30 | 31 => at_computed_distance(choices) + choices.pick(&["", "#", "#0=", "(n)"]),
         _ => format!("&{{90c40=[-!{{{}<$=}}]$c}}", choices.pick(&["", "2"])),
     }
 }
@@ -173,7 +174,21 @@ fn block(choices: &mut Choices, most: usize, depth: usize, braces: usize) -> Str
     choices.several(most, |choices| piece(choices, depth, braces))
 }
 
+/// Changes a cell at a distance that only the run can tell, and that is often 0.
+fn at_computed_distance(choices: &mut Choices) -> String {
+    let (on, back) = choices.pick(&[("$>", "$<"), ("$v", "$^"), ("$>$v", "$<$^"), ("$>>", "<$<"), ("$c", "0c")]);
+    format!("{}{{{on}{}{back}}}", choices.pick(&[";", ";", "!", "&", "%"]), change(choices, 1))
+}
+
+/// A dump keeps every store alive, so most programs show less.
+fn ending(choices: &mut Choices) -> &'static str {
+    choices.pick(&["#_>#_>#_>#_4<#", "#_>#_>#_>#_4<#", "#", "#", "v#", "(n)", "(7=)#", "-", "", "#,#"])
+}
+
 pub fn program(choices: &mut Choices) -> String {
-    let body = block(choices, 14, 3, 0).repeat(choices.pick(&[1, 1, 1, 1, 1, 2, 20]));
-    format!("{}{body}#_>#_>#_>#_4<#", choices.pick(&["3>,>,>5=2<", "4v2>,>9=<", ">;=>,", ""]))
+    let (start, end) = (choices.pick(&["3>,>,>5=2<", "4v2>,>9=<", ">;=>,", ""]), ending(choices));
+    let last = choices.several(2, at_computed_distance);
+    let most = choices.pick(&[14, 14, 2]);
+    let body = block(choices, most, 3, 0).repeat(choices.pick(&[1, 1, 1, 1, 1, 2, 20]));
+    format!("{start}{body}{last}{end}")
 }

@@ -198,14 +198,27 @@ pub fn block(choices: &mut Choices, most: usize, depth: usize, extra: Extra) -> 
     choices.several(most, |choices| piece(choices, depth, extra))
 }
 
-/// Fills some cells, runs the body, and shows the cells around the pointer.
+/// A dump keeps every store alive, so most programs show less: one cell, one test, or nothing.
+pub fn ending(choices: &mut Choices) -> &'static str {
+    const DUMP: &str = ".>.>.>.>.>.>.<<<<<<<.<.";
+    choices.pick(&[DUMP, DUMP, "", ".>.>[.>]", ".", ".", ">.", "[[-]+.-]", ".,."])
+}
+
+/// In BFLX, changes a cell at a distance that a register holds, which is often 0.
+fn at_computed_distance(choices: &mut Choices) -> String {
+    let (on, back) = choices.pick(&[("(@>", "("), ("@>", "@<"), ("@^", "_"), ("^(@>", "(v"), ("@<", "")]);
+    let distance = choices.pick(&["T?<#", "?<#", "#", "", "'a long one'(?<#"]);
+    format!("{distance}{on}{}{back}", choices.pick(&["+", "%+", "~", "[-]", "[->+<]"]))
+}
+
+/// Fills some cells, runs the body, and shows some of the result.
 pub fn framed(choices: &mut Choices, extra: Extra) -> String {
     let fill = |choices: &mut Choices| format!("{}>", choices.pick(&[",", ",", "+++", "", "+"]));
     let start =
         ">".repeat(choices.pick(&[4, 4, 0, 1, 8])) + &(0..4).map(|_| fill(choices)).collect::<String>() + "<<<<";
     // Many copies make a program large enough to be split into functions.
     let body = block(choices, 14, 2, extra).repeat(choices.pick(&[1, 1, 1, 1, 1, 1, 2, 25]));
-    format!("{start}{body}{}", choices.pick(&[".>.>.>.>.>.>.<<<<<<<.<.", "", ".>.>[.>]"]))
+    format!("{start}{body}{}", ending(choices))
 }
 
 pub fn program(case: &Case, choices: &mut Choices) -> String {
@@ -270,6 +283,10 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
     }
     let source = match choices.one_in(6) {
         true => go(choices.pick(&[0, 0, 1, 5])) + &walks(choices) + choices.pick(extras) + ".",
+        false if case.family == Family::Bflx && choices.one_in(3) => {
+            let piece = |choices: &mut Choices| choices.pick(extras).to_owned() + &at_computed_distance(choices);
+            at_computed_distance(choices) + &choices.several(2, piece) + ending(choices)
+        }
         false => framed(choices, &|choices| choices.pick(extras).to_owned()),
     };
     match case.option("--dialect") {

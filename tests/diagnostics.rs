@@ -138,7 +138,7 @@ fn errors_and_dumps_that_show_the_state() {
         ("p.sful", "'./lib/math.sful\n6s\n0÷", "--run -g"),
         ("p.sful", ",@a{7+$-}\n3+ 99999999999999999999a", "--run"),
         ("p.sful", "3= 4-", "--run -g"),
-        ("p.bpp", "X<<<+x.@", "--run -g"),
+        ("p.bpp", "X[>]<<-0@", "--run -g"),
         ("p.sful", "@a{-v!{72+>}^<\n\ta}\n30=5a", "--run -g -O2"),
         ("p.bpp", "{>\n^0$/}\nL(>4^)", "--run -g"),
         ("p.bfpp", &far, "--run -g"),

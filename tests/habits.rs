@@ -202,6 +202,7 @@ fn the_debian_package_holds_a_working_compiler() {
     let script = format!(
         "package=$('{}' . \"$BFXC\"); dpkg-deb -x \"$package\" root; dpkg-deb -f \"$package\" Depends; cd root/usr
          test -s share/man/man1/bfxc.1.gz -a -s share/bash-completion/completions/bfxc
+         zcat share/doc/bfxc/changelog.gz | grep -q '^ -- .* <.*@.*\\..*>  '
          bin/bfxc --run share/doc/bfxc/examples/hello.bflx",
         project("scripts/package").display()
     );

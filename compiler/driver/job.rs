@@ -133,6 +133,8 @@ impl Job {
                 is_for_size,
                 has_lines: has_debug_info,
                 burns_fuel: emit.is_for_web(),
+                // Compilers to and from WebAssembly take time and stack for each level of a nest.
+                deepest_nest: (target.system == System::Wasi).then_some(16),
                 symbol_prefix: toolchain.symbol_prefix(),
             },
             toolchain,

@@ -24,6 +24,8 @@ pub struct Module {
     /// The runtime's pointers to the variables that a debugger shows.
     #[cfg_attr(not(feature = "any-llvm"), expect(dead_code, reason = "C can't make locals of them"))]
     pub variables: &'static [&'static str],
+    /// Whether calls nest so deeply that an engine's stack has no room for unoptimised frames.
+    pub needs_small_frames: bool,
     /// Comes before the name of every symbol, the runtime's too.
     pub symbol_prefix: String,
 }

@@ -84,7 +84,7 @@ impl Module {
                 Frequency::Seldom | Frequency::Rare => (&mut seldom_size, MOST_SELDOM_OPTIMISED),
             };
             *size += function.size();
-            optimises_all || *size <= most
+            optimises_all || self.needs_small_frames || *size <= most
         });
         [self.cut(optimised, false, smallest), self.cut(quick, true, QUICK_SPEED_UP * smallest)].concat()
     }

@@ -18,6 +18,8 @@ pub struct Surroundings {
     /// Only a short innermost loop gains enough from an inline write to pay for its size.
     pub writes_inline: bool,
     pub is_innermost_loop: bool,
+    /// How many loops of this function lie around the ops.
+    pub loop_depth: usize,
 }
 
 /// A loop that goes equally far in each iteration.
@@ -138,7 +140,8 @@ impl Lowerer<'_, '_> {
     fn loop_body(&mut self, body: &Block) {
         let writes_inline =
             body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
-        let inner = Surroundings { writes_inline, is_innermost_loop: only_loops_in_scans(body) };
+        let loop_depth = self.surroundings.loop_depth + 1;
+        let inner = Surroundings { writes_inline, is_innermost_loop: only_loops_in_scans(body), loop_depth };
         let outer = std::mem::replace(&mut self.surroundings, inner);
         self.block(body);
         self.surroundings = outer;

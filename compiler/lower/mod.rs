@@ -47,6 +47,8 @@ pub struct Settings {
     pub has_lines: bool,
     /// Whether loops and calls count down to a pause, for a host that has no timer.
     pub burns_fuel: bool,
+    /// How many loops may nest in one function, where an engine runs the code.
+    pub deepest_nest: Option<usize>,
     pub symbol_prefix: String,
 }
 

@@ -22,11 +22,11 @@ impl Lowerer<'_, '_> {
     /// Lowers the ops here if they fit, and otherwise as calls.
     pub(super) fn block(&mut self, ops: &[Op]) {
         let total = size_of(ops);
-        if total <= SMALLEST_FUNCTION
-            || self.size + total <= LARGEST_FUNCTION
-            || self.region.is_promoting
-            || self.region.is_unsplittable
-        {
+        let can_be_split = !self.region.is_promoting && !self.region.is_unsplittable && total > SMALLEST_FUNCTION;
+        if can_be_split && self.shared.settings.deepest_nest == Some(self.surroundings.loop_depth) {
+            return self.call_outlined(ops, self.frequency);
+        }
+        if !can_be_split || self.size + total <= LARGEST_FUNCTION {
             return self.inline(ops);
         }
         let largest_piece = LARGEST_FUNCTION.max(total / MOST_CALLS);

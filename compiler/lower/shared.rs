@@ -11,6 +11,9 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 /// In a larger program, unrolling costs more time in the back end than it can save.
 const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
 
+/// An unoptimised frame of WebAssembly takes some kilobytes, and the engine's stack a megabyte.
+const MOST_UNOPTIMISED_FRAMES: usize = 64;
+
 fn unrolled_size(program: &Program) -> usize {
     const SIZE_OF_A_SCAN: usize = 12;
     let mut scans = 0;
@@ -101,6 +104,7 @@ impl<'a> Shared<'a> {
             data: self.data.into_items(),
             files: files.collect(),
             variables,
+            needs_small_frames: self.settings.deepest_nest.is_some() && self.deepest_outline > MOST_UNOPTIMISED_FRAMES,
             symbol_prefix: self.settings.symbol_prefix.clone(),
         }
     }

@@ -47,8 +47,10 @@ impl Linker {
     ) -> Result<()> {
         let mut command = Command::new(std::path::absolute(&self.0).unwrap_or_else(|_| self.0.clone()));
         command.current_dir(toolchain.scratch.path()).env("ZERO_AR_DATE", "1");
-        // A thread for each core would gain nothing on so few objects, and may not fit a limit on memory.
-        if self.is_lld() {
+        // Where a limit on memory keeps bfxc from having a thread for each core, it would stop lld.
+        let is_limited =
+            std::thread::available_parallelism().is_ok_and(|cores| rayon::current_num_threads() < cores.get());
+        if is_limited && self.is_lld() {
             command.arg(if toolchain.settings.target.system == System::Windows { "/threads:1" } else { "--threads=1" });
         }
         command.args(flags).args(objects.iter().filter_map(|object| object.file_name()));

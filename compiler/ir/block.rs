@@ -249,8 +249,8 @@ impl Block {
     }
 
     /// The assignments, if only asides come before them.
-    pub fn as_assignment_after_asides(&self) -> Option<&[(Place, Expr)]> {
-        as_assignment(&self[self.iter().take_while(|op| op.kind.is_aside()).count()..])
+    pub fn as_assignment_after_instrumentation(&self) -> Option<&[(Place, Expr)]> {
+        as_assignment(&self[self.iter().take_while(|op| op.kind.is_instrumentation()).count()..])
     }
 
     pub fn has_loops(&self) -> bool {

@@ -342,7 +342,7 @@ impl Kind {
     }
 
     /// Whether it is a check or a count: it reads its operands, and the program can't see its effect.
-    pub fn is_aside(&self) -> bool {
+    pub fn is_instrumentation(&self) -> bool {
         match self {
             Self::Runtime(invocation) => invocation.routine.meaning == Meaning::Count,
             _ => matches!(self, Self::Check(_)),

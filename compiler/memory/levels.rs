@@ -4,7 +4,7 @@ use crate::eval::{Rules, State, Stop};
 use crate::ir::{Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Kind, Origin, Position, Reach};
 use crate::low::{Binary, Builder, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
-use crate::passes::edges::{Edges, Use};
+use crate::passes::analysis::edges::{Edges, Use};
 use crate::probes::{Inspector, PROBE};
 
 /// The runtime's `bfx_level`, and the offsets of its fields. This many empty ones lie beyond each

@@ -7,7 +7,7 @@ pub mod self_modifying;
 pub mod tape;
 
 use crate::lower::Layout;
-use crate::passes::edges::Edges;
+use crate::passes::analysis::edges::Edges;
 
 pub trait Memory: Edges + Layout {}
 

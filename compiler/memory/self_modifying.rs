@@ -10,7 +10,7 @@ use crate::ir::{
 use crate::ir::{Position, Reach, Routine};
 use crate::low::{Builder, Label, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
-use crate::passes::edges::{Edges, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
+use crate::passes::analysis::edges::{Edges, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
 use crate::probes::{Inspector, PROBE};
 
 /// The first number of each of these is the cell at which its command was loaded.

@@ -7,7 +7,7 @@ use crate::ir::{
 };
 use crate::low::{Binary, Builder, Callee, Compare, Label, Statement, Type, Value};
 use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
-use crate::passes::edges::Edges;
+use crate::passes::analysis::edges::Edges;
 use crate::probes::{AFTER_SCAN, BEFORE_SCAN, Inspector, PROBE};
 use std::collections::HashMap;
 

@@ -1,43 +1,21 @@
 //! The optimiser. Each pass has its own file, which opens with why its rewrite is sound.
 
-mod accelerate;
-mod asides;
-mod chains;
-mod closed_form;
-mod dead_stores;
-mod dispatch;
-mod division;
-pub mod edges;
-mod evaluate;
-mod events;
-mod exits;
-mod fusion;
-mod guards;
-mod inline;
-mod iteration;
-mod known_values;
-mod margins;
-mod merge;
-mod offsets;
-mod once;
-mod output;
-mod paths;
-mod phrases;
-mod pushes;
-mod route;
-mod scans;
-mod scopes;
-mod select;
-mod tables;
+pub mod analysis;
+mod loops;
+mod memory;
+mod procedures;
+mod scalar;
 mod tally;
-mod trips;
-mod walk;
 
 pub use tally::{Rewrite, Tally};
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
-use edges::Edges;
+use analysis::edges::Edges;
+use loops::{accelerate, carry_loops, closed_form, division, fusion, rerolling, scans, single_trip, zero_crossing};
+use memory::{dead_stores, guards, offsets, redundant_guards};
+use procedures::{early_exits, inline, outlining, pushes, scopes};
 use rayon::prelude::*;
+use scalar::{evaluate, if_conversion, known_values, merge, output, tables, test_chains};
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -81,31 +59,41 @@ pub enum Pass {
 }
 
 pub const PASSES: [(&str, Pass); 25] = [
-    ("dispatch", Pass::Whole(dispatch::run)),
-    ("phrases", Pass::Whole(phrases::run)),
+    ("rerolling", Pass::Whole(rerolling::run)),
+    ("outlining", Pass::Whole(outlining::run)),
     ("inline", Pass::Whole(inline::run)),
-    ("exits", Pass::Body(exits::run)),
+    ("early-exits", Pass::Body(early_exits::run)),
     ("merge", Pass::Rules(&[merge::run])),
     ("scans", Pass::Rules(&[scans::run])),
     ("guards", Pass::Whole(guards::run)),
-    ("margins", Pass::Body(margins::run)),
+    ("redundant-guards", Pass::Body(redundant_guards::run)),
     ("offsets", Pass::Body(offsets::run)),
-    ("once", Pass::Rules(&[once::run])),
+    ("single-trip", Pass::Rules(&[single_trip::run])),
     ("pushes", Pass::Rules(&[pushes::run])),
     ("scopes", Pass::Rules(&[scopes::run])),
     (
         "loops",
-        Pass::Rules(&[pushes::run, scopes::run, once::run, closed_form::run, select::needless_tests, merge::run]),
+        Pass::Rules(&[
+            pushes::run,
+            scopes::run,
+            single_trip::run,
+            closed_form::run,
+            if_conversion::needless_tests,
+            merge::run,
+        ]),
     ),
     ("division", Pass::Rules(&[division::run])),
-    ("chains", Pass::Body(chains::run)),
+    ("test-chains", Pass::Body(test_chains::run)),
     ("known-values", Pass::Body(known_values::run)),
-    ("select", Pass::Rules(&[pushes::run, scopes::run, once::run, closed_form::run, select::run, merge::run])),
+    (
+        "if-conversion",
+        Pass::Rules(&[pushes::run, scopes::run, single_trip::run, closed_form::run, if_conversion::run, merge::run]),
+    ),
     ("tables", Pass::Body(tables::run)),
     ("dead-stores", Pass::Body(dead_stores::run)),
-    ("events", Pass::Rules(&[events::run])),
+    ("zero-crossing", Pass::Rules(&[zero_crossing::run])),
     ("fusion", Pass::Body(fusion::run)),
-    ("trips", Pass::Rules(&[trips::run])),
+    ("carry-loops", Pass::Rules(&[carry_loops::run])),
     ("accelerate", Pass::Rules(&[accelerate::run])),
     ("output", Pass::Rules(&[output::run])),
     ("evaluate", Pass::Whole(evaluate::run)),
@@ -114,11 +102,11 @@ pub const PASSES: [(&str, Pass); 25] = [
 /// The names of the passes of an optimisation level, in order.
 pub fn pipeline(level: u8) -> Vec<&'static str> {
     const PREPARE: [&str; 9] =
-        ["dispatch", "phrases", "exits", "inline", "merge", "scans", "guards", "margins", "offsets"];
-    const START: [&str; 5] = ["loops", "chains", "known-values", "loops", "division"];
-    const ROUND: [&str; 6] = ["margins", "offsets", "known-values", "dead-stores", "select", "tables"];
+        ["rerolling", "outlining", "early-exits", "inline", "merge", "scans", "guards", "redundant-guards", "offsets"];
+    const START: [&str; 5] = ["loops", "test-chains", "known-values", "loops", "division"];
+    const ROUND: [&str; 6] = ["redundant-guards", "offsets", "known-values", "dead-stores", "if-conversion", "tables"];
     const END: [&str; 8] =
-        ["events", "known-values", "dead-stores", "trips", "accelerate", "fusion", "output", "evaluate"];
+        ["zero-crossing", "known-values", "dead-stores", "carry-loops", "accelerate", "fusion", "output", "evaluate"];
     if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }
 }
 

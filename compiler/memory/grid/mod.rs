@@ -7,7 +7,7 @@ mod walks;
 
 use crate::eval::{Number, Rules, State, Stop};
 use crate::ir::{Axis, Cells, Coordinate, Cursor, Invocation, Kind, Meaning, Origin, Place, Reach, Routine};
-use crate::passes::edges::Edges;
+use crate::passes::analysis::edges::Edges;
 
 /// Puts its procedure into the slot of the table of names that its number gives.
 pub static DEFINE: Routine = Routine::plain("bfx_define");

@@ -1,0 +1,11 @@
+//! The passes that turn loops into arithmetic, or into faster loops.
+
+pub mod accelerate;
+pub mod carry_loops;
+pub mod closed_form;
+pub mod division;
+pub mod fusion;
+pub mod rerolling;
+pub mod scans;
+pub mod single_trip;
+pub mod zero_crossing;

@@ -1,0 +1,160 @@
+//! What a guard has to work out and to test, collected while its region is followed.
+
+use crate::ir::{Anchor, Axis, Bindings, Condition, Coordinate, Expr, Place, Position, Reach};
+use crate::passes::analysis::edges::{Edges, Use};
+use std::collections::{BTreeMap, BTreeSet};
+
+const MOST_ANCHORS: usize = 24;
+/// Without arrays, cells that lie farther apart need not be in one piece of memory.
+const WIDEST_ANCHOR: i64 = 128;
+/// Used cells with a wider gap between them count apart, so that another anchor may lie there.
+const WIDEST_GAP: i64 = 2;
+
+#[derive(Clone)]
+pub struct Claims {
+    pub anchors: Vec<Anchor>,
+    /// For each anchor, the cells that are used, and whether each is written.
+    cells: Vec<BTreeMap<i64, bool>>,
+    pub conditions: Vec<Condition>,
+    /// The values that places are taken to start with.
+    pub assumed: Bindings,
+    /// Without arrays: the offsets that the pointer passes, from each coordinate.
+    passed: BTreeMap<(Axis, Coordinate), Reach>,
+    /// The places whose first values are kept in temporaries.
+    pub frozen: Vec<Place>,
+    /// The ids of the functions that are taken to be the likely ones.
+    pub functions: BTreeSet<i64>,
+    pub writes: bool,
+    /// Whether the fast copy has temporaries or arrivals, which need a guard around them.
+    pub needs_anchors: bool,
+    pub has_guessed: bool,
+}
+
+impl Default for Claims {
+    fn default() -> Self {
+        Self {
+            anchors: vec![Anchor { position: Position::HERE, reach: None }],
+            cells: vec![BTreeMap::new()],
+            conditions: Vec::new(),
+            assumed: Bindings::new(),
+            passed: BTreeMap::new(),
+            frozen: Vec::new(),
+            functions: BTreeSet::new(),
+            writes: false,
+            needs_anchors: false,
+            has_guessed: false,
+        }
+    }
+}
+
+/// Stretches of used cells, and whether any cell of each is written.
+fn stretches(cells: &BTreeMap<i64, bool>) -> Vec<(Reach, bool)> {
+    let mut found: Vec<(Reach, bool)> = Vec::new();
+    for (&offset, &is_written) in cells {
+        match found.last_mut() {
+            Some((reach, writes)) if offset - reach.high <= WIDEST_GAP => {
+                (reach.high, *writes) = (offset, *writes || is_written);
+            }
+            _ => found.push((Reach::of(offset), is_written)),
+        }
+    }
+    found
+}
+
+/// The least that `a - b` can be, if it has a least value.
+fn least_difference(a: &Coordinate, b: &Coordinate) -> Option<i64> {
+    let factor_in =
+        |one: &Coordinate, value: &Expr| one.terms.iter().find(|term| term.0 == *value).map_or(0, |term| term.1);
+    let only_grows = a.terms.iter().chain(&b.terms).all(|(value, _)| factor_in(a, value) >= factor_in(b, value));
+    (a.origin == b.origin && only_grows).then_some(a.offset - b.offset)
+}
+
+impl Claims {
+    /// Gives the position's anchor, and its offset from that.
+    pub fn touch(&mut self, position: &Position, usage: Use, edges: &dyn Edges) -> Option<(u8, i64)> {
+        let fits = |anchor: &Anchor| {
+            let Position { track, index } = &anchor.position;
+            let is_near = edges.has_arrays() || (index.offset - position.index.offset).abs() <= WIDEST_ANCHOR;
+            *track == position.track && index.is_beside(&position.index) && is_near
+        };
+        let number = self.anchors.iter().position(fits).unwrap_or(self.anchors.len());
+        if !edges.can_anchor(position, usage) || number == MOST_ANCHORS {
+            return None;
+        }
+        if number == self.anchors.len() {
+            self.anchors.push(Anchor { position: position.clone(), reach: None });
+            self.cells.push(BTreeMap::new());
+        }
+        let anchor = &mut self.anchors[number];
+        let offset = position.index.offset - anchor.position.index.offset;
+        if usage > Use::Visit || (usage == Use::Visit && edges.has_arrays()) {
+            anchor.reach = Some(anchor.reach.map_or(Reach::of(offset), |reach| reach.union(Reach::of(offset))));
+        }
+        if matches!(usage, Use::Read | Use::Write) {
+            *self.cells[number].entry(offset).or_default() |= usage == Use::Write;
+            self.writes |= usage == Use::Write;
+        }
+        Some((number as u8, offset))
+    }
+
+    pub fn pass(&mut self, axis: Axis, coordinate: &Coordinate) {
+        let (key, reach) = ((axis, Coordinate { offset: 0, ..coordinate.clone() }), Reach::of(coordinate.offset));
+        self.passed.entry(key).and_modify(|wider| *wider = wider.union(reach)).or_insert(reach);
+    }
+
+    pub fn require(&mut self, condition: Condition) {
+        if !self.conditions.contains(&condition) {
+            self.conditions.push(condition);
+        }
+    }
+
+    /// Where the position of an anchor's cell is.
+    pub fn position_of(&self, anchor: u8, offset: i64) -> Position {
+        let mut position = self.anchors[usize::from(anchor)].position.clone();
+        position.index.offset += offset;
+        position
+    }
+
+    pub fn uses_cells(&self) -> bool {
+        self.cells.iter().any(|cells| !cells.is_empty())
+    }
+
+    /// The tests that no written cell has a second name.
+    pub fn separations(&self, edges: &dyn Edges) -> Vec<Condition> {
+        let mut tests = Vec::new();
+        for (a, b) in (0..self.anchors.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let (first, second) = (&self.anchors[a].position, &self.anchors[b].position);
+            let exceeds = |a, b| least_difference(a, b).is_some_and(|least| least > 0);
+            let is_other_track = exceeds(&first.track, &second.track) || exceeds(&second.track, &first.track);
+            if is_other_track || first.index.is_beside(&second.index) && first.track == second.track {
+                continue;
+            }
+            if edges.are_apart(first, second) || edges.are_apart(second, first) {
+                continue;
+            }
+            for (mine, is_written) in stretches(&self.cells[a]) {
+                for (theirs, _) in stretches(&self.cells[b]).into_iter().filter(|theirs| is_written || theirs.1) {
+                    let overlap = Reach { low: theirs.low - mine.high, high: theirs.high - mine.low };
+                    let is_right = least_difference(&first.index, &second.index).is_some_and(|d| d > overlap.high);
+                    let is_left = least_difference(&second.index, &first.index).is_some_and(|d| -d < overlap.low);
+                    tests.extend((!is_right && !is_left).then_some(Condition::Apart(a as u8, b as u8, overlap)));
+                }
+            }
+        }
+        tests
+    }
+
+    /// The tests of passed positions, without those that an admitted cell implies.
+    pub fn validity_tests(&self) -> impl Iterator<Item = Condition> {
+        self.passed.iter().filter_map(|((axis, from), reach)| {
+            let mut valid = (*from == Coordinate::HERE).then_some(Reach::of(0));
+            for Anchor { position, reach } in self.anchors.iter().filter(|one| one.position.on(*axis).is_beside(from)) {
+                let admitted = reach.map(|reach| if *axis == Axis::Index { reach } else { Reach::of(0) });
+                let admitted = admitted.map(|reach| reach.shifted(position.on(*axis).offset));
+                valid = valid.into_iter().chain(admitted).reduce(Reach::union);
+            }
+            let ends = [reach.low, reach.high].into_iter().filter(|&end| !valid.is_some_and(|all| all.contains(end)));
+            Some(Condition::Valid(*axis, from.clone(), ends.map(Reach::of).reduce(Reach::union)?))
+        })
+    }
+}

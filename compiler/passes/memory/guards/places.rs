@@ -1,0 +1,115 @@
+//! Gives each cell, lock and flag that a region uses its place in the fast copy.
+
+use super::Tier;
+use super::region::Region;
+use super::state::Key;
+use crate::ir::{Coordinate, Expr, Kind, Op, Origin, Place, Position};
+use crate::passes::analysis::edges::{TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
+
+const LONGEST_FILL: usize = 64;
+
+fn beside(position: &Position, track: i64) -> Position {
+    Position { track: Coordinate::new(Origin::Here, track), index: position.index.clone() }
+}
+
+impl Region<'_> {
+    /// The place that the fast copy writes for this one.
+    pub fn place(&mut self, exact: Place) -> Option<Place> {
+        self.place_for(exact, Use::Write)
+    }
+
+    /// The same, when nothing is known of what is written.
+    pub fn overwritten(&mut self, exact: Place) -> Option<Place> {
+        let place = self.place(exact)?;
+        self.note(place, None);
+        Some(place)
+    }
+
+    pub fn place_for(&mut self, exact: Place, usage: Use) -> Option<Place> {
+        match exact {
+            // Only the first register is set before each use. The runtime sets the others.
+            Place::Register(number) if self.state.frame.is_function => (number == 0).then(|| self.scratch_temporary()),
+            Place::Register(_) | Place::Local(_) => Some(exact),
+            _ => {
+                let position = self.position_of(exact)?;
+                self.cell(&position, usage)
+            }
+        }
+    }
+
+    pub fn position_of(&mut self, exact: Place) -> Option<Position> {
+        let Position { track, mut index } = self.pointer()?;
+        match exact {
+            Place::Cell(offset) => index.offset += offset,
+            Place::Marked => return Some(Position { index: self.resolved(Key::Mark)?, track }),
+            _ => return None,
+        }
+        Some(Position { track, index: self.unshifted(index)? })
+    }
+
+    pub fn cell(&mut self, position: &Position, usage: Use) -> Option<Place> {
+        if let Origin::Temporary(first) = position.index.origin {
+            return self.temporary_cell(first, &position.index);
+        }
+        Some(match self.claims.touch(position, usage, self.edges)? {
+            (0, offset) if self.edges.has_arrays() => Place::Cell(offset),
+            (anchor, offset) => Place::Anchored(anchor, offset),
+        })
+    }
+
+    pub fn fill(&mut self, at: i64, values: &[u64]) -> Option<Kind> {
+        if values.len() <= LONGEST_FILL && self.planner.follows_values {
+            let cell = |(offset, &value)| Some((self.place(Place::Cell(offset))?, self.cells.number(value)));
+            let assigned = (at..).zip(values).map(cell).collect::<Option<_>>()?;
+            return Some(self.assign(assigned));
+        }
+        let at = self.place(Place::Cell(at))?.offset().filter(|_| !self.planner.follows_values)?;
+        Some(Kind::Fill { at, values: values.to_vec() })
+    }
+
+    pub fn exact_store(&mut self, to: Place, value: &Expr, fast: &mut Vec<Op>) -> Option<()> {
+        let value = self.renamed(value)?;
+        if to != Place::Lock {
+            let position = self.position_of(to)?;
+            return self.store(&position, value, fast);
+        }
+        let pointer = self.pointer().filter(|_| self.state.shifts.is_empty() && !self.state.frame.is_function)?;
+        self.cell(&pointer, Use::Rest)?;
+        let lock = self.cell(&beside(&pointer, TRACK_OF_LOCKS), Use::Write)?;
+        fast.push(self.assign(vec![(lock, value)]).at(self.span));
+        Some(())
+    }
+
+    /// A write that a lock may stop.
+    pub fn store(&mut self, position: &Position, value: Expr, fast: &mut Vec<Op>) -> Option<()> {
+        let (place, lock) = (self.cell(position, Use::Write)?, self.lock_of(position)?);
+        if lock.as_constant().is_none() {
+            self.note(place, None);
+            fast.push(Kind::unless(lock, vec![Kind::set(place, value).at(self.span)]).at(self.span));
+        } else if lock == Expr::ZERO {
+            fast.push(self.assign(vec![(place, value)]).at(self.span));
+        }
+        Some(())
+    }
+
+    /// What is not zero if the cell is locked: a constant where that can be guessed.
+    pub fn lock_of(&mut self, position: &Position) -> Option<Expr> {
+        if !self.edges.has_locks() || matches!(position.index.origin, Origin::Temporary(_)) {
+            return Some(Expr::ZERO);
+        }
+        let lock = self.cell(&beside(position, TRACK_OF_LOCKS), Use::Read)?;
+        if self.tier == Tier::Bold && self.value_of(lock) == Some(lock.into()) {
+            let likely = self.with_guessed_values(&lock.into(), true)?.as_constant().unwrap_or(0);
+            self.claims.assumed.insert(lock, Expr::constant(likely));
+            self.claims.has_guessed = true;
+        }
+        Some(self.value_of(lock).filter(|value| value.terms.is_empty()).unwrap_or(lock.into()))
+    }
+
+    pub fn require_flag(&mut self, number: i64, value: i64) -> Option<()> {
+        let flag = Position { track: Coordinate::HERE, index: Coordinate::new(Origin::First, number) };
+        let flag = self.cell(&beside(&flag, TRACK_OF_FLAGS), Use::Read)?;
+        self.claims.assumed.insert(flag, Expr::constant(value));
+        Some(())
+    }
+}

@@ -1,0 +1,178 @@
+//! Follows exact ops with their cursors as values, and writes their fast copy. `None` always means
+//! that the region has to end before the op.
+
+use super::claims::Claims;
+use super::guesses::Guesses;
+use super::state::State;
+use super::values::FIRST_FROZEN;
+use super::{Planner, Tier};
+use crate::ir::{Axis, Block, Cells, Condition, Coordinate, Cursor, Guard, Kind, Op, Origin, Place};
+use crate::passes::analysis::edges::{Edges, Use};
+use crate::passes::{Context, Rewrite};
+use crate::source::Span;
+use std::collections::HashMap;
+
+/// The ops that one attempt may follow. Loops are followed more than once.
+const FUEL: usize = 30_000;
+const RESERVE_FUEL: usize = 250;
+/// A fast copy with anchors is never split into functions.
+const LARGEST_ANCHORED_COPY: usize = 900;
+const MOST_SEPARATIONS: usize = 16;
+
+pub struct Region<'a> {
+    pub planner: &'a Planner<'a>,
+    pub cells: Cells,
+    pub edges: &'a dyn Edges,
+    pub guesses: &'a Guesses,
+    pub tier: Tier,
+    pub state: State,
+    pub claims: Claims,
+    pub calls: super::calls::Calls,
+    /// For each open scope, the states in which it is left early.
+    pub exits: Vec<Vec<State>>,
+    /// The places that each loop was last found to change, by the address of its body.
+    pub changed_by_loop: HashMap<*const Op, Vec<Place>>,
+    pub rewrites: Vec<Rewrite>,
+    pub fuel: usize,
+    pub span: Span,
+}
+
+/// The fast copy of some ops, with what its guard has to test.
+pub struct Translated {
+    pub count: usize,
+    pub fast: Vec<Op>,
+    pub needs_guard: bool,
+    pub is_bold: bool,
+    claims: Claims,
+    rewrites: Vec<Rewrite>,
+}
+
+impl Translated {
+    pub fn into_guard(self, slow: Block, context: &Context) -> Kind {
+        self.rewrites.into_iter().for_each(|rewrite| context.tally.count(rewrite));
+        Guard { anchors: self.claims.anchors, conditions: self.claims.conditions, fast: self.fast.into(), slow }.into()
+    }
+}
+
+impl<'a> Region<'a> {
+    pub fn new(planner: &'a Planner, guesses: &'a Guesses, tier: Tier) -> Option<Self> {
+        (!guesses.is_on_code()).then(|| Self {
+            planner,
+            cells: planner.context.cells,
+            edges: planner.context.edges,
+            guesses,
+            tier,
+            state: State::default(),
+            claims: Claims::default(),
+            calls: Default::default(),
+            exits: Vec::new(),
+            changed_by_loop: HashMap::new(),
+            rewrites: Vec::new(),
+            fuel: planner.fuel.get().clamp(RESERVE_FUEL, FUEL),
+            span: Span::default(),
+        })
+    }
+
+    pub fn with_same_guesses(&self) -> Option<Self> {
+        Self::new(self.planner, self.guesses, self.tier)
+    }
+
+    /// Takes as many of the ops as can make a region.
+    pub fn translate(mut self, ops: &[Op]) -> Option<Translated> {
+        let (mut fast, mut size, mut has_loops, mut best) = (Vec::new(), 0, false, None);
+        for (index, op) in ops.iter().enumerate() {
+            let before = fast.len();
+            if self.op(op, &mut fast).is_none() {
+                break;
+            }
+            size += fast[before..].iter().map(|op| op.kind.size()).sum::<usize>();
+            has_loops |= matches!(op.kind, Kind::Loop { .. });
+            let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors && self.edges.has_arrays();
+            if !is_plain && (size > LARGEST_ANCHORED_COPY || self.has_too_many_separations(has_loops)) {
+                break;
+            }
+            if self.can_end() {
+                best = Some((index + 1, fast.len(), self.state.clone(), self.claims.clone(), self.rewrites.len()));
+            }
+        }
+        let (count, length, rewrite_count);
+        (count, length, self.state, self.claims, rewrite_count) = best?;
+        fast.truncate(length);
+        self.rewrites.truncate(rewrite_count);
+        self.finish(fast, count)
+    }
+
+    /// In arrays, straight code gains less from knowing that cells differ than the tests cost.
+    fn has_too_many_separations(&self, has_loops: bool) -> bool {
+        let is_worth_it = self.tier != Tier::Careful && (has_loops || !self.edges.has_arrays());
+        self.claims.separations(self.edges).len() > if is_worth_it { MOST_SEPARATIONS } else { 0 }
+    }
+
+    pub fn can_end(&self) -> bool {
+        let can_rest = || self.pointer().is_some_and(|pointer| self.edges.can_anchor(&pointer, Use::Rest));
+        self.state.is_unreachable || (self.state.can_end() && can_rest())
+    }
+
+    fn finish(mut self, mut fast: Vec<Op>, count: usize) -> Option<Translated> {
+        if !self.state.is_unreachable {
+            self.arrive(&mut fast)?;
+        }
+        for id in self.claims.functions.clone() {
+            self.require_flag(id, 1)?;
+        }
+        let (mut claims, edges) = (self.claims, self.edges);
+        let frozen =
+            (FIRST_FROZEN..).zip(&claims.frozen).map(|(number, &place)| (Place::Temporary(number), place.into()));
+        fast.splice(..0, (!claims.frozen.is_empty()).then(|| Kind::Assign(frozen.collect()).at(self.span)));
+
+        let separations = claims.separations(edges);
+        let is_bold = claims.has_guessed || !separations.is_empty();
+        self.rewrites.extend(claims.has_guessed.then_some(Rewrite::Guess));
+        self.rewrites.extend((!separations.is_empty()).then_some(Rewrite::Separation));
+        self.rewrites.extend((claims.anchors.len() > 1).then_some(Rewrite::Anchors));
+        let values = claims.assumed.iter().map(|(&place, value)| Condition::Holds(place, value.constant));
+        let tests: Vec<_> = claims.validity_tests().chain(values).chain(separations).collect();
+        claims.conditions.extend(tests);
+
+        let has_more = claims.anchors.len() > 1 || !claims.conditions.is_empty() || claims.needs_anchors;
+        let reaches_out = claims.anchors[0].reach.is_some_and(|reach| edges.needs_guard(reach, claims.writes));
+        let only_moves_a_little = !edges.has_arrays() && !claims.uses_cells() && count <= 2;
+        let needs_guard = (has_more || reaches_out) && !only_moves_a_little;
+        Some(Translated { count, fast, needs_guard, is_bold, claims, rewrites: self.rewrites })
+    }
+
+    pub fn block(&mut self, ops: &[Op]) -> Option<Vec<Op>> {
+        let mut fast = Vec::new();
+        ops.iter().try_for_each(|op| self.op(op, &mut fast))?;
+        Some(fast)
+    }
+
+    pub fn op(&mut self, op: &Op, fast: &mut Vec<Op>) -> Option<()> {
+        self.planner.fuel.set(self.planner.fuel.get().saturating_sub(1));
+        (self.fuel, self.span) = (self.fuel.checked_sub(1)?, op.span);
+        let kind = match &op.kind {
+            _ if self.state.is_unreachable => return Some(()),
+            Kind::Step(by) => return self.go(Cursor::Pointer(Axis::Index), &Coordinate::new(Origin::Here, *by)),
+            Kind::Go { cursor, to } => return self.go(*cursor, to),
+            Kind::Assign(assigned) => {
+                let renamed = assigned.iter().map(|(place, value)| Some((self.place(*place)?, self.renamed(value)?)));
+                let renamed = renamed.collect::<Option<_>>()?;
+                self.assign(renamed)
+            }
+            Kind::Fill { at, values } => self.fill(*at, values)?,
+            Kind::Store { to, value, .. } => return self.exact_store(*to, value, fast),
+            Kind::Require(value, taken) => Kind::Require(self.renamed(value)?, Box::new(self.renamed(taken)?)),
+            Kind::Check(_) | Kind::Write(_) | Kind::Output { .. } => {
+                op.kind.map_operands(|value| self.renamed(value))?
+            }
+            &Kind::Input { to, eof, format } => Kind::Input { to: self.overwritten(to)?, eof, format },
+            Kind::Runtime(invocation) => return self.invoke(invocation, fast),
+            Kind::Loop { .. } | Kind::Repeat { .. } | Kind::If { .. } | Kind::Scope { .. } | Kind::Leave => {
+                return self.control(op, fast);
+            }
+            Kind::Move(_) | Kind::Guard(_) | Kind::Arrive(_) | Kind::Scan { .. } | Kind::Call(_) => return None,
+        };
+        fast.push(kind.at(op.span));
+        Some(())
+    }
+}

@@ -1,0 +1,7 @@
+//! The passes that join or cut procedures.
+
+pub mod early_exits;
+pub mod inline;
+pub mod outlining;
+pub mod pushes;
+pub mod scopes;

@@ -4,7 +4,7 @@ use crate::diagnostics::{Findings, Result};
 use crate::dialects::{self, FileSystem};
 use crate::driver::{Job, Options, jobs};
 use crate::source::Sources;
-use crate::{ir, lower, natives, passes, probes};
+use crate::{codegen, ir, natives, passes, probes};
 use clap::Parser;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -67,7 +67,7 @@ pub fn compile_anything(bytes: &[u8]) {
         let (cells, tally) = (program.cells, passes::Tally::default());
         passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
         assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
-        let module = lower::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering);
+        let module = codegen::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering);
         assert!(module.runtime_calls().contains("bfx_start") && findings.errors.is_empty());
     }
     for diagnostic in findings.into_diagnostics() {

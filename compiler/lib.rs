@@ -4,13 +4,13 @@
 //! `bfxc` command itself, for [`Options`] that clap has parsed.
 
 mod backend;
+mod codegen;
 mod diagnostics;
 mod dialects;
 mod driver;
 mod eval;
 mod ir;
-mod low;
-mod lower;
+mod low_ir;
 mod memory;
 mod natives;
 mod observer;
@@ -66,7 +66,7 @@ fn build(
     }
 
     let module =
-        observer.phase("lower", || lower::lower(&program, &*memory, inspection.as_ref(), sources, &job.lowering));
+        observer.phase("lower", || codegen::lower(&program, &*memory, inspection.as_ref(), sources, &job.lowering));
     observer.detail(&|| format!("{} functions of size {}", module.functions.len(), module.size()));
     drop(program);
     let product = toolchain::build(module, &job.toolchain, observer)?;

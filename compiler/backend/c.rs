@@ -1,7 +1,7 @@
 //! The C99 back end. Control flow is all `goto`, so brackets never nest as deep as the source's do,
 //! and no compiler may assume that a loop ends.
 
-use crate::low::{Binary, Callee, Compare, Exit, Frequency, Function, Label, Module, Statement, Type, Value};
+use crate::low_ir::{Binary, Callee, Compare, Exit, Frequency, Function, Label, Module, Statement, Type, Value};
 use std::collections::BTreeSet;
 use std::fmt::{Display, Formatter, Result};
 

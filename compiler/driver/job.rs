@@ -11,7 +11,7 @@ use crate::observer::Warnings;
 use crate::probes::Steps;
 use crate::target::{System, TARGETS, Target};
 use crate::toolchain::{self, Emit, Natives};
-use crate::{lower, natives, passes};
+use crate::{codegen, natives, passes};
 use std::path::{Path, PathBuf};
 
 pub const STANDARD_STREAM: &str = "-";
@@ -54,7 +54,7 @@ pub struct Job {
     pub runs: bool,
     pub language: Language,
     pub passes: passes::Settings,
-    pub lowering: lower::Settings,
+    pub lowering: codegen::Settings,
     pub toolchain: toolchain::Settings,
 }
 
@@ -123,7 +123,7 @@ impl Job {
                 eval_steps: options.eval_steps,
                 max_memory,
             },
-            lowering: lower::Settings {
+            lowering: codegen::Settings {
                 max_memory,
                 flush: options.flush,
                 drops_carriage_returns: options.crlf,

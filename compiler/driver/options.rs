@@ -2,9 +2,9 @@
 
 use super::{habits, help, reporter};
 use crate::backend::Backend;
+use crate::codegen::Flush;
 use crate::dialects::Dialect;
 use crate::ir::Eof;
-use crate::lower::Flush;
 use crate::natives::{self, Binding};
 use crate::probes::DumpPlace;
 use crate::toolchain::Emit;

@@ -7,7 +7,7 @@ use crate::dialects::Dialect;
 use crate::target::System;
 use crate::template::HTML_HEADING;
 use crate::toolchain::{C_HEADING, Emit, JS_HEADING};
-use crate::{ir, low, source};
+use crate::{ir, low_ir, source};
 use std::io::Read;
 use std::path::Path;
 
@@ -42,7 +42,7 @@ fn examine(path: &Path) -> std::io::Result<Existing> {
     }
     file.read_to_end(&mut bytes)?;
     let text = String::from_utf8_lossy(&bytes);
-    let defines_entry = [format!("{}:", low::ENTRY_NAME), format!("@{}()", low::ENTRY_NAME)];
+    let defines_entry = [format!("{}:", low_ir::ENTRY_NAME), format!("@{}()", low_ir::ENTRY_NAME)];
     let is_ours = [C_HEADING, JS_HEADING, HTML_HEADING].iter().any(|heading| text.starts_with(heading))
         || defines_entry.iter().any(|definition| text.contains(definition))
         || text.starts_with(ir::HEADING);

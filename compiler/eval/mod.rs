@@ -128,7 +128,7 @@ impl<'a> Machine<'a> {
                 self.spend(values.len() as u64)?;
                 (*at..).zip(values).try_for_each(|(offset, &value)| self.set(Place::Cell(offset), value.into()))?;
             }
-            Kind::Store { .. } => return Err(Stop::Unknown),
+            Kind::CheckedStore { .. } => return Err(Stop::Unknown),
             Kind::Require(value, _) if self.value(value)?.is_negative() => return Err(Stop::Failed),
             Kind::Require(..) => {}
             Kind::Check(check) => self.check(check)?,

@@ -74,7 +74,7 @@ pub enum Kind {
     },
     /// A write that a lock may stop, or that may change the code and so leave for the interpreter.
     /// It stands for a run of adjacent commands.
-    Store {
+    CheckedStore {
         to: Place,
         value: Box<Expr>,
         commands: u32,
@@ -225,7 +225,7 @@ impl Kind {
             Self::Check(check) => (list, last) = (&check.factors, Some(&check.room)),
             Self::Assign(all) => assigned = all,
             Self::Go { to, .. } => terms = &to.terms,
-            Self::Store { value, .. } => list = std::slice::from_ref(&**value),
+            Self::CheckedStore { value, .. } => list = std::slice::from_ref(&**value),
             Self::Scope { value, .. } | Self::Output { value, .. } => list = std::slice::from_ref(value),
             Self::If { test: one, .. } | Self::Repeat { count: one, .. } => {
                 list = std::slice::from_ref(one);
@@ -241,7 +241,7 @@ impl Kind {
         match self {
             Self::Assign(assigned) => assigned.iter_mut().for_each(|(_, value)| change(value)),
             Self::Go { to, .. } => to.terms.iter_mut().for_each(|(value, _)| change(value)),
-            Self::Store { value, .. } => change(value),
+            Self::CheckedStore { value, .. } => change(value),
             Self::Require(value, taken) => [value, &mut **taken].into_iter().for_each(change),
             Self::Check(check) => check.factors.iter_mut().chain([&mut check.room]).for_each(change),
             Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
@@ -332,7 +332,7 @@ impl Kind {
     /// put it anywhere and touch any cell.
     pub fn is_barrier(&self) -> bool {
         match self {
-            Self::Step(_) | Self::Go { .. } | Self::Store { .. } | Self::Guard(_) | Self::Leave => true,
+            Self::Step(_) | Self::Go { .. } | Self::CheckedStore { .. } | Self::Guard(_) | Self::Leave => true,
             Self::Arrive(arrivals) => arrivals.iter().any(|arrival| matches!(arrival.cursor, Cursor::Pointer(_))),
             Self::Scan { at_edge, .. } => !at_edge.is_empty(),
             Self::Call(call) => !matches!(call.callee, Callee::Pure(_)),
@@ -357,7 +357,7 @@ impl Kind {
     /// Whether the op can leave the scope that it is in.
     pub fn may_leave(&self) -> bool {
         match self {
-            Self::Leave | Self::Store { .. } => true,
+            Self::Leave | Self::CheckedStore { .. } => true,
             Self::Runtime(invocation) => invocation.routine.may_leave,
             Self::Scope { .. } => false,
             _ => self.blocks().any(Block::may_leave),

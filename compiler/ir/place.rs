@@ -12,9 +12,9 @@ pub enum Place {
     Cell(i64),
     /// The cell at an offset from one of the anchors of the guard around it.
     Anchored(u8, i64),
-    /// The cell that the mark is on. It may be any other too, so only a `Store` writes it.
+    /// The cell that the mark is on. It may be any other too, so only a `CheckedStore` writes it.
     Marked,
-    /// Whether the current cell ignores writes. Only a `Store` writes it.
+    /// Whether the current cell ignores writes. Only a `CheckedStore` writes it.
     Lock,
     /// Where the pointer is. Only moves change it.
     Coordinate(Axis),

@@ -151,7 +151,7 @@ fn heading(kind: &Kind) -> String {
         Kind::Arrive(all) => {
             format!("arrive {}", joined(all.iter().map(|a| format!("{} a{}[{}]", a.cursor, a.anchor, a.offset)), ", "))
         }
-        Kind::Store { to, value, .. } => format!("store {to} = {value}"),
+        Kind::CheckedStore { to, value, .. } => format!("store {to} = {value}"),
         Kind::Require(value, _) => format!("require {value} >= 0"),
         Kind::Check(check) => format!("check {} <= {}", joined(&check.factors, " times "), check.room),
         Kind::Loop { test, .. } => format!("while {test}"),

@@ -60,7 +60,7 @@ impl<'a> Verifier<'a> {
                 ensure(at_edge.is_empty() != self.has_edges, "a scan handles the edge if there is one")?;
                 ensure(*at == 0 || at_edge.is_empty(), "a scan that can meet an edge has no offset")?;
             }
-            Kind::Store { .. } => {
+            Kind::CheckedStore { .. } => {
                 let has_units = self.program.procedures.first().is_some_and(|first| first.role == Role::Stretch);
                 ensure(has_units, "only Brainfuck++ stores")?;
             }

@@ -1,9 +1,9 @@
 //! BFLX's levels: tapes that wrap on the left and grow on the right, each with its own index.
 
+use crate::codegen::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::eval::{Rules, State, Stop};
 use crate::ir::{Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Kind, Origin, Position, Reach};
-use crate::low::{Binary, Builder, Label, Type, Value};
-use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
+use crate::low_ir::{Binary, Builder, Label, Type, Value};
 use crate::passes::analysis::edges::{Edges, Use};
 use crate::probes::{Inspector, PROBE};
 

@@ -6,7 +6,7 @@ pub mod levels;
 pub mod self_modifying;
 pub mod tape;
 
-use crate::lower::Layout;
+use crate::codegen::Layout;
 use crate::passes::analysis::edges::Edges;
 
 pub trait Memory: Edges + Layout {}

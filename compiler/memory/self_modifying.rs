@@ -3,13 +3,13 @@
 //! The runtime starts each unit while its cells are unchanged, and publishes a view of the memory
 //! for it. A guard admits the data around the pointer, the marked cell, cell 0, and code to read.
 
+use crate::codegen::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::eval::{Rules, State, Stop};
 use crate::ir::{
     Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Eof, Expr, Invocation, Kind, Meaning, Origin, Place,
 };
 use crate::ir::{Position, Reach, Routine};
-use crate::low::{Builder, Label, Type, Value};
-use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
+use crate::low_ir::{Builder, Label, Type, Value};
 use crate::passes::analysis::edges::{Edges, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
 use crate::probes::{Inspector, PROBE};
 

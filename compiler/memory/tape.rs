@@ -1,12 +1,12 @@
 //! The one tape of Brainfuck and of BFPP.
 
+use crate::codegen::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::eval::{Number, Rules, State, Stop};
 use crate::ir::{
     Anchor, Axis, Block, Cells, Coordinate, Cursor, Invocation, Kind, Place, Position, Program, ROUND_TRIPS, Reach,
     Routine,
 };
-use crate::low::{Binary, Builder, Callee, Compare, Label, Statement, Type, Value};
-use crate::lower::{Layout, Lowerer, Refusal, Shared, Spot};
+use crate::low_ir::{Binary, Builder, Callee, Compare, Label, Statement, Type, Value};
 use crate::passes::analysis::edges::Edges;
 use crate::probes::{AFTER_SCAN, BEFORE_SCAN, Inspector, PROBE};
 use std::collections::HashMap;

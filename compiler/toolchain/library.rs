@@ -4,7 +4,7 @@ use super::compiler::{Compiler, Role};
 use super::single_file::tokens;
 use super::{Natives, Product, Toolchain, cache, read, runtime};
 use crate::diagnostics::{Diagnostic, Result};
-use crate::low::Module;
+use crate::low_ir::Module;
 use crate::natives::Setup;
 use crate::target::System;
 use crate::template;

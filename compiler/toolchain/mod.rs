@@ -27,7 +27,7 @@ pub use web::JS_HEADING;
 
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
-use crate::low::{Module, Part};
+use crate::low_ir::{Module, Part};
 use crate::natives::Setup;
 use crate::observer::Observer;
 use crate::target::System;

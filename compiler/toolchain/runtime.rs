@@ -2,7 +2,7 @@
 
 use super::{Scratch, Settings, cache};
 use crate::diagnostics::Result;
-use crate::low::Module;
+use crate::low_ir::Module;
 use crate::target::System;
 use std::path::PathBuf;
 use std::sync::LazyLock;

@@ -2,7 +2,7 @@
 
 use super::{Settings, runtime};
 use crate::backend;
-use crate::low::Module;
+use crate::low_ir::Module;
 use crate::natives::{Setup, bindings_in_c};
 use std::collections::BTreeSet;
 

@@ -1,7 +1,7 @@
 //! DWARF line tables and variables that name the user's source.
 
 use crate::backend::LLVM_VERSION;
-use crate::low::File;
+use crate::low_ir::File;
 use crate::source::Position;
 use inkwell::basic_block::BasicBlock;
 use inkwell::context::Context;

@@ -4,7 +4,7 @@ mod lines;
 mod translate;
 
 use crate::diagnostics::{Diagnostic, Result};
-use crate::low::Module;
+use crate::low_ir::Module;
 use crate::target::{System, Target};
 use inkwell::OptimizationLevel;
 use inkwell::attributes::{Attribute, AttributeLoc};

@@ -1,7 +1,7 @@
 //! Turns the low IR into LLVM's. Variables become stack slots, which `mem2reg` then removes.
 
 use super::lines::Lines;
-use crate::low::{self, Binary, Callee, Compare, Exit, Statement, Type, Value, Var};
+use crate::low_ir::{self, Binary, Callee, Compare, Exit, Statement, Type, Value, Var};
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
@@ -14,7 +14,7 @@ use inkwell::{AddressSpace, GlobalVisibility, IntPredicate};
 type Result<T> = std::result::Result<T, BuilderError>;
 
 struct Translator<'a, 'c> {
-    module: &'a low::Module,
+    module: &'a low_ir::Module,
     context: &'c Context,
     unit: &'a Module<'c>,
     builder: Builder<'c>,
@@ -22,7 +22,12 @@ struct Translator<'a, 'c> {
     slots: Vec<PointerValue<'c>>,
 }
 
-pub fn translate<'c>(module: &low::Module, functions: &[usize], context: &'c Context, unit: &Module<'c>) -> Result<()> {
+pub fn translate<'c>(
+    module: &low_ir::Module,
+    functions: &[usize],
+    context: &'c Context,
+    unit: &Module<'c>,
+) -> Result<()> {
     let lines = Lines::new(context, unit, &module.files);
     let mut translator =
         Translator { module, context, unit, builder: context.create_builder(), lines, slots: Vec::new() };
@@ -95,7 +100,7 @@ impl<'c> Translator<'_, 'c> {
             &self.module.function_name(index),
             parameters,
             function.result,
-            function.frequency == low::Frequency::Rare,
+            function.frequency == low_ir::Frequency::Rare,
         )
     }
 
@@ -156,7 +161,7 @@ impl<'c> Translator<'_, 'c> {
                 Exit::Switch(value, labels) => {
                     let value = self.int(value)?;
                     let case =
-                        |(number, to): (u64, &low::Label)| (value.get_type().const_int(number, false), blocks[to.0]);
+                        |(number, to): (u64, &low_ir::Label)| (value.get_type().const_int(number, false), blocks[to.0]);
                     let cases: Vec<_> = (0..).zip(labels).map(case).collect();
                     self.builder.build_switch(value, cases[0].1, &cases[1..])?;
                 }

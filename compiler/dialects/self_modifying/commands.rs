@@ -11,7 +11,7 @@ pub const REGISTER: Place = Place::Register(0);
 const POINTER: Cursor = Cursor::Pointer(Axis::Index);
 
 pub fn store(to: Place, value: Expr, commands: usize) -> Kind {
-    Kind::Store { to, value: Box::new(value), commands: commands as u32 }
+    Kind::CheckedStore { to, value: Box::new(value), commands: commands as u32 }
 }
 
 pub fn go_back() -> Kind {

@@ -72,7 +72,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
     main.push(Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start)));
     let program = Program { procedures, ..Program::new(Cells::BYTES, main.into()) };
     let mut has_locks = false;
-    program.for_each_op(|op| has_locks |= matches!(op.kind, Kind::Store { to: Place::Lock, .. }));
+    program.for_each_op(|op| has_locks |= matches!(op.kind, Kind::CheckedStore { to: Place::Lock, .. }));
     functions.truncate(255);
     let memory = SelfModifying {
         image,

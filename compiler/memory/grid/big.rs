@@ -5,9 +5,9 @@
 
 use super::layout::expect_current_cell;
 use super::small::Small;
+use crate::codegen::{Lowerer, Numbers};
 use crate::ir::{Atom, Expr, Format, Function, Kind, Op, Place};
-use crate::low::{Type, Value};
-use crate::lower::{Lowerer, Numbers};
+use crate::low_ir::{Type, Value};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -5,9 +5,9 @@ use super::Grid;
 use super::big::Naturals;
 use super::small::small_distance;
 use super::walks::Walk;
+use crate::codegen::{Layout, Lowerer, Numbers, Refusal, Shared, Spot};
 use crate::ir::{Anchor, Arrival, Axis, Coordinate, Cursor, Guard, Origin, Place, Position, Reach};
-use crate::low::{Binary, Builder, Compare, Label, Type, Value};
-use crate::lower::{Layout, Lowerer, Numbers, Refusal, Shared, Spot};
+use crate::low_ir::{Binary, Builder, Compare, Label, Type, Value};
 use crate::probes::Inspector;
 
 /// The runtime's `bfx_row_slot`, and the offsets of its fields.

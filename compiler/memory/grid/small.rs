@@ -1,9 +1,9 @@
 //! Natural numbers as machine words. One test finds that all inputs are small, and where the bounds
 //! that follow from it can't rule out an overflow, the operation has a test of its own.
 
+use crate::codegen::Lowerer;
 use crate::ir::{Atom, Cells, Coordinate, Expr, Function, Place};
-use crate::low::{Binary, Compare, Label, Value};
-use crate::lower::Lowerer;
+use crate::low_ir::{Binary, Compare, Label, Value};
 use std::collections::{BTreeMap, HashMap};
 
 const LARGEST_SMALL: u128 = i64::MAX as u128;

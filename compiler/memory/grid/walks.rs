@@ -9,9 +9,9 @@
 //! ```
 
 use super::layout::{expect_cells_around, pointer_on, slot_of, window_of};
+use crate::codegen::{Lowerer, Refusal, Spot};
 use crate::ir::{Anchor, Axis, Coordinate, Cursor, Guard, Kind, Origin, Place, Reach};
-use crate::low::{Compare, Exit, Type, Value, Var};
-use crate::lower::{Lowerer, Refusal, Spot};
+use crate::low_ir::{Compare, Exit, Type, Value, Var};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Gait {

@@ -74,7 +74,7 @@ fn without_edges(block: &Block) -> Block {
     let convert = |op: &Op| {
         let kind = match op.kind.clone().map_blocks(|inner| without_edges(&inner)) {
             Kind::Step(by) => Kind::Move(by),
-            Kind::Store { to: to @ Place::Cell(_), value, .. } => Kind::set(to, *value),
+            Kind::CheckedStore { to: to @ Place::Cell(_), value, .. } => Kind::set(to, *value),
             Kind::Guard(guard) => Kind::If { test: Place::Cell(0).into(), then: guard.fast, otherwise: guard.slow },
             other => other,
         };

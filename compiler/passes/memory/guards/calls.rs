@@ -72,7 +72,7 @@ impl Functions {
         let numbers = context.edges.likely_functions().iter();
         let by_id: Vec<_> = numbers.map(|&number| program.procedures[number as usize].clone()).collect();
         let mut uses_storage = |kind: &Kind| {
-            matches!(kind, Kind::Store { to: Place::Marked, .. } | Kind::Go { cursor: Cursor::Mark, .. })
+            matches!(kind, Kind::CheckedStore { to: Place::Marked, .. } | Kind::Go { cursor: Cursor::Mark, .. })
                 || kind.operands().any(|operand| operand.reads(Place::Marked))
         };
         Self {

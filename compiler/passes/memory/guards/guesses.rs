@@ -328,7 +328,7 @@ impl Guesses {
                     self.set(Place::Cell(offset), self.evaluate(&cells.number(value), cells));
                 }
             }
-            Kind::Store { to, value, .. } => self.set(*to, self.evaluate(value, cells)),
+            Kind::CheckedStore { to, value, .. } => self.set(*to, self.evaluate(value, cells)),
             Kind::Leave => {
                 if let Some(earlier) = self.exits.pop() {
                     let mut exit = self.clone();

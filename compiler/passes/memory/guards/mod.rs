@@ -74,7 +74,7 @@ pub fn run(program: &mut Program, context: &Context) {
         return;
     }
     let mut is_more_than_a_step =
-        |kind: &Kind| matches!(kind, Kind::Go { .. } | Kind::Runtime(_) | Kind::Store { to: Place::Lock, .. });
+        |kind: &Kind| matches!(kind, Kind::Go { .. } | Kind::Runtime(_) | Kind::CheckedStore { to: Place::Lock, .. });
     let planner = Planner {
         context,
         functions: Functions::of(program, context),

@@ -160,7 +160,7 @@ impl<'a> Region<'a> {
                 self.assign(renamed)
             }
             Kind::Fill { at, values } => self.fill(*at, values)?,
-            Kind::Store { to, value, .. } => return self.exact_store(*to, value, fast),
+            Kind::CheckedStore { to, value, .. } => return self.exact_store(*to, value, fast),
             Kind::Require(value, taken) => Kind::Require(self.renamed(value)?, Box::new(self.renamed(taken)?)),
             Kind::Check(_) | Kind::Write(_) | Kind::Output { .. } => {
                 op.kind.map_operands(|value| self.renamed(value))?

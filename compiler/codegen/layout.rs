@@ -5,7 +5,7 @@ use super::{Lowerer, Shared};
 use crate::ir::{
     Anchor, Arrival, Axis, Coordinate, Cursor, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
 };
-use crate::low::{Builder, Label, Type, Value};
+use crate::low_ir::{Builder, Label, Type, Value};
 use crate::probes::Inspector;
 
 /// Where a position is at run time. What the two coordinates are is up to the memory.

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::ir::{Block, Place};
-use crate::low::{Compare, Exit, Label, Type};
+use crate::low_ir::{Compare, Exit, Label, Type};
 
 /// In an innermost loop of a small program, in the rest of that, and in a large program.
 const MANY_PROBES: i64 = 16;

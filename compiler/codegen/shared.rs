@@ -2,7 +2,7 @@
 
 use super::{Layout, Settings};
 use crate::ir::{Cells, Kind, Program, Role};
-use crate::low::{Data, File, Function, Module, Type, Value};
+use crate::low_ir::{Data, File, Function, Module, Type, Value};
 use crate::probes::{Inspection, Steps};
 use crate::source::{SourceFile, Sources, Span};
 use std::collections::{BTreeMap, HashMap};

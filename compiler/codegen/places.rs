@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::ir::{Block, Kind, Place, are_near};
-use crate::low::{Type, Value};
+use crate::low_ir::{Type, Value};
 use std::collections::BTreeSet;
 
 /// A loop up to this size keeps up to this many places in variables. Under anchors, which a back

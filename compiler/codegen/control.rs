@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::io::count_outputs;
 use crate::ir::{Block, Expr, Kind, Op, Place, Reach};
-use crate::low::{Exit, Label, Type, Value};
+use crate::low_ir::{Exit, Label, Type, Value};
 
 const LARGEST_LOOP_WITH_INLINE_WRITES: usize = 120;
 const LARGEST_UNROLLED_LOOP: usize = 12;

@@ -6,18 +6,18 @@ mod entry;
 mod guards;
 mod io;
 mod layout;
-mod outline;
 mod places;
 mod probes;
 mod scans;
 mod shared;
+mod splitting;
 mod words;
 
 pub use layout::{Layout, Numbers, Refusal, Spot};
 pub use shared::Shared;
 
 use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
-use crate::low::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
+use crate::low_ir::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
 use crate::probes::Inspection;
 use crate::source::{Position, Sources, Span};
 use std::collections::{BTreeMap, HashMap};
@@ -192,7 +192,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Kind::Assign(_) | Kind::Require(..) => unreachable!("these are the business of the numbers"),
             Kind::Check(check) => self.check(check),
             Kind::Fill { at, values } => self.fill(*at, values),
-            Kind::Store { to, value, commands } => layout.store(self, *to, value, *commands),
+            Kind::CheckedStore { to, value, commands } => layout.store(self, *to, value, *commands),
             Kind::Move(by) => self.move_by(*by),
             Kind::Step(by) => layout.go(self, Cursor::Pointer(Axis::Index), &Coordinate::new(Origin::Here, *by)),
             Kind::Go { cursor, to } => layout.go(self, *cursor, to),

@@ -3,7 +3,7 @@
 
 use super::Lowerer;
 use crate::ir::{Op, Place};
-use crate::low::{Callee, Exit, Frequency, Statement, Type, Value};
+use crate::low_ir::{Callee, Exit, Frequency, Statement, Type, Value};
 use std::collections::BTreeSet;
 
 const LARGEST_FUNCTION: usize = 400;

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Numbers};
 use crate::ir::{Atom, Check, Expr, Format, Function, Kind, Op, Place};
-use crate::low::{Binary, Compare, Exit, Type, Value};
+use crate::low_ir::{Binary, Compare, Exit, Type, Value};
 use std::collections::HashMap;
 
 /// A longer fill is copied from constant data.

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Refusal, Spot};
 use crate::ir::{Anchor, Axis, Condition, Coordinate, Guard, Origin, Reach};
-use crate::low::{Compare, Label, Value};
+use crate::low_ir::{Compare, Label, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn guard(&mut self, guard: &Guard) {

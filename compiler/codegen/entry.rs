@@ -3,7 +3,7 @@
 use super::Shared;
 use super::calls::{CALLS_LEFT, lower_body, lower_procedure};
 use crate::ir::Role;
-use crate::low::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
+use crate::low_ir::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
 use crate::source::Span;
 use std::collections::{BTreeSet, HashMap};
 

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::ir::{Block, Eof, Expr, Format, Kind, Op, Place};
-use crate::low::{Compare, Type, Value};
+use crate::low_ir::{Compare, Type, Value};
 
 const SHORTEST_RUN: usize = 4;
 

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Shared};
 use crate::ir::{self, Block, Call, Invocation, Kind, Op, Place, Procedure, Role};
-use crate::low::{Binary, Callee, Compare, Exit, Frequency, Function, Statement, Type, Value};
+use crate::low_ir::{Binary, Callee, Compare, Exit, Frequency, Function, Statement, Type, Value};
 
 /// How many more calls may nest, where no parameter says so.
 pub const CALLS_LEFT: Value = Value::Global("bfx_calls_left");

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Shared};
 use crate::ir::{Invocation, Kind, Op};
-use crate::low::{Builder, Statement, Type, Value};
+use crate::low_ir::{Builder, Statement, Type, Value};
 use crate::probes::{self, Command, DumpPlace, Inspection};
 
 impl Lowerer<'_, '_> {

@@ -2,8 +2,8 @@
 #include "runtime.h"
 #include "streams.h"
 
-static bfx_byte input[BFX_BUFFER_SIZE];
-static size_t input_next, input_end;
+bfx_byte bfx_input[BFX_BUFFER_SIZE];
+uint64_t bfx_input_next, bfx_input_end;
 
 /* Through these, only the programs that ask for a convention link its code. */
 typedef long bfx_source(bfx_byte *bytes, size_t count);
@@ -17,25 +17,25 @@ static size_t given_count;
 static BFX_NOINLINE int read_more(void) {
     long count;
     if (!stdio_holds_input() && !other_source) bfx_flush_for_input();
-    input_end -= input_next;
-    memmove(input, input + input_next, input_end);
-    input_next = 0;
-    count = (other_source ? other_source : stdio_read)(input + input_end, sizeof input - input_end);
+    bfx_input_end -= bfx_input_next;
+    memmove(bfx_input, bfx_input + bfx_input_next, (size_t)bfx_input_end);
+    bfx_input_next = 0;
+    count = (other_source ? other_source : stdio_read)(bfx_input + bfx_input_end, sizeof bfx_input - (size_t)bfx_input_end);
     if (count < 0) bfx_fail(0, "cannot read the input");
-    input_end += (size_t)count;
+    bfx_input_end += (size_t)count;
     return count > 0;
 }
 
 unsigned bfx_peek(size_t ahead) {
-    while (input_end - input_next <= ahead)
+    while (bfx_input_end - bfx_input_next <= ahead)
         if (!read_more()) return BFX_END_OF_INPUT;
-    return input[input_next + ahead];
+    return bfx_input[bfx_input_next + ahead];
 }
 
 uint64_t bfx_get(uint64_t at_end) {
     uint64_t byte;
-    if (input_next == input_end && stdio_holds_input() && !other_source) byte = (uint64_t)stdio_take_byte();
-    else if (input_next < input_end || read_more()) byte = input[input_next++];
+    if (bfx_input_next == bfx_input_end && stdio_holds_input() && !other_source) byte = (uint64_t)stdio_take_byte();
+    else if (bfx_input_next < bfx_input_end || read_more()) byte = bfx_input[bfx_input_next++];
     else return at_end;
     return BFX_UNLIKELY(byte == '\r' && after_carriage_return) ? after_carriage_return() : byte;
 }
@@ -59,8 +59,8 @@ void bfx_give_input(const bfx_byte *bytes, uint64_t count) {
 
 static uint64_t line_end_or_carriage_return(void) {
     const unsigned next = bfx_peek(0);
-    if (next == '\n') return input[input_next++];
-    if (input_end - input_next == 1 && !given && stdio_give_back(next)) input_next++;
+    if (next == '\n') return bfx_input[bfx_input_next++];
+    if (bfx_input_end - bfx_input_next == 1 && !given && stdio_give_back(next)) bfx_input_next++;
     return '\r';
 }
 

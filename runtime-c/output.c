@@ -141,11 +141,3 @@ void bfx_put_decimal(uint64_t number, uint64_t least_digits) {
     bfx_byte *first = bfx_format_decimal(digits + 20, number, least_digits);
     bfx_put_bytes(first, (uint64_t)(digits + 20 - first));
 }
-
-void bfx_put_hex(uint64_t byte, uint64_t letter_a) {
-    int shift;
-    for (shift = 4; shift >= 0; shift -= 4) {
-        uint64_t digit = byte >> shift & 15;
-        bfx_put(digit < 10 ? '0' + digit : letter_a + digit - 10);
-    }
-}

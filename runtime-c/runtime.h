@@ -68,7 +68,7 @@ typedef uint64_t bfx_site;
     }
 
 static BFX_INLINE int bfx_product_fits(uint64_t a, uint64_t b) {
-#if defined(__GNUC__) && __GNUC__ >= 5 && !defined(__clang__)
+#if defined(__clang__) ? UINTPTR_MAX > 0xffffffff : defined(__GNUC__) && __GNUC__ >= 5
     return !__builtin_mul_overflow(a, b, &a);
 #else
     return !((a | b) >> 32) || !a || b <= UINT64_MAX / a;
@@ -213,13 +213,16 @@ void bfx_put_bytes(const bfx_byte *bytes, uint64_t count);
 void bfx_put_cells(const bfx_byte *p, const void *items, uint64_t count);
 void bfx_put_text(const char *text);
 void bfx_put_decimal(uint64_t number, uint64_t least_digits);
-void bfx_put_hex(uint64_t byte, uint64_t letter_a);
 /* Fills a buffer backwards from `end`, and gives the first digit. */
 bfx_byte *bfx_format_decimal(bfx_byte *end, uint64_t number, uint64_t least_digits);
 
 /* ---- input.c ---- */
 
 #define BFX_END_OF_INPUT 256
+
+/* Compiled code may take the bytes from `next` to `end` by itself. */
+extern bfx_byte bfx_input[BFX_BUFFER_SIZE];
+extern uint64_t bfx_input_next, bfx_input_end;
 
 /* The next byte, or `at_end`. */
 uint64_t bfx_get(uint64_t at_end);
@@ -316,25 +319,38 @@ bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site);
 
 /* ---- natural/ ---- */
 
-/* Below 2^63 the number itself, and otherwise a counted reference to a big one. */
+/* The number itself, or from BFX_FIRST_HANDLE on, a counted reference to a big one. */
 typedef uint64_t bfx_natural;
-#define BFX_IS_BIG(n) ((n) >> 63)
+#define BFX_FIRST_HANDLE UINT64_C(0xffffffff80000000)
+#define BFX_IS_BIG(n) ((n) >= BFX_FIRST_HANDLE)
 
-void bfx_hold(bfx_natural n);
+/* Gives a further reference. */
+bfx_natural bfx_hold(bfx_natural n);
 void bfx_drop(bfx_natural n);
 /* The digits have 32 bits, and the least significant comes first. */
 bfx_natural bfx_natural_from_digits(const void *digits, uint64_t count);
-/* These borrow the number. */
+/* These borrow their numbers. The order is 0 for less, 1 for equal and 2 for more. */
 void bfx_put_natural(bfx_natural n);
 void bfx_say_natural(bfx_natural n);
-
-/* Works out a formula in postfix form. It leaves its values in bfx_results. */
-void bfx_compute(const void *steps);
-extern bfx_natural bfx_operands[4096], bfx_results[512];
+uint64_t bfx_order(bfx_natural a, bfx_natural b);
+uint64_t bfx_low_word(bfx_natural n);
+/* These use them up. A difference stops at 0; n / 0 is 0, and n % 0 is n. */
+bfx_natural bfx_add(bfx_natural a, bfx_natural b);
+bfx_natural bfx_subtract(bfx_natural a, bfx_natural b);
+bfx_natural bfx_multiply(bfx_natural a, bfx_natural b);
+bfx_natural bfx_quotient(bfx_natural a, bfx_natural b);
+bfx_natural bfx_remainder(bfx_natural a, bfx_natural b);
+bfx_natural bfx_minimum(bfx_natural a, bfx_natural b);
+/* a - b, or 2^63 or more if that lies off the grid. */
+uint64_t bfx_coordinate(bfx_natural a, bfx_natural b);
+/* These divide a * b + c by a word that is not 0. A quotient stops at 2^64 - 1. */
+uint64_t bfx_wide_quotient(uint64_t a, uint64_t b, uint64_t c, uint64_t divisor);
+uint64_t bfx_wide_remainder(uint64_t a, uint64_t b, uint64_t c, uint64_t divisor);
 
 /* ---- unicode.c ---- */
 
 void bfx_put_character(bfx_natural code, bfx_site site);
+BFX_NORETURN void bfx_refuse_character(bfx_natural code, bfx_site site);
 uint64_t bfx_get_character(uint64_t at_end);
 
 /* ---- grid/ ---- */
@@ -343,35 +359,31 @@ uint64_t bfx_get_character(uint64_t at_end);
 typedef struct {
     uint64_t row, first, length;
     BFX_WIDE(bfx_natural *) cells;
-} bfx_row_slot;
+} bfx_window;
 
-/* Row r uses slot (r + (r >> 27)) & bfx_row_mask. Empty ones lie beyond both ends of the table. */
-extern bfx_row_slot *bfx_row_slots;
-extern uint64_t bfx_row_mask, bfx_row;
+/* Row r uses slot (r + (r >> 27)) & bfx_row_mask. */
+extern bfx_window *bfx_row_slots;
+extern uint64_t bfx_row_mask;
+/* A pin always shows its one cell. Each other window shows what its access last used. */
+extern bfx_window bfx_pins[512], bfx_windows[512];
+/* Which definition each name has. */
+extern bfx_natural *bfx_names;
 
-void bfx_grid_open(uint64_t dynamic_names);
-/* The address of the first of these cells, if they can be in one piece. If not, NULL. If other
- * cells had to move for that, the address of bfx_row. */
-bfx_byte *bfx_grid_admit(uint64_t row, uint64_t first, uint64_t count);
-/* In the current row. A read lends the value, a take leaves 0, and a write takes it over. */
-bfx_natural bfx_grid_read(uint64_t column);
-bfx_natural bfx_grid_take(uint64_t column);
-void bfx_grid_write(uint64_t column, bfx_natural value);
+void bfx_grid_open(uint64_t name_count, uint64_t window_count);
+void bfx_grid_pin(uint64_t pin, uint64_t row, uint64_t column);
+/* A load gives a reference, and a store takes one over. Off the grid, there are only zeros. */
+bfx_natural bfx_grid_load(uint64_t row, uint64_t column, uint64_t window);
+void bfx_grid_store(uint64_t row, uint64_t column, uint64_t window, bfx_natural value);
 /* `sign` is that of the move, or 0 for a move to `amount`. */
-BFX_NORETURN void bfx_off_the_grid(uint64_t column, uint64_t is_row, int64_t sign, bfx_natural amount, bfx_site site);
+BFX_NORETURN void bfx_off_the_grid(uint64_t from, bfx_natural amount, uint64_t is_row, int64_t sign, bfx_site site);
+BFX_NORETURN void bfx_fail_to_subtract(bfx_natural held, bfx_natural taken, bfx_site site);
 
-/* Uses up the parameter, and gives the new column. `depth` further calls may nest. */
-typedef uint64_t bfx_procedure(uint64_t column, bfx_natural parameter, uint64_t depth);
-
-void bfx_define(uint64_t name, bfx_procedure *procedure);
-uint64_t bfx_call_name(uint64_t column, bfx_natural parameter, uint64_t depth, uint64_t name,
-                       bfx_site site);
 /* These use up their numbers, and the caller owns what they give. */
 void bfx_push_parameter(bfx_natural parameter);
 void bfx_pop_parameter(void);
 bfx_natural bfx_look_up_parameter(bfx_natural depth, bfx_site site);
-/* `~`. It gives the column back. */
-uint64_t bfx_debug(uint64_t column);
+/* `~` */
+void bfx_debug(uint64_t row, uint64_t column);
 
 /* ---- self-modifying/: a `cell` is the index of a command in the program as it was loaded ---- */
 
@@ -436,7 +448,8 @@ void bfx_inspect_self(uint64_t cell_size);
 /* Before a command of the table, which is dumped or traced. These two numbers name none. */
 enum { BFX_ONLY_NOTE = -1, BFX_AT_END = -2 };
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command);
-uint64_t bfx_probe_grid(uint64_t column, int64_t command);
+void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command);
+void bfx_note_pointer(uint64_t row, uint64_t column);
 /* Around each of SFUL's calls. */
 void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site);
 void bfx_leave_call(void);

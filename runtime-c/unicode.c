@@ -7,16 +7,18 @@ static unsigned continuation_bytes(uint64_t code) {
     return (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
 }
 
+void bfx_refuse_character(bfx_natural code, bfx_site site) {
+    bfx_begin_error(site);
+    bfx_say("the cell is not a valid Unicode code point: it holds ");
+    if (code >> 63) bfx_say("2^63 or more");
+    else bfx_say_number(code);
+    bfx_end_error();
+}
+
 void bfx_put_character(bfx_natural code, bfx_site site) {
     static const bfx_byte lead[] = {0, 0xc0, 0xe0, 0xf0};
     unsigned left = continuation_bytes(code);
-    if (!is_code_point(code)) {
-        bfx_begin_error(site);
-        bfx_say("the cell is not a valid Unicode code point: it holds ");
-        if (BFX_IS_BIG(code)) bfx_say("2^63 or more");
-        else bfx_say_number(code);
-        bfx_end_error();
-    }
+    if (!is_code_point(code)) bfx_refuse_character(code, site);
     bfx_put(lead[left] | code >> 6 * left);
     while (left--) bfx_put(0x80 | (code >> 6 * left & 63));
 }

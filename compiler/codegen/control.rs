@@ -1,4 +1,4 @@
-//! Loops, tests and scopes.
+//! Loops and tests.
 
 use super::Lowerer;
 use super::io::count_outputs;
@@ -49,30 +49,7 @@ fn only_loops_in_scans(body: &Block) -> bool {
 }
 
 impl Lowerer<'_, '_> {
-    /// Lends the value to code that changes no place before it is done with it.
-    pub fn with_value<T>(&mut self, expr: &Expr, lend: impl FnOnce(&mut Self, Value) -> T) -> T {
-        if let Some(place) = expr.as_place() {
-            let value = self.read(place);
-            return lend(self, value);
-        }
-        let numbers = self.shared.layout.numbers();
-        let value = numbers.own(self, expr);
-        let result = lend(self, value.clone());
-        numbers.release(self, value);
-        result
-    }
-
-    /// For a natural, the value is good only for comparing with small numbers.
-    pub fn plain_value(&mut self, expr: &Expr) -> Value {
-        self.with_value(expr, |_, value| value)
-    }
-
     pub(super) fn while_loop(&mut self, test: Place, body: &Block) {
-        if let (Place::Cell(0), [Op { kind: Kind::Guard(guard), .. }]) = (test, &**body)
-            && self.shared.layout.walk(self, guard)
-        {
-            return;
-        }
         let (top, done) = (self.code.label(), self.code.label());
         let first = self.read(test);
         self.code.continue_if(first.differs_from_zero(), done);
@@ -124,7 +101,7 @@ impl Lowerer<'_, '_> {
     /// For the head of a walk. LLVM would take long to split its pointer into a base and an index,
     /// which only slows it down. Other loops would lose the cells that it keeps in registers.
     pub(super) fn untrace_pointer(&mut self) {
-        if self.pointer.ty == Type::Pointer && self.shared.settings.optimises {
+        if self.shared.settings.optimises {
             self.code.set(self.pointer, Value::Untraced(Box::new(self.pointer.get())));
         }
     }
@@ -149,7 +126,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {
         let (if_zero, done) = (self.code.label(), self.code.label());
-        let value = self.plain_value(test);
+        let value = self.word(test);
         self.code.continue_if(value.differs_from_zero(), if otherwise.is_empty() { done } else { if_zero });
         self.block(then);
         self.code.exit(Exit::Jump(done), if_zero);
@@ -157,10 +134,8 @@ impl Lowerer<'_, '_> {
         self.code.enter(done);
     }
 
-    /// A big count reads as at least 2^63, which no run can tell from the real one.
-    pub(super) fn repeat(&mut self, count: &Expr, body: &Block) {
+    pub(super) fn repeat(&mut self, count: Value, body: &Block) {
         let (top, done, left) = (self.code.label(), self.code.label(), self.code.temporary(Type::LONG));
-        let count = self.plain_value(count);
         self.code.set(left, count.long());
         self.code.enter(top);
         self.code.continue_if(left.get().differs_from_zero(), done);
@@ -168,22 +143,5 @@ impl Lowerer<'_, '_> {
         self.burn_fuel();
         self.loop_body(body);
         self.code.exit(Exit::Jump(top), done);
-    }
-
-    pub(super) fn scope(&mut self, local: u32, value: &Expr, body: &Block) {
-        let numbers = self.shared.layout.numbers();
-        // A coordinate is never big, and an outer local outlasts this one.
-        let is_lent = matches!(value.as_place(), Some(Place::Coordinate(_) | Place::Local(_) | Place::Temporary(_)));
-        let value = if is_lent { self.plain_value(value) } else { numbers.own(self, value) };
-        let (value, end) = (self.code.keep(value), self.code.label());
-        let outer_end = std::mem::replace(&mut self.scope_end, end);
-        self.locals.insert(local, value.clone());
-        self.block(body);
-        self.locals.remove(&local);
-        self.scope_end = outer_end;
-        self.code.enter(end);
-        if !is_lent {
-            numbers.release(self, value);
-        }
     }
 }

@@ -1,8 +1,8 @@
 //! The program's entry: it sets up the runtime and the memory, and then runs the main block.
 
 use super::Shared;
-use super::calls::{CALLS_LEFT, lower_body, lower_procedure};
-use crate::ir::Role;
+use super::calls::{CALLS_LEFT, lower_function};
+use crate::ir::{Cells, Role};
 use crate::low_ir::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
 use crate::source::Span;
 use std::collections::{BTreeSet, HashMap};
@@ -14,21 +14,21 @@ const RUNTIME_FRAMES: usize = 512;
 /// Lowers all that the program can reach. The entry becomes the last function.
 pub fn add(shared: &mut Shared) {
     let (program, layout) = (shared.program, shared.layout);
-    let main = lower_body(shared, &program.main, None);
+    let main = lower_function(shared, None);
     let main = shared.add_function(main);
     layout.started_procedures().into_iter().for_each(|number| _ = shared.function_of(number));
     while let Some((number, index)) = shared.waiting.pop() {
-        shared.functions[index] = Some(lower_procedure(shared, number));
+        shared.functions[index] = Some(lower_function(shared, Some(number)));
     }
 
     let is_piece = |number: &u32| program.procedures[*number as usize].role == Role::Piece;
     let recurses = !shared.procedures.keys().all(is_piece) || layout.is_driven_by_runtime();
     let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
-    let depth = if recurses { depth_limit(shared, &mut code) } else { 0.into() };
-    let mut arguments = vec![layout.open(shared, &mut code)];
-    arguments.extend(shared.has_locals().then(|| [0.into(), depth]).into_iter().flatten());
-    let result = Some(code.temporary(layout.pointer_type()));
-    code.push(Statement::Call { result, callee: Callee::Own(main), arguments });
+    let depth = if recurses { depth_limit(shared, main, &mut code) } else { 0.into() };
+    let pointer = layout.open(shared, &mut code);
+    let argument = if program.cells == Cells::Naturals { depth } else { pointer };
+    let result = Some(code.temporary(argument.ty()));
+    code.push(Statement::Call { result, callee: Callee::Own(main), arguments: vec![argument] });
     code.call("bfx_finish", []);
     let run = shared.add_function(code.finish());
 
@@ -58,8 +58,10 @@ pub fn add(shared: &mut Shared) {
     shared.functions.push(Some(code.finish()));
 }
 
-fn depth_limit(shared: &Shared, code: &mut Builder) -> Value {
-    let most_vars = shared.functions.iter().flatten().map(|function| function.vars.len()).max().unwrap_or(0);
+fn depth_limit(shared: &Shared, main: usize, code: &mut Builder) -> Value {
+    let nesting =
+        shared.functions.iter().enumerate().filter(|(index, _)| *index != main).flat_map(|(_, function)| function);
+    let most_vars = nesting.map(|function| function.vars.len()).max().unwrap_or(0);
     let of_runtime = if shared.layout.is_driven_by_runtime() { RUNTIME_FRAMES } else { 0 };
     let frame_size = (FRAME_OVERHEAD + 8 * most_vars) * shared.deepest_outline.max(1) + of_runtime;
     code.call("bfx_limit_depth", [(frame_size as i64).into()]);

@@ -59,7 +59,6 @@ impl Lowerer<'_, '_> {
                 let width = Value::from(self.shared.bytes(overlap.high - overlap.low));
                 width.compare(Compare::Below, distance.minus(self.shared.bytes(overlap.low)))
             }
-            Condition::Valid(axis, from, reach) => return layout.expect_valid(self, *axis, from, *reach, otherwise),
         };
         self.code.expect(test, otherwise);
     }

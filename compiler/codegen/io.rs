@@ -1,10 +1,12 @@
-//! Input, and the output of bytes.
+//! Input and output.
 
 use super::Lowerer;
 use crate::ir::{Block, Eof, Expr, Format, Kind, Op, Place};
-use crate::low_ir::{Compare, Type, Value};
+use crate::low_ir::{Binary, Compare, Type, Value};
 
 const SHORTEST_RUN: usize = 4;
+const END_OF_ASCII: i64 = 128;
+const NEXT_INPUT: Value = Value::Global("bfx_input_next");
 
 pub fn count_outputs(block: &Block) -> usize {
     let mut count = 0;
@@ -19,12 +21,69 @@ impl Lowerer<'_, '_> {
             Eof::Zero => 0.into(),
             Eof::Max => (-1).into(),
         };
-        self.call_into_place(to, if format == Format::Character { "bfx_get_character" } else { "bfx_get" }, [at_end]);
+        let value = self.next_input(at_end, format);
+        self.put(to, value.resize(self.shared.cell_bits()));
+    }
+
+    fn has_inline_io(&self) -> bool {
+        self.surroundings.writes_inline && self.shared.settings.optimises && !self.is_rare
+    }
+
+    /// In a short loop, a byte that waits in the buffer needs no call.
+    pub(super) fn next_input(&mut self, at_end: Value, format: Format) -> Value {
+        let name = if format == Format::Character { "bfx_get_character" } else { "bfx_get" };
+        if !self.has_inline_io() || self.shared.settings.drops_carriage_returns {
+            return self.code.call_for(Type::LONG, name, [at_end]);
+        }
+        let value = self.code.temporary(Type::LONG);
+        let from_buffer = |lowerer: &mut Self, otherwise| {
+            let next = lowerer.code.keep(NEXT_INPUT.load(Type::LONG));
+            let end = Value::Global("bfx_input_end").load(Type::LONG);
+            lowerer.code.expect(next.clone().compare(Compare::Below, end), otherwise);
+            lowerer.code.set(value, Value::Global("bfx_input").offset(next.clone()).load(Type::BYTE).long());
+            if format == Format::Character {
+                lowerer.code.expect(value.get().compare(Compare::Below, END_OF_ASCII), otherwise);
+            }
+            lowerer.code.store(NEXT_INPUT, next.plus(1));
+        };
+        self.fast_or_rare(from_buffer, |lowerer| lowerer.code.call_into(value, name, [at_end]));
+        value.get()
+    }
+
+    pub(super) fn output(&mut self, value: Value, format: Format) {
+        match format {
+            Format::Byte => self.put_byte(value),
+            Format::Character => self.put_character(value.long()),
+            Format::Decimal { least_digits } => {
+                self.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()])
+            }
+            Format::Hex { upper_case } => {
+                let (digits, byte) =
+                    (if upper_case { b"0123456789ABCDEF" } else { b"0123456789abcdef" }, self.code.keep(value.long()));
+                let digits = self.shared.data(8, digits.iter().copied());
+                for digit in [byte.clone().binary(Binary::ShiftRight, 4), byte.binary(Binary::And, 15)] {
+                    self.put_byte(digits.clone().offset(digit).load(Type::BYTE));
+                }
+            }
+        }
+    }
+
+    pub(super) fn put_character(&mut self, code: Value) {
+        let (code, site) = (self.code.keep(code), self.site());
+        let by_call = |lowerer: &mut Self| lowerer.code.call("bfx_put_character", [code.clone(), site]);
+        if !self.has_inline_io() {
+            return by_call(self);
+        }
+        let as_ascii = |lowerer: &mut Self, otherwise| {
+            lowerer.code.expect(code.clone().compare(Compare::Below, END_OF_ASCII), otherwise);
+            lowerer.put_byte(code.clone());
+        };
+        self.fast_or_rare(as_ascii, by_call);
     }
 
     /// Whether the block may have a run of outputs, which reads its cells from memory.
     pub(super) fn has_run_of_outputs(&self, block: &Block) -> bool {
-        self.pointer.ty == Type::Pointer && count_outputs(block) >= SHORTEST_RUN
+        count_outputs(block) >= SHORTEST_RUN
     }
 
     /// Lowers a long run of outputs, each a cell plus a constant, as one call with a table.
@@ -58,7 +117,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub(super) fn put_byte(&mut self, byte: Value) {
-        if !self.surroundings.writes_inline || !self.shared.settings.optimises || self.is_rare {
+        if !self.has_inline_io() {
             return self.code.call("bfx_put", [byte.long()]);
         }
         let length = self.code.keep(Value::Global("bfx_output_length").load(Type::LONG));

@@ -1,10 +1,7 @@
-//! What lowering asks of a kind of memory, and of a kind of number.
+//! What lowering asks of a kind of memory. SFUL's grid has no pointer, so it only answers the first questions.
 
-use super::words::Words;
 use super::{Lowerer, Shared};
-use crate::ir::{
-    Anchor, Arrival, Axis, Coordinate, Cursor, Expr, Format, Guard, Invocation, Op, Place, Position, Reach,
-};
+use crate::ir::{Anchor, Arrival, Coordinate, Cursor, Expr, Invocation, Place, Position, Reach};
 use crate::low_ir::{Builder, Label, Type, Value};
 use crate::probes::Inspector;
 
@@ -26,14 +23,6 @@ pub struct Refusal {
 }
 
 pub trait Layout {
-    fn numbers(&self) -> &'static dyn Numbers {
-        &Words
-    }
-
-    fn pointer_type(&self) -> Type {
-        Type::Pointer
-    }
-
     /// Whether the runtime starts the procedures. They then leave by returning to it.
     fn is_driven_by_runtime(&self) -> bool {
         false
@@ -51,13 +40,17 @@ pub trait Layout {
 
     /// The runtime's pointers to the variables that a debugger shows, and their values now.
     fn variables(&self) -> &'static [&'static str];
-    fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value>;
+    fn values_of_variables(&self, _: &mut Lowerer) -> Vec<Value> {
+        Vec::new()
+    }
 
     /// What a function keeps in variables of the runtime's state.
-    fn cached_types(&self) -> &'static [Type];
+    fn cached_types(&self) -> &'static [Type] {
+        &[]
+    }
 
     /// Loads those again. Any that nothing reads cost nothing.
-    fn reload(&self, lowerer: &mut Lowerer);
+    fn reload(&self, _: &mut Lowerer) {}
 
     /// A place that only this memory knows how to find.
     fn read(&self, _: &mut Lowerer, _: Place) -> Option<Value> {
@@ -68,7 +61,9 @@ pub trait Layout {
         unreachable!("only a memory with locks or code has stores")
     }
 
-    fn go(&self, lowerer: &mut Lowerer, cursor: Cursor, to: &Coordinate);
+    fn go(&self, _: &mut Lowerer, _: Cursor, _to: &Coordinate) {
+        unreachable!("this memory has no pointer")
+    }
 
     /// Follows a move in this direction that no guard has admitted, or that has no need of one.
     fn after_move(&self, _: &mut Lowerer, _direction: i64) {}
@@ -88,42 +83,21 @@ pub trait Layout {
     }
 
     /// Works out a position, which need not exist. It goes to `otherwise` if that is hard.
-    fn locate(&self, lowerer: &mut Lowerer, position: &Position, otherwise: Label) -> Spot;
+    fn locate(&self, _: &mut Lowerer, _: &Position, _otherwise: Label) -> Spot {
+        unreachable!("this memory has no guards")
+    }
 
     /// Goes on if the anchor's cells are plain memory, and gives the spot with their address.
-    fn admit(&self, lowerer: &mut Lowerer, anchor: &Anchor, reach: Reach, spot: Spot, refusal: Refusal) -> Spot;
-
-    fn expect_valid(&self, _: &mut Lowerer, _: Axis, _: &Coordinate, _: Reach, _otherwise: Label) {
-        unreachable!("in an array, every position that the pointer passes is admitted")
+    fn admit(&self, _: &mut Lowerer, _: &Anchor, _: Reach, _: Spot, _: Refusal) -> Spot {
+        unreachable!("this memory has no guards")
     }
 
     fn arrive(&self, _: &mut Lowerer, _: &Arrival) {
         unreachable!("this memory's pointer only takes steps")
     }
 
-    /// Lowers a loop on the current cell whose body is this guard, if the memory has a better way
-    /// than to admit every anchor in every iteration. Gives whether it has.
-    fn walk(&self, _: &mut Lowerer, _: &Guard) -> bool {
-        false
-    }
-
     /// A memory may have a quick way around one of its routines.
     fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
         lowerer.call_routine(invocation);
     }
-}
-
-pub trait Numbers {
-    /// Lowers some of the first ops together, if they are its business, and gives how many.
-    fn statements(&self, lowerer: &mut Lowerer, ops: &[Op]) -> usize;
-
-    /// The value, for the caller to use up or to release.
-    fn own(&self, lowerer: &mut Lowerer, value: &Expr) -> Value;
-
-    fn release(&self, _: &mut Lowerer, _: Value) {}
-
-    /// Puts an owned 64-bit value into a place.
-    fn give(&self, lowerer: &mut Lowerer, place: Place, value: Value);
-
-    fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format);
 }

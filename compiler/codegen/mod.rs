@@ -6,6 +6,7 @@ mod entry;
 mod guards;
 mod io;
 mod layout;
+mod naturals;
 mod places;
 mod probes;
 mod scans;
@@ -13,14 +14,15 @@ mod shared;
 mod splitting;
 mod words;
 
-pub use layout::{Layout, Numbers, Refusal, Spot};
+pub use layout::{Layout, Refusal, Spot};
+pub use naturals::Tables;
 pub use shared::Shared;
 
 use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
 use crate::low_ir::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
 use crate::probes::Inspection;
 use crate::source::{Position, Sources, Span};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 /// In the order of the runtime's `BFX_FLUSH_` constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -87,15 +89,12 @@ pub struct Lowerer<'a, 'b> {
     frequency: Frequency,
     surroundings: control::Surroundings,
     region: Region,
-    locals: BTreeMap<u32, Value>,
     /// Where leaving the innermost scope goes.
     scope_end: Label,
     /// How many more calls may nest.
     depth: Value,
     /// Where a profile's counters are.
     counts: Option<Value>,
-    /// The calls that jump to the function's start instead.
-    tail_calls: HashMap<*const Op, Label>,
     /// The size of the ops that the function has so far.
     size: usize,
     /// How many functions that were split off lie between the procedure and this one.
@@ -128,11 +127,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             frequency,
             surroundings: control::Surroundings::default(),
             region: Region::default(),
-            locals: BTreeMap::new(),
             scope_end: code.label(),
             depth: calls::CALLS_LEFT.load(Type::LONG),
             counts: has_profile.then(|| code.keep(Value::Global("bfx_counts").load(Type::Pointer))),
-            tail_calls: HashMap::new(),
             size: 0,
             outline_depth: 0,
             shared,
@@ -141,15 +138,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         (lowerer, parameters)
     }
 
-    /// Its parameters are the pointer and, where a program has locals, these and then the depth.
-    fn on_memory(shared: &'b mut Shared<'a>, locals: &[u32], frequency: Frequency, ops: &[Op]) -> Self {
-        let (mut types, has_locals) = (vec![shared.layout.pointer_type()], shared.has_locals());
-        types.resize(if has_locals { locals.len() + 2 } else { 1 }, Type::LONG);
-        let (mut lowerer, parameters) = Self::new(shared, &types, types[0], frequency, ops);
-        if has_locals {
-            lowerer.locals = locals.iter().zip(&parameters[1..]).map(|(&local, var)| (local, var.get())).collect();
-            lowerer.depth = parameters[locals.len() + 1].get();
-        }
+    /// Starts a function that takes the pointer, and gives it back.
+    fn on_memory(shared: &'b mut Shared<'a>, frequency: Frequency, ops: &[Op]) -> Self {
+        let (mut lowerer, _) = Self::new(shared, &[Type::Pointer], Type::Pointer, frequency, ops);
         lowerer.reload();
         lowerer
     }
@@ -172,12 +163,11 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         while let Some(op) = ops.first() {
             let mark = self.code.mark();
             self.span = op.span;
-            // A natural needs several tests for each op.
-            self.size += if self.shared.has_locals() && self.region.anchors.is_empty() { 3 } else { 1 };
+            self.size += 1;
             if self.starts_line(op) {
                 self.code.push(Statement::Line(self.shared.sources.position(op.span)));
             }
-            let count = self.shared.layout.numbers().statements(self, ops);
+            let count = self.output_run(ops);
             if count == 0 {
                 self.op(op);
             }
@@ -187,9 +177,12 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     fn op(&mut self, op: &Op) {
-        let (layout, numbers) = (self.shared.layout, self.shared.layout.numbers());
+        let layout = self.shared.layout;
         match &op.kind {
-            Kind::Assign(_) | Kind::Require(..) => unreachable!("these are the business of the numbers"),
+            Kind::Assign(assigned) => self.assign(assigned),
+            Kind::Require(..) | Kind::Load { .. } | Kind::Store { .. } | Kind::Scope { .. } => {
+                unreachable!("only SFUL has these")
+            }
             Kind::Check(check) => self.check(check),
             Kind::Fill { at, values } => self.fill(*at, values),
             Kind::CheckedStore { to, value, commands } => layout.store(self, *to, value, *commands),
@@ -200,14 +193,17 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Kind::Arrive(arrivals) => arrivals.iter().for_each(|arrival| layout.arrive(self, arrival)),
             Kind::Loop { test, body } => self.while_loop(*test, body),
             Kind::If { test, then, otherwise } => self.if_else(test, then, otherwise),
-            Kind::Repeat { count, body } => self.repeat(count, body),
+            Kind::Repeat { count, body } => {
+                let count = self.word(count);
+                self.repeat(count, body);
+            }
             Kind::Scan { at, step, at_edge } => self.scan(*at, *step, at_edge),
-            Kind::Scope { local, value, body } => self.scope(*local, value, body),
             Kind::Leave => self.code.leave_by(Exit::Jump(self.scope_end)),
-            Kind::Call(call) => self.call(op, call),
+            Kind::Call(call) => self.call(call),
             Kind::Write(bytes) => self.write(bytes),
             Kind::Output { value, format } => {
-                self.with_value(value, |lowerer, value| numbers.output(lowerer, value, *format))
+                let value = self.word(value);
+                self.output(value, *format);
             }
             Kind::Input { to, eof, format } => self.input(*to, *eof, *format),
             Kind::Runtime(invocation) => {

@@ -30,10 +30,9 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn read(&mut self, place: Place) -> Value {
-        match (self.region.variables.get(&place), place) {
-            (Some(var), _) => var.get(),
-            (None, Place::Local(local)) => self.locals[&local].clone(),
-            (None, _) => {
+        match self.region.variables.get(&place) {
+            Some(var) => var.get(),
+            None => {
                 self.shared.layout.read(self, place).unwrap_or_else(|| self.address_of(place).load(self.cell_type()))
             }
         }
@@ -87,7 +86,7 @@ impl Lowerer<'_, '_> {
         let is_anchored = self.region.is_unsplittable;
         let is_candidate = self.shared.settings.optimises
             && !self.region.is_promoting
-            && (is_anchored || (body.size() <= LARGEST_PROMOTING_LOOP && self.pointer.ty == Type::Pointer))
+            && (is_anchored || body.size() <= LARGEST_PROMOTING_LOOP)
             && body.is_balanced()
             && !self.has_run_of_outputs(body)
             && !body.any_op(&mut |kind| matches!(kind, Kind::Move(_) | Kind::Fill { .. }));

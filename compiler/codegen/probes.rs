@@ -9,10 +9,11 @@ impl Lowerer<'_, '_> {
     /// Gives whether the invocation was a probe of this kind.
     pub(super) fn inline_probe(&mut self, invocation: &Invocation) -> bool {
         if *invocation.routine == probes::COUNT {
-            let factors: Vec<_> = invocation.operands.iter().map(|factor| self.plain_value(factor).long()).collect();
+            let factors: Vec<_> = invocation.operands.iter().map(|factor| self.word(factor).long()).collect();
             self.count(invocation.numbers[0], factors.into_iter().fold(1.into(), Value::times));
         } else if *invocation.routine == probes::STEP {
-            self.step();
+            let values = self.shared.layout.values_of_variables(self);
+            self.step(values);
         } else {
             return false;
         }
@@ -35,9 +36,8 @@ impl Lowerer<'_, '_> {
     }
 
     /// The variables are set before the line starts, so that they are right at its breakpoint.
-    fn step(&mut self) {
-        let layout = self.shared.layout;
-        for (variable, value) in layout.variables().iter().zip(layout.values_of_variables(self)) {
+    pub(super) fn step(&mut self, values: Vec<Value>) {
+        for (variable, value) in self.shared.layout.variables().iter().zip(values) {
             self.code.publish(Value::Global(variable).load(Type::Pointer), value);
         }
         self.code.push(Statement::Line(self.shared.sources.position(self.span)));

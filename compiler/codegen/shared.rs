@@ -1,5 +1,6 @@
 //! What the functions of a module share: each other, constant data, and the sites of errors.
 
+use super::naturals::{Caller, Tables};
 use super::{Layout, Settings};
 use crate::ir::{Cells, Kind, Program, Role};
 use crate::low_ir::{Data, File, Function, Module, Type, Value};
@@ -63,6 +64,9 @@ pub struct Shared<'a> {
     pub(super) sites: Numbering<Span>,
     pub(super) deepest_outline: usize,
     pub(super) unrolls: bool,
+    pub(super) tables: Tables,
+    /// Of each of SFUL's pieces.
+    pub(super) callers: HashMap<u32, Caller>,
 }
 
 impl<'a> Shared<'a> {
@@ -88,6 +92,8 @@ impl<'a> Shared<'a> {
             big_constants: HashMap::new(),
             sites: Numbering::default(),
             deepest_outline: 0,
+            tables: Tables::default(),
+            callers: HashMap::new(),
             unrolls: settings.optimises && !settings.is_for_size && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
         }
     }
@@ -144,11 +150,6 @@ impl<'a> Shared<'a> {
                 self.functions.len() - 1
             }
         }
-    }
-
-    /// Only natural numbers come with scopes and with procedures that take them.
-    pub(super) fn has_locals(&self) -> bool {
-        self.program.cells == Cells::Naturals
     }
 
     pub(super) fn is_stepped(&self) -> bool {

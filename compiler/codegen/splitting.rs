@@ -2,9 +2,8 @@
 //! Slow paths become functions too, and identical functions are shared.
 
 use super::Lowerer;
-use crate::ir::{Op, Place};
+use crate::ir::Op;
 use crate::low_ir::{Callee, Exit, Frequency, Statement, Type, Value};
-use std::collections::BTreeSet;
 
 const LARGEST_FUNCTION: usize = 400;
 /// Less than this is not worth a call.
@@ -59,24 +58,10 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// The locals from outside that the ops read.
-    fn locals_read_by(&self, ops: &[Op]) -> Vec<u32> {
-        let mut found = BTreeSet::new();
-        let mut note_reads = |op: &Op| {
-            op.kind
-                .for_each_read(|place| found.extend(if let Place::Local(local) = place { Some(local) } else { None }));
-        };
-        for op in ops.iter().filter(|_| !self.locals.is_empty()) {
-            note_reads(op);
-            op.kind.blocks().for_each(|block| block.for_each_op(&mut note_reads));
-        }
-        found.into_iter().filter(|local| self.locals.contains_key(local)).collect()
-    }
-
     fn call_outlined(&mut self, ops: &[Op], frequency: Frequency) {
-        let (locals, outline_depth) = (self.locals_read_by(ops), self.outline_depth + 1);
+        let outline_depth = self.outline_depth + 1;
         self.shared.deepest_outline = self.shared.deepest_outline.max(outline_depth);
-        let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, &locals, frequency, ops) };
+        let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, frequency, ops) };
         if ops.len() == 1 {
             inner.inline(ops)
         } else {
@@ -89,9 +74,7 @@ impl Lowerer<'_, '_> {
         inner.code.leave_by(Exit::Return(Some(inner.pointer.get())));
         let function = inner.code.finish();
 
-        let mut arguments = vec![self.pointer.get()];
-        arguments.extend(locals.iter().map(|local| self.locals[local].clone()));
-        arguments.extend(self.shared.has_locals().then(|| self.depth.clone()));
+        let arguments = vec![self.pointer.get()];
         let callee = Callee::Own(self.shared.add_function(function));
         self.code.push(Statement::Call { result: Some(self.pointer), callee, arguments });
         self.size += 1;

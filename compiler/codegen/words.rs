@@ -1,7 +1,7 @@
 //! Arithmetic on machine words.
 
-use super::{Lowerer, Numbers};
-use crate::ir::{Atom, Check, Expr, Format, Function, Kind, Op, Place};
+use super::Lowerer;
+use crate::ir::{Atom, Check, Expr, Function, Place};
 use crate::low_ir::{Binary, Compare, Exit, Type, Value};
 use std::collections::HashMap;
 
@@ -10,42 +10,6 @@ const LONGEST_STORED_FILL: usize = 8;
 
 /// The atoms of one op that have been evaluated.
 type Evaluated = HashMap<Atom, Value>;
-
-pub struct Words;
-
-impl Numbers for Words {
-    fn statements(&self, lowerer: &mut Lowerer, ops: &[Op]) -> usize {
-        let Kind::Assign(assigned) = &ops[0].kind else { return lowerer.output_run(ops) };
-        lowerer.assign_words(assigned);
-        1
-    }
-
-    fn own(&self, lowerer: &mut Lowerer, value: &Expr) -> Value {
-        lowerer.word(value)
-    }
-
-    fn give(&self, lowerer: &mut Lowerer, place: Place, value: Value) {
-        lowerer.put(place, value.resize(lowerer.shared.cell_bits()));
-    }
-
-    fn output(&self, lowerer: &mut Lowerer, value: Value, format: Format) {
-        match format {
-            Format::Byte => lowerer.put_byte(value),
-            Format::Character => {
-                let site = lowerer.site();
-                lowerer.code.call("bfx_put_character", [value.long(), site]);
-            }
-            Format::Decimal { least_digits } => {
-                lowerer.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()]);
-            }
-            Format::Hex { upper_case } => {
-                lowerer
-                    .code
-                    .call("bfx_put_hex", [value.long(), i64::from(if upper_case { b'A' } else { b'a' }).into()]);
-            }
-        }
-    }
-}
 
 impl Lowerer<'_, '_> {
     pub fn word(&mut self, expr: &Expr) -> Value {
@@ -56,7 +20,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Stores each value as soon as it is known, after saving what later values still need.
-    fn assign_words(&mut self, assigned: &[(Place, Expr)]) {
+    pub(super) fn assign(&mut self, assigned: &[(Place, Expr)]) {
         let mut evaluated = Evaluated::new();
         // Before any store, a back end can still see what was just put into a register.
         for (_, value) in assigned {
@@ -149,7 +113,7 @@ impl Lowerer<'_, '_> {
         value
     }
 
-    pub fn apply(&mut self, function: &Function, arguments: &[Value]) -> Value {
+    fn apply(&mut self, function: &Function, arguments: &[Value]) -> Value {
         let bits = self.shared.cell_bits();
         let (argument, zero) = (|index: usize| arguments[index].clone(), Value::int(bits, 0));
         let divided = |operator, by_zero| match argument(1) {
@@ -164,7 +128,7 @@ impl Lowerer<'_, '_> {
             Function::Divide => divided(Binary::Divide, zero),
             Function::Remainder => divided(Binary::Remainder, argument(0)),
             Function::Select => argument(0).differs_from_zero().select(argument(1), argument(2)),
-            Function::Clamp => argument(0).at_least_zero().select(argument(0), zero),
+            Function::Clamp => unreachable!("only naturals are clamped"),
             Function::Table(entries) => {
                 let cells = self.shared.program.cells;
                 let table = self.shared.data(bits, entries.iter().map(|&entry| cells.unsigned(entry)));

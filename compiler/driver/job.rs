@@ -103,6 +103,8 @@ impl Job {
             scripts,
             name,
         };
+        // Compilers to and from WebAssembly take time and stack for each level of a nest.
+        let deepest_nest = (target.system == System::Wasi).then_some(16);
         Ok(Self {
             has_default_output: options.output.is_none(),
             rule_file,
@@ -114,7 +116,10 @@ impl Job {
             passes: passes::Settings {
                 level,
                 is_for_size,
-                inlines: !has_debug_info,
+                explains: has_debug_info,
+                is_stepped: toolchain.is_stepped,
+                largest_function: if level == 0 { 400 } else { 1500 },
+                deepest_nest: deepest_nest.unwrap_or(32),
                 largest_unshared: match level {
                     _ if is_for_size => 0,
                     3 => 400_000,
@@ -133,8 +138,7 @@ impl Job {
                 is_for_size,
                 has_lines: has_debug_info,
                 burns_fuel: emit.is_for_web(),
-                // Compilers to and from WebAssembly take time and stack for each level of a nest.
-                deepest_nest: (target.system == System::Wasi).then_some(16),
+                deepest_nest,
                 symbol_prefix: toolchain.symbol_prefix(),
             },
             toolchain,

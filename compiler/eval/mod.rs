@@ -9,8 +9,8 @@ pub use number::{Number, formatted};
 pub use state::{Rules, State};
 
 use crate::ir::{
-    Axis, Block, Call, Callee, Eof, Expr, Format, Invocation, Kind, Op, Place, Program, ROUND_TRIPS, Reach,
-    trips_as_loop,
+    Axis, Block, Call, Callee, Cells, Eof, Expr, Format, Invocation, Kind, Meaning, Op, Place, Program, ROUND_TRIPS,
+    Reach, trips_as_loop,
 };
 use std::collections::BTreeMap;
 
@@ -49,6 +49,7 @@ pub struct Machine<'a> {
     locals: Vec<(u32, Number)>,
     /// The track and the index of each anchor of the latest guard.
     anchors: Vec<(i64, i64)>,
+    /// Those of the running procedure.
     temporaries: BTreeMap<u32, Number>,
     /// The values of the assignment in hand. It is kept to save an allocation in each step.
     new_words: Vec<u64>,
@@ -90,6 +91,8 @@ impl<'a> Machine<'a> {
         let (mut ops, cells) = (self.rules.restoring_ops(&self.state, self.program.cells), self.program.cells);
         let registers = self.state.registers.iter().filter(|(_, value)| !value.is_zero());
         ops.extend(registers.map(|(&number, value)| Kind::set(Place::Register(number), value.to_expr(cells))));
+        let temporaries = self.temporaries.iter().filter(|_| cells == Cells::Naturals);
+        ops.extend(temporaries.map(|(&number, value)| Kind::set(Place::Temporary(number), value.to_expr(cells))));
         ops
     }
 
@@ -132,6 +135,8 @@ impl<'a> Machine<'a> {
             Kind::Require(value, _) if self.value(value)?.is_negative() => return Err(Stop::Failed),
             Kind::Require(..) => {}
             Kind::Check(check) => self.check(check)?,
+            Kind::Load { to, from } => self.load(from).and_then(|value| self.set(*to, value))?,
+            Kind::Store { to, value } => self.value(value).and_then(|value| self.store(to, value))?,
             Kind::Move(by) => self.state.track_mut().pointer = self.state.track().pointer.wrapping_add(*by),
             Kind::Step(by) => {
                 let target = self.state.track().pointer.checked_add(*by).ok_or(Stop::Failed)?;
@@ -173,6 +178,7 @@ impl<'a> Machine<'a> {
                 self.spend(trips.numbers.len() as u64)?;
                 self.run_op(&trips_as_loop(&trips.numbers))?;
             }
+            Kind::Runtime(_) if kind.means(Meaning::Fail) => return Err(Stop::Failed),
             Kind::Runtime(invocation) => self.invoke(invocation)?,
         }
         Ok(())
@@ -191,9 +197,8 @@ impl<'a> Machine<'a> {
     }
 
     fn call(&mut self, call: &Call) -> Result<(), Stop> {
-        let number = match call.callee {
-            Callee::Procedure(number) => Some(number),
-            Callee::Named(slot) => self.state.definitions.get(&slot).copied(),
+        let procedure = match call.callee {
+            Callee::Procedure(number) => &self.program.procedures[number as usize],
             Callee::Pure(_) => return Err(Stop::Unknown),
             Callee::Piece { first, .. } => {
                 let which = call.arguments.first().map_or(Ok(Number::ZERO), |which| self.value(which))?;
@@ -201,8 +206,18 @@ impl<'a> Machine<'a> {
                 return self.run(&piece.ok_or(Stop::Stray)?.body);
             }
         };
-        let (parameter, program) = (self.value(&call.arguments[0])?, self.program);
-        number.map_or(Ok(()), |number| self.run_scope(0, parameter, &program.procedures[number as usize].body))
+        let mut arguments =
+            call.arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>, _>>()?;
+        // As the front end gives it, a procedure is a scope.
+        if let Some(parameter) = arguments.pop_if(|_| procedure.parameters.is_empty()) {
+            return self.run_scope(0, parameter, &procedure.body);
+        }
+        let callers = std::mem::take(&mut self.temporaries);
+        procedure.parameters.iter().zip(arguments).try_for_each(|(&place, value)| self.set(place, value))?;
+        self.run(&procedure.body)?;
+        let results = procedure.results.iter().map(|&place| self.get(place)).collect::<Result<Vec<_>, _>>()?;
+        self.temporaries = callers;
+        call.results.iter().zip(results).try_for_each(|(&place, value)| self.set(place, value))
     }
 
     fn invoke(&mut self, invocation: &Invocation) -> Result<(), Stop> {

@@ -1,7 +1,7 @@
 //! Moves, guards and arrivals in the evaluator.
 
 use super::{Machine, Number, Stop};
-use crate::ir::{Arrival, Axis, Condition, Coordinate, Cursor, Guard, Origin, Position, Reach};
+use crate::ir::{Address, Arrival, Axis, Condition, Coordinate, Cursor, Guard, Origin, Position, Reach};
 
 impl Machine<'_> {
     /// `None` if it is beyond any position. An index is that on the track with this number.
@@ -36,12 +36,39 @@ impl Machine<'_> {
         self.rules.go(&mut self.state, axis, target)
     }
 
-    pub(super) fn has_cells(&mut self, track: i64, index: i64, reach: Reach) -> Result<bool, Stop> {
-        let exists = if self.rules.is_sparse() { track >= 0 } else { self.state.by_number.contains_key(&track) };
-        if !exists {
-            return Ok(false);
+    /// The row and the column, unless they lie off the grid.
+    fn on_grid(&mut self, address: &Address) -> Result<Option<[i64; 2]>, Stop> {
+        if address.as_name().is_some() {
+            return Ok(address.as_constant());
         }
-        let track = self.state.find_or_add(track)?;
+        let (row, column) = (self.value(&address.position[0])?, self.value(&address.position[1])?);
+        let position = row
+            .as_small()
+            .zip(column.as_small())
+            .map(<[i64; 2]>::from)
+            .filter(|both| both.iter().all(|&axis| axis >= 0));
+        let breaks_bounds =
+            |both: [i64; 2]| address.bounds.iter().zip(both).any(|(bounds, axis)| !bounds.contains(axis));
+        if position.is_some_and(breaks_bounds) { Err(Stop::Stray) } else { Ok(position) }
+    }
+
+    pub(super) fn load(&mut self, address: &Address) -> Result<Number, Stop> {
+        let cell = self.on_grid(address)?.and_then(|[row, column]| Some((*self.state.by_number.get(&row)?, column)));
+        cell.map_or(Ok(Number::ZERO), |(row, column)| self.state.get(row, column))
+    }
+
+    pub(super) fn store(&mut self, address: &Address, value: Number) -> Result<(), Stop> {
+        match self.on_grid(address)? {
+            Some([row, column]) if !value.is_negative() => {
+                self.state.find_or_add(row).and_then(|row| self.state.set(row, column, value))
+            }
+            None if value.is_zero() => Ok(()),
+            _ => Err(Stop::Stray),
+        }
+    }
+
+    pub(super) fn has_cells(&mut self, track: i64, index: i64, reach: Reach) -> Result<bool, Stop> {
+        let Some(&track) = self.state.by_number.get(&track) else { return Ok(false) };
         let is_valid =
             |offset| index.checked_add(offset).is_some_and(|at| self.state.tracks[track].indices.contains(at));
         Ok(is_valid(reach.low) && is_valid(reach.high))
@@ -73,9 +100,6 @@ impl Machine<'_> {
                 let (a, b) = (self.anchors[usize::from(*a)], self.anchors[usize::from(*b)]);
                 a.0 != b.0 || a.1.checked_sub(b.1).is_none_or(|distance| !overlap.contains(distance))
             }
-            Condition::Valid(axis, coordinate, reach) => self.coordinate(*axis, 0, coordinate)?.is_some_and(|at| {
-                [reach.low, reach.high].iter().all(|&offset| at.checked_add(offset).is_some_and(|end| end >= 0))
-            }),
         })
     }
 

@@ -102,8 +102,6 @@ pub struct State {
     pub registers: BTreeMap<u8, Number>,
     /// Those of the running procedures, where only the run can tell which one a `$` means.
     pub parameters: Vec<Number>,
-    /// The procedure that each slot of the table of names holds.
-    pub definitions: BTreeMap<u32, u32>,
     pub output: Vec<u8>,
     /// Never shrinks.
     pub memory_used: u64,
@@ -120,7 +118,6 @@ impl State {
             current: 0,
             registers: BTreeMap::new(),
             parameters: Vec::new(),
-            definitions: BTreeMap::new(),
             output: Vec::new(),
             memory_used: 0,
             memory_limit,

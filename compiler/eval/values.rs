@@ -66,6 +66,9 @@ impl Machine<'_> {
     pub(super) fn assign(&mut self, assigned: &[(Place, Expr)]) -> Result<(), Stop> {
         if self.program.cells == Cells::Naturals {
             let values = assigned.iter().map(|(_, value)| self.natural(value)).collect::<Result<Vec<_>, _>>()?;
+            if values.iter().any(Number::is_negative) {
+                return Err(Stop::Stray);
+            }
             return assigned.iter().zip(values).try_for_each(|((place, _), value)| self.set(*place, value));
         }
         self.new_words.clear();

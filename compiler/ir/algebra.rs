@@ -233,5 +233,5 @@ fn parts(expr: &Expr) -> impl Iterator<Item = (&[Atom], i64)> {
 
 fn opaque(function: Function, arguments: Vec<Expr>) -> Option<Expr> {
     let size = arguments.iter().map(Expr::size).sum::<usize>();
-    (size <= LARGEST_ARGUMENTS).then(|| Atom::Apply(Box::new((function, arguments))).into())
+    (size <= LARGEST_ARGUMENTS).then(|| Expr::applied(function, arguments))
 }

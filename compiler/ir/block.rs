@@ -1,6 +1,6 @@
 //! A sequence of ops with a summary of its effect, so that no pass walks a nest once per level.
 
-use super::{Atom, Expr, Function, Kind, Op, Place};
+use super::{Atom, Expr, Function, Kind, Meaning, Op, Place};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
@@ -255,6 +255,38 @@ impl Block {
 
     pub fn has_loops(&self) -> bool {
         self.any_op(&mut |kind| matches!(kind, Kind::Loop { .. } | Kind::Repeat { .. } | Kind::Scan { .. }))
+    }
+
+    /// Whether it ends with an error, unless it has left before.
+    pub fn ends_in_failure(&self) -> bool {
+        self.last().is_some_and(|op| op.kind.means(Meaning::Fail))
+    }
+
+    /// Whether it always ends with an error.
+    pub fn is_failing_way(&self) -> bool {
+        self.ends_in_failure() && !self.may_leave()
+    }
+
+    /// Whether every way through it leaves its scope, or fails.
+    pub fn never_reaches_end(&self) -> bool {
+        match self.last().map(|op| &op.kind) {
+            Some(Kind::Leave) => true,
+            Some(Kind::If { then, otherwise, .. }) => then.never_reaches_end() && otherwise.never_reaches_end(),
+            _ => self.ends_in_failure(),
+        }
+    }
+
+    /// The temporaries from this one on are not in use.
+    pub fn first_free_temporary(&self) -> u32 {
+        let mut free = 0;
+        self.for_each_op(&mut |op| {
+            op.kind.for_each_place(|place| {
+                if let Place::Temporary(number) = place {
+                    free = free.max(number + 1);
+                }
+            });
+        });
+        free
     }
 
     /// Whether it has anything that only the guard around it gives a meaning.

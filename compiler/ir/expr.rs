@@ -74,6 +74,15 @@ impl Expr {
         Place::Cell(offset).into()
     }
 
+    /// The function as it stands. [`super::Cells::apply`] simplifies it.
+    pub fn applied(function: Function, arguments: Vec<Self>) -> Self {
+        Atom::Apply(Box::new((function, arguments))).into()
+    }
+
+    pub fn as_application(&self) -> Option<(&Function, &[Self])> {
+        if let Atom::Apply(call) = self.as_atom()? { Some((&call.0, &call.1)) } else { None }
+    }
+
     pub fn as_constant(&self) -> Option<i64> {
         self.terms.is_empty().then_some(self.constant)
     }

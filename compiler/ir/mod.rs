@@ -4,6 +4,7 @@ mod algebra;
 mod block;
 mod check;
 mod expr;
+pub mod grid;
 mod op;
 mod place;
 mod position;
@@ -16,6 +17,7 @@ pub use algebra::{Bindings, Cells};
 pub use block::Block;
 pub use check::Check;
 pub use expr::{Atom, Expr, Function, Term};
+pub use grid::{Address, Region};
 pub use op::{Call, Callee, Eof, Format, Kind, Op};
 pub use place::{Place, SPECULATION_RADIUS, are_near};
 pub use position::{Anchor, Arrival, Axis, Condition, Coordinate, Cursor, Guard, Origin, Position, Reach};
@@ -40,21 +42,34 @@ pub struct Procedure {
     /// For a debugger's frames.
     pub name: String,
     pub role: Role,
+    pub is_in_library: bool,
     pub body: Block,
+    /// The temporaries that get its arguments, and those that hold its results at its end.
+    pub parameters: Vec<Place>,
+    pub results: Vec<Place>,
 }
 
-#[derive(Clone, PartialEq)]
+impl Procedure {
+    pub fn new(name: String, role: Role, body: Block) -> Self {
+        let is_in_library = body.first().is_some_and(|op| op.span.is_in_library());
+        Self { name, role, is_in_library, body, parameters: Vec::new(), results: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// It works on the memory, and its one parameter is local 0.
+    /// One of SFUL's. As the front end gives it, its one parameter is local 0.
     Called,
-    /// A part of a program without errors or locals, which was split off. It never recurses.
+    /// It calls the definition that one of SFUL's names has, and that call does not count as deeper.
+    Dispatcher,
+    /// A part of a program, which was split off. A call of it does not count as deeper.
     Piece,
     /// The runtime starts it. Mostly, the stretch before it has just ended.
     Stretch,
     /// The runtime starts it, on a memory of its own.
     Function,
-    /// It has only temporaries, of which these hold its arguments and its results.
-    Pure { parameters: Vec<Place>, results: Vec<Place> },
+    /// It has only temporaries.
+    Pure,
 }
 
 impl Program {

@@ -1,6 +1,6 @@
 //! The ops. Front ends emit exact ones, and the guards pass adds the unchecked ones.
 
-use super::{Arrival, Block, Check, Coordinate, Cursor, Expr, Guard, Invocation, Meaning, Place};
+use super::{Address, Arrival, Block, Check, Coordinate, Cursor, Expr, Guard, Invocation, Meaning, Place};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -33,8 +33,6 @@ pub enum Callee {
         first: u32,
         count: u32,
     },
-    /// Whichever procedure has this slot of the table of names, if any does.
-    Named(u32),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -82,6 +80,14 @@ pub enum Kind {
     /// An error if the value is negative. The second is what was subtracted, for the message.
     Require(Expr, Box<Expr>),
     Check(Box<Check>),
+    Load {
+        to: Place,
+        from: Box<Address>,
+    },
+    Store {
+        to: Box<Address>,
+        value: Expr,
+    },
 
     /// Moves the pointer, and tests nothing.
     Move(i64),
@@ -170,6 +176,30 @@ impl Kind {
         Self::If { test, then: Block::default(), otherwise: otherwise.into() }
     }
 
+    pub fn load(to: Place, from: Address) -> Self {
+        Self::Load { to, from: Box::new(from) }
+    }
+
+    pub fn store(to: Address, value: Expr) -> Self {
+        Self::Store { to: Box::new(to), value }
+    }
+
+    /// A scope that only has the purpose of being left.
+    pub fn exitable(body: impl Into<Block>) -> Self {
+        Self::Scope { local: 0, value: Expr::ZERO, body: body.into() }
+    }
+
+    pub fn address(&self) -> Option<&Address> {
+        match self {
+            Self::Load { from: address, .. } | Self::Store { to: address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
+    pub fn means(&self, meaning: Meaning) -> bool {
+        matches!(self, Self::Runtime(invocation) if invocation.routine.meaning == meaning)
+    }
+
     pub fn go(cursor: Cursor, to: Coordinate) -> Self {
         Self::Go { cursor, to: Box::new(to) }
     }
@@ -195,7 +225,6 @@ impl Kind {
             Self::Call(call) => match call.callee {
                 Callee::Procedure(number) | Callee::Pure(number) => (number, 1),
                 Callee::Piece { first, count } => (first, count),
-                Callee::Named(_) => (0, 0),
             },
             Self::Runtime(invocation) => invocation.procedure.map_or((0, 0), |number| (number, 1)),
             _ => (0, 0),
@@ -224,6 +253,8 @@ impl Kind {
             }
             Self::Check(check) => (list, last) = (&check.factors, Some(&check.room)),
             Self::Assign(all) => assigned = all,
+            Self::Load { from, .. } => list = &from.position,
+            Self::Store { to, value } => (list, last) = (&to.position, Some(value)),
             Self::Go { to, .. } => terms = &to.terms,
             Self::CheckedStore { value, .. } => list = std::slice::from_ref(&**value),
             Self::Scope { value, .. } | Self::Output { value, .. } => list = std::slice::from_ref(value),
@@ -242,6 +273,8 @@ impl Kind {
             Self::Assign(assigned) => assigned.iter_mut().for_each(|(_, value)| change(value)),
             Self::Go { to, .. } => to.terms.iter_mut().for_each(|(value, _)| change(value)),
             Self::CheckedStore { value, .. } => change(value),
+            Self::Load { from, .. } => from.position.iter_mut().for_each(change),
+            Self::Store { to, value } => to.position.iter_mut().chain([value]).for_each(change),
             Self::Require(value, taken) => [value, &mut **taken].into_iter().for_each(change),
             Self::Check(check) => check.factors.iter_mut().chain([&mut check.room]).for_each(change),
             Self::Scope { value, .. } | Self::Output { value, .. } => change(value),
@@ -276,6 +309,10 @@ impl Kind {
     /// Visits the places that the op itself reads or assigns.
     pub fn for_each_place(&self, mut visit: impl FnMut(Place)) {
         self.for_each_read(&mut visit);
+        self.for_each_assigned(visit);
+    }
+
+    pub fn for_each_assigned(&self, mut visit: impl FnMut(Place)) {
         self.results().iter().copied().for_each(&mut visit);
         if let Self::Assign(assigned) = self {
             assigned.iter().for_each(|(place, _)| visit(*place));
@@ -285,7 +322,7 @@ impl Kind {
     /// The places that get a value which no expression tells.
     pub fn results(&self) -> &[Place] {
         match self {
-            Self::Input { to, .. } => std::slice::from_ref(to),
+            Self::Input { to, .. } | Self::Load { to, .. } => std::slice::from_ref(to),
             Self::Call(call) => &call.results,
             Self::Runtime(invocation) => invocation.result.as_slice(),
             _ => &[],

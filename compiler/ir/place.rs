@@ -19,7 +19,7 @@ pub enum Place {
     /// Where the pointer is. Only moves change it.
     Coordinate(Axis),
     Register(u8),
-    /// A word that lasts for the fast block of one guard, or for one call of a pure procedure.
+    /// A variable that lasts for the fast block of one guard, or else for one call of a procedure.
     Temporary(u32),
     /// The value of a scope, which never changes.
     Local(u32),

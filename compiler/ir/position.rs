@@ -3,7 +3,7 @@
 use super::{Block, Expr, Place};
 
 /// The offsets from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Reach {
     pub low: i64,
     pub high: i64,
@@ -119,8 +119,6 @@ pub enum Condition {
     Same(Axis, Position, Position),
     /// The first anchor lies on another track than the second, or at none of these distances from it.
     Apart(u8, u8, Reach),
-    /// The pointer may go to all these offsets from the coordinate.
-    Valid(Axis, Coordinate, Reach),
 }
 
 /// Runs `fast` only if the anchors are admitted and the conditions hold. Either block does the same.
@@ -149,7 +147,6 @@ impl Guard {
         let of_anchors = self.anchors.iter().flat_map(|anchor| [&anchor.position.track, &anchor.position.index]);
         of_anchors.chain(self.conditions.iter().flat_map(|condition| match condition {
             Condition::Same(_, a, b) => vec![&a.track, &a.index, &b.track, &b.index],
-            Condition::Valid(_, coordinate, _) => vec![coordinate],
             Condition::Holds(..) | Condition::Apart(..) => Vec::new(),
         }))
     }

@@ -1,7 +1,7 @@
 //! The text form of the IR, which `--emit ir` and the tests of passes show.
 
+use super::{Address, Format, Kind, Place, Position, Program, Reach};
 use super::{Anchor, Atom, Axis, Block, Callee, Condition, Coordinate, Cursor, Expr, Function, Guard, Invocation};
-use super::{Format, Kind, Place, Position, Program, Reach, Role};
 use std::fmt::{Display, Formatter, Result};
 
 /// The first line of `--emit ir`.
@@ -92,6 +92,15 @@ impl Display for Position {
     }
 }
 
+impl Display for Address {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        match self.as_name() {
+            Some(slot) => write!(f, "name {slot}"),
+            None => write!(f, "[{}]", joined(&self.position, ", ")),
+        }
+    }
+}
+
 impl Display for Reach {
     fn fmt(&self, f: &mut Formatter) -> Result {
         write!(f, "[{}] to [{}]", self.low, self.high)
@@ -111,7 +120,6 @@ impl Display for Condition {
             Self::Same(Axis::Track, a, b) => write!(f, "track {} is {}", a.track, b.track),
             Self::Same(Axis::Index, a, b) => write!(f, "{a} is {b}"),
             Self::Apart(a, b, reach) => write!(f, "a{a} is not a{b}{reach}"),
-            Self::Valid(axis, coordinate, reach) => write!(f, "{} {coordinate} {reach} exists", lower_case(axis)),
         }
     }
 }
@@ -137,6 +145,10 @@ impl Display for Invocation {
     }
 }
 
+fn listed(word: &str, items: &[impl Display]) -> String {
+    if items.is_empty() { String::new() } else { format!(" {word} {}", joined(items, ", ")) }
+}
+
 fn results(places: &[Place]) -> String {
     if places.is_empty() { String::new() } else { joined(places, ", ") + " = " }
 }
@@ -152,6 +164,8 @@ fn heading(kind: &Kind) -> String {
             format!("arrive {}", joined(all.iter().map(|a| format!("{} a{}[{}]", a.cursor, a.anchor, a.offset)), ", "))
         }
         Kind::CheckedStore { to, value, .. } => format!("store {to} = {value}"),
+        Kind::Load { to, from } => format!("{to} = load {from}"),
+        Kind::Store { to, value } => format!("store {to} = {value}"),
         Kind::Require(value, _) => format!("require {value} >= 0"),
         Kind::Check(check) => format!("check {} <= {}", joined(&check.factors, " times "), check.room),
         Kind::Loop { test, .. } => format!("while {test}"),
@@ -159,6 +173,7 @@ fn heading(kind: &Kind) -> String {
         Kind::Repeat { count, .. } => format!("repeat {count}"),
         Kind::Scan { at, step, .. } => format!("scan [{at}] by {step}"),
         Kind::Guard(guard) => guard.to_string(),
+        Kind::Scope { local: 0, .. } => "scope".to_owned(),
         Kind::Scope { local, value, .. } => format!("scope ${local} = {value}"),
         Kind::Leave => "leave".to_owned(),
         Kind::Write(bytes) => format!("write \"{}\"", bytes.escape_ascii()),
@@ -172,9 +187,8 @@ fn heading(kind: &Kind) -> String {
                 Callee::Procedure(number) | Callee::Pure(number) => format!("procedure {number}"),
                 Callee::Piece { first, count: 1 } => return format!("call procedure {first}"),
                 Callee::Piece { first, .. } => return format!("call procedure {first} + {}", call.arguments[0]),
-                Callee::Named(slot) => format!("name {slot}"),
             };
-            format!("{}call {callee} with {}", results(&call.results), joined(&call.arguments, ", "))
+            format!("{}call {callee}{}", results(&call.results), listed("with", &call.arguments))
         }
         Kind::Runtime(invocation) => invocation.to_string(),
     }
@@ -201,11 +215,12 @@ impl Display for Program {
         }
         print_block(f, &self.main, 0)?;
         for (index, procedure) in self.procedures.iter().enumerate().filter(|(_, one)| !one.body.is_empty()) {
-            write!(f, "procedure {index}")?;
-            if let Role::Pure { parameters, results } = &procedure.role {
-                write!(f, " from {} to {}", joined(parameters, ", "), joined(results, ", "))?;
-            }
-            writeln!(f)?;
+            writeln!(
+                f,
+                "procedure {index}{}{}",
+                listed("from", &procedure.parameters),
+                listed("to", &procedure.results)
+            )?;
             print_block(f, &procedure.body, 1)?;
         }
         Ok(())

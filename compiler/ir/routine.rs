@@ -50,6 +50,10 @@ pub enum Meaning {
     Push,
     /// Takes the last one off that stack.
     Pop,
+    /// Ends the program with an error.
+    Fail,
+    /// Lets a debugger stop.
+    Step,
     /// Adds the product of the operands, which does not wrap, to a counter that only the program's end looks at.
     Count,
 }

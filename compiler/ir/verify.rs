@@ -24,7 +24,7 @@ pub fn verify(program: &Program, has_edges: bool) -> Verdict {
     program
         .procedures
         .iter()
-        .try_for_each(|procedure| verifier(vec![0], matches!(procedure.role, Role::Pure { .. })).block(&procedure.body))
+        .try_for_each(|procedure| verifier(vec![0], procedure.role == Role::Pure).block(&procedure.body))
 }
 
 impl<'a> Verifier<'a> {
@@ -34,7 +34,9 @@ impl<'a> Verifier<'a> {
 
     fn op(&mut self, op: &'a Op) -> Verdict {
         let (cells, outer_locals, outer_anchors) = (self.program.cells, self.locals.len(), self.anchors);
-        op.kind.operands().try_for_each(|operand| verify_expr(cells, operand))?;
+        if op.kind.address().is_none_or(|address| address.as_name().is_none()) {
+            op.kind.operands().try_for_each(|operand| verify_expr(cells, operand))?;
+        }
         match &op.kind {
             Kind::Assign(assigned) => {
                 ensure(!assigned.is_empty(), "an assignment has a place")?;
@@ -64,7 +66,9 @@ impl<'a> Verifier<'a> {
                 let has_units = self.program.procedures.first().is_some_and(|first| first.role == Role::Stretch);
                 ensure(has_units, "only Brainfuck++ stores")?;
             }
-            Kind::Require(..) => ensure(cells == Cells::Naturals, "only naturals have requirements")?,
+            Kind::Require(..) | Kind::Load { .. } | Kind::Store { .. } => {
+                ensure(cells == Cells::Naturals, "only naturals have requirements, loads and stores")?;
+            }
             Kind::Check(_) => ensure(cells != Cells::Naturals, "only words have checks")?,
             _ => {}
         }
@@ -93,6 +97,7 @@ impl<'a> Verifier<'a> {
 
     fn place(&self, place: Place) -> Verdict {
         match place {
+            Place::Temporary(_) if self.program.cells == Cells::Naturals => Ok(()),
             Place::Temporary(_) => ensure(self.is_pure || !self.anchors.is_empty(), "a temporary is under a guard"),
             _ if self.is_pure => Err("a pure procedure has only temporaries"),
             Place::Local(local) => ensure(self.locals.iter().rev().any(|&open| open == local), "a local is in scope"),

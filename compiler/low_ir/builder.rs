@@ -42,14 +42,17 @@ impl Builder {
         tidy::tidy(self.function, &self.entered)
     }
 
+    /// A variable that lasts for the whole function.
+    pub fn variable(&mut self, ty: Type) -> Var {
+        self.function.vars.push(ty);
+        Var { index: self.function.vars.len() as u32 - 1, ty }
+    }
+
     /// A variable that lasts until the temporaries are released to an earlier mark.
     pub fn temporary(&mut self, ty: Type) -> Var {
         let var = match self.free_temporaries.iter().rposition(|var| var.ty == ty) {
             Some(position) => self.free_temporaries.remove(position),
-            None => {
-                self.function.vars.push(ty);
-                Var { index: self.function.vars.len() as u32 - 1, ty }
-            }
+            None => self.variable(ty),
         };
         self.temporaries.push(var);
         var

@@ -1,32 +1,47 @@
 //! The optimiser. Each pass has its own file, which opens with why its rewrite is sound.
 
 pub mod analysis;
-mod loops;
-mod memory;
-mod procedures;
-mod scalar;
+pub mod loops;
+pub mod memory;
+pub mod procedures;
+pub mod scalar;
 mod tally;
 
 pub use tally::{Rewrite, Tally};
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
+use Pass::{Body, Rules, Whole};
 use analysis::edges::Edges;
-use loops::{accelerate, carry_loops, closed_form, division, fusion, rerolling, scans, single_trip, zero_crossing};
-use memory::{dead_stores, guards, offsets, redundant_guards};
-use procedures::{early_exits, inline, outlining, pushes, scopes};
+use loops::{accelerate, carry_loops, closed_form, counting, fusion, rerolling, scans, single_trip, zero_crossing};
+use memory::{addresses, dead_stores, guards, offsets, overwritten_stores, promotion, redundant_guards};
+use procedures::{early_exits, inline, outlining, splitting, stepless_loops};
 use rayon::prelude::*;
-use scalar::{evaluate, if_conversion, known_values, merge, output, tables, test_chains};
+use scalar::{
+    dead_code, dividends, evaluate, if_conversion, known_values, merge, output, tables, test_chains, value_numbering,
+};
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub level: u8,
     pub is_for_size: bool,
-    /// A debugger wants a frame for each call.
-    pub inlines: bool,
+    /// Whether an error shows its source line, its calls and the state.
+    pub explains: bool,
+    /// Whether a debugger can stop at each line, and has a frame for each call.
+    pub is_stepped: bool,
+    /// A larger SFUL procedure, or one with a deeper nest of loops, is split.
+    pub largest_function: usize,
+    pub deepest_nest: usize,
     /// Dispatch cases that are larger than this in all share their repeated phrases.
     pub largest_unshared: usize,
     pub eval_steps: u64,
     pub max_memory: u64,
+}
+
+impl Settings {
+    /// A debugger sets a breakpoint in only one of a function's copies of a line.
+    pub fn copies_code(&self) -> bool {
+        !self.is_stepped
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +52,7 @@ pub struct Context<'a> {
     pub tally: &'a Tally,
     /// Whether the code starts on zeroed memory, and nothing runs after it.
     pub is_whole_run: bool,
-    /// In a pure procedure: all that matters at its end.
+    /// In a procedure that has results: all that matters at its end.
     pub results: Option<&'a [Place]>,
 }
 
@@ -58,63 +73,70 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-pub const PASSES: [(&str, Pass); 25] = [
-    ("rerolling", Pass::Whole(rerolling::run)),
-    ("outlining", Pass::Whole(outlining::run)),
-    ("inline", Pass::Whole(inline::run)),
-    ("early-exits", Pass::Body(early_exits::run)),
-    ("merge", Pass::Rules(&[merge::run])),
-    ("scans", Pass::Rules(&[scans::run])),
-    ("guards", Pass::Whole(guards::run)),
-    ("redundant-guards", Pass::Body(redundant_guards::run)),
-    ("offsets", Pass::Body(offsets::run)),
-    ("single-trip", Pass::Rules(&[single_trip::run])),
-    ("pushes", Pass::Rules(&[pushes::run])),
-    ("scopes", Pass::Rules(&[scopes::run])),
-    (
-        "loops",
-        Pass::Rules(&[
-            pushes::run,
-            scopes::run,
-            single_trip::run,
-            closed_form::run,
-            if_conversion::needless_tests,
-            merge::run,
-        ]),
-    ),
-    ("division", Pass::Rules(&[division::run])),
-    ("test-chains", Pass::Body(test_chains::run)),
-    ("known-values", Pass::Body(known_values::run)),
-    (
-        "if-conversion",
-        Pass::Rules(&[pushes::run, scopes::run, single_trip::run, closed_form::run, if_conversion::run, merge::run]),
-    ),
-    ("tables", Pass::Body(tables::run)),
-    ("dead-stores", Pass::Body(dead_stores::run)),
-    ("zero-crossing", Pass::Rules(&[zero_crossing::run])),
-    ("fusion", Pass::Body(fusion::run)),
-    ("carry-loops", Pass::Rules(&[carry_loops::run])),
-    ("accelerate", Pass::Rules(&[accelerate::run])),
-    ("output", Pass::Rules(&[output::run])),
-    ("evaluate", Pass::Whole(evaluate::run)),
-];
+/// Runs passes in a row, and gives whether they have changed the program's size.
+pub type Runner<'a> = &'a mut dyn FnMut(&[Pass]) -> bool;
 
-/// The names of the passes of an optimisation level, in order.
-pub fn pipeline(level: u8) -> Vec<&'static str> {
-    const PREPARE: [&str; 9] =
-        ["rerolling", "outlining", "early-exits", "inline", "merge", "scans", "guards", "redundant-guards", "offsets"];
-    const START: [&str; 5] = ["loops", "test-chains", "known-values", "loops", "division"];
-    const ROUND: [&str; 6] = ["redundant-guards", "offsets", "known-values", "dead-stores", "if-conversion", "tables"];
-    const END: [&str; 8] =
-        ["zero-crossing", "known-values", "dead-stores", "carry-loops", "accelerate", "fusion", "output", "evaluate"];
-    if level == 0 { Vec::new() } else { [&PREPARE[..], &START, &ROUND.repeat(level.into()), &END].concat() }
+pub const CLOSE_LOOPS: Pass = Rules(&[single_trip::run, closed_form::run, if_conversion::needless_tests, merge::run]);
+pub const CONVERT_TESTS: Pass = Rules(&[single_trip::run, closed_form::run, if_conversion::run, merge::run]);
+
+/// The pipeline of the dialects whose cells are words.
+fn optimise_words(settings: &Settings, run: Runner) {
+    if settings.level == 0 {
+        return;
+    }
+    run(&[
+        Whole(rerolling::run),
+        Whole(outlining::run),
+        Rules(&[merge::run]),
+        Rules(&[scans::run]),
+        Whole(guards::run),
+    ]);
+    let tidy = [Body(redundant_guards::run), Body(offsets::run)];
+    let simplify = [Body(known_values::run), Body(dead_stores::run)];
+    let start = [CLOSE_LOOPS, Body(test_chains::run), Body(known_values::run), CLOSE_LOOPS];
+    let rounds = [tidy, simplify, [CONVERT_TESTS, Body(tables::run)]].concat().repeat(settings.level.into());
+    let end = [Rules(&[carry_loops::run]), Rules(&[accelerate::run]), Body(fusion::run), Rules(&[output::run])];
+    run(&[&tidy[..], &start, &rounds, &[Rules(&[zero_crossing::run])], &simplify, &end].concat());
+    run(&[Whole(evaluate::run)]);
+}
+
+/// Each round closes one more level of a nest of loops. Deeper levels stay loops.
+const MOST_ROUNDS: usize = 16;
+
+/// SFUL's pipeline.
+fn optimise_naturals(settings: &Settings, run: Runner) {
+    if settings.level == 0 {
+        run(&[Whole(addresses::run), Whole(splitting::for_back_end)]);
+        return;
+    }
+    let simplify =
+        [Body(early_exits::run), Whole(value_numbering::run), Body(overwritten_stores::run), Whole(dead_code::run)];
+    run(&[Whole(if settings.is_stepped { stepless_loops::add } else { inline::run })]);
+    run(&[Whole(addresses::run), Whole(splitting::for_optimiser)]);
+    for _ in 0..MOST_ROUNDS {
+        run(&simplify);
+        if !run(&[Body(counting::run), Body(promotion::run)]) {
+            break;
+        }
+    }
+    run(&[Body(counting::skip_runs), Rules(&[stepless_loops::settle])]);
+    run(&simplify);
+    run(&[Body(dividends::run), Rules(&[output::run]), Whole(evaluate::run), Whole(dead_code::run)]);
+    run(&[Whole(splitting::for_back_end)]);
+}
+
+pub fn pipeline(cells: Cells, settings: &Settings, run: Runner) {
+    if cells == Cells::Naturals { optimise_naturals(settings, run) } else { optimise_words(settings, run) }
 }
 
 /// A body goes through all the passes in a row that take one body, while it is in the cache.
 pub fn optimise(program: &mut Program, context: &Context) {
-    let passes: Vec<_> = pipeline(context.settings.level).into_iter().map(Pass::named).collect();
-    let take_one_body = |a: &Pass, b: &Pass| !matches!((a, b), (Pass::Whole(_), _) | (_, Pass::Whole(_)));
-    passes.chunk_by(take_one_body).for_each(|passes| run_passes(passes, program, context));
+    pipeline(program.cells, context.settings, &mut |passes| {
+        let (size, take_one_body) =
+            (program.size(), |a: &Pass, b: &Pass| !matches!((a, b), (Whole(_), _) | (_, Whole(_))));
+        passes.chunk_by(take_one_body).for_each(|passes| run_passes(passes, program, context));
+        program.size() != size
+    });
 }
 
 pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
@@ -124,8 +146,8 @@ pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
         let rewrite = |body: &mut Block, context: Context| {
             passes.iter().for_each(|pass| *body = pass.rewrite(std::mem::take(body), &context));
         };
-        let procedures = program.procedures.par_iter_mut().map(|Procedure { role, body, .. }| {
-            let results = if let Role::Pure { results, .. } = role { Some(&results[..]) } else { None };
+        let procedures = program.procedures.par_iter_mut().map(|Procedure { role, body, results, .. }| {
+            let results = (*role == Role::Pure || !results.is_empty()).then_some(&results[..]);
             rewrite(body, Context { results, ..*context });
         });
         rayon::join(|| rewrite(&mut program.main, Context { is_whole_run: true, ..*context }), || procedures.count());
@@ -134,10 +156,6 @@ pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
 }
 
 impl Pass {
-    pub fn named(name: &str) -> Self {
-        PASSES.into_iter().find(|pass| pass.0 == name).expect("the pass is in the table").1
-    }
-
     fn rewrite(self, body: Block, context: &Context) -> Block {
         match self {
             Self::Rules(rules) => apply_rules(body, rules, context),

@@ -2,57 +2,47 @@
 //! A move needs nothing: it is a barrier, and tells its error where the pointer was.
 
 use super::Inspector;
-use crate::ir::{Block, Expr, Invocation, Kind, Op, Routine};
+use crate::ir::grid::{ENTER_CALL, LEAVE_CALL};
+use crate::ir::{Block, Cells, Expr, Invocation, Kind, Op, Program, Role};
 use crate::source::Sources;
 
-/// It takes the parameter, and the bytes of the procedure's name.
-static ENTER_CALL: Routine = Routine { has_site: true, ..Routine::plain("bfx_enter_call") };
-static LEAVE_CALL: Routine = Routine::plain("bfx_leave_call");
-
-pub fn prepare(body: Block, note: &Kind, inspector: Inspector, sources: &Sources) -> Block {
-    Preparation { note, inspector, sources }.block(body, false)
+pub fn prepare(program: &mut Program, note: &Kind, inspector: Inspector, sources: &Sources) {
+    if program.cells != Cells::Naturals {
+        return program.map_bodies(|body| with_notes(body, false, note, inspector));
+    }
+    // SFUL gets its notes when the pointer is taken out of it.
+    let called = program.procedures.iter_mut().filter(|procedure| procedure.role != Role::Dispatcher);
+    for body in called.map(|procedure| &mut procedure.body).chain([&mut program.main]) {
+        *body = with_chain_of_calls(std::mem::take(body), sources);
+    }
 }
 
-struct Preparation<'a> {
-    note: &'a Kind,
-    inspector: Inspector,
-    sources: &'a Sources,
+fn with_chain_of_calls(block: Block, sources: &Sources) -> Block {
+    let mut ops = Vec::new();
+    for Op { kind, span } in block.into_ops() {
+        if let Kind::Call(call) = &kind {
+            let name = super::packed_character(span, sources) as usize;
+            let enter = Invocation::of(&ENTER_CALL).with_operand(call.arguments[0].clone()).with_number(name);
+            ops.extend([enter.into(), kind, Invocation::of(&LEAVE_CALL).into()].map(|kind: Kind| kind.at(span)));
+        } else {
+            ops.push(kind.map_blocks(|inner| with_chain_of_calls(inner, sources)).at(span));
+        }
+    }
+    ops.into()
 }
 
-impl Preparation<'_> {
-    fn can_fail(&self, kind: &Kind) -> bool {
-        match kind {
-            Kind::Call(_) => true,
-            Kind::Runtime(call) => call.routine.has_site || (self.inspector.is_interpreted && !call.routine.is_barrier),
+fn with_notes(block: Block, is_loop: bool, note: &Kind, inspector: Inspector) -> Block {
+    let mut ops = Vec::new();
+    for (index, Op { kind, span }) in block.into_ops().into_iter().enumerate() {
+        let can_fail = match &kind {
+            // A probe would keep the loop from closing, and `[-` can't fail.
+            Kind::Check(check) => !(is_loop && index == 0 && check.non_zero_value() == Some(&Expr::cell(0))),
+            Kind::Runtime(call) => call.routine.has_site || (inspector.is_interpreted && !call.routine.is_barrier),
             _ => kind.may_refuse_value(),
-        }
-    }
-
-    fn block(&self, block: Block, is_loop: bool) -> Block {
-        let mut ops = Vec::new();
-        // A probe would keep a loop from closing. Those of the library can't fail, nor can `[-`.
-        let is_safe_in_loop = |index: usize, op: &Op| {
-            let takes_one = match &op.kind {
-                Kind::Require(value, _) => *value == Expr { constant: -1, ..Expr::cell(0) },
-                Kind::Check(check) => check.non_zero_value() == Some(&Expr::cell(0)),
-                _ => false,
-            };
-            op.span.is_in_library() || (index == 0 && takes_one)
         };
-        for (index, op) in block.into_ops().into_iter().enumerate() {
-            let span = op.span;
-            if self.can_fail(&op.kind) && !(is_loop && is_safe_in_loop(index, &op)) {
-                ops.push(self.note.clone().at(span));
-            }
-            if let Kind::Call(call) = &op.kind {
-                let name = super::packed_character(span, self.sources) as usize;
-                let enter = Invocation::of(&ENTER_CALL).with_operand(call.arguments[0].clone()).with_number(name);
-                ops.extend([Kind::from(enter).at(span), op, Kind::from(Invocation::of(&LEAVE_CALL)).at(span)]);
-            } else {
-                let is_loop = matches!(op.kind, Kind::Loop { .. });
-                ops.push(op.kind.map_blocks(|inner| self.block(inner, is_loop)).at(span));
-            }
-        }
-        ops.into()
+        ops.extend(can_fail.then(|| note.clone().at(span)));
+        let is_loop = matches!(kind, Kind::Loop { .. });
+        ops.push(kind.map_blocks(|inner| with_notes(inner, is_loop, note, inspector)).at(span));
     }
+    ops.into()
 }

@@ -27,7 +27,7 @@ use std::path::PathBuf;
 /// Its number is how many commands follow. It is 0 for a `#`.
 static MARKER: Routine = Routine::barrier("bfx_marker");
 /// Sets the variables that a debugger shows.
-pub static STEP: Routine = Routine::barrier("bfx_step");
+pub static STEP: Routine = Routine { meaning: Meaning::Step, ..Routine::barrier("bfx_step") };
 /// Adds the product of its operands to the counter with its number.
 pub static COUNT: Routine = Routine { meaning: Meaning::Count, ..Routine::plain("bfx_count") };
 /// Around a scan. The second adds the distance, in steps of its last number, to a counter.
@@ -160,7 +160,7 @@ pub fn place(
     }
     program.map_bodies(|body| replace_markers(body, &probes_at));
     if request.explains {
-        program.map_bodies(|body| errors::prepare(body, &probe(ONLY_NOTE), inspector, sources));
+        errors::prepare(program, &probe(ONLY_NOTE), inspector, sources);
     }
     if request.dumps.contains(&DumpPlace::End) && !inspector.is_interpreted {
         program.main = ending_with(std::mem::take(&mut program.main), probe(AT_END));
@@ -184,7 +184,7 @@ fn replace_markers(block: Block, replacement: &dyn Fn(Span) -> Vec<Kind>) -> Blo
 fn ending_with(main: Block, last: Kind) -> Block {
     let span = main.last().map(|op| op.span).unwrap_or_default();
     let ops = match main.may_leave() {
-        true => vec![Kind::Scope { local: 0, value: crate::ir::Expr::ZERO, body: main }.at(span)],
+        true => vec![Kind::exitable(main).at(span)],
         false => main.into_ops(),
     };
     ops.into_iter().chain([last.at(span)]).collect()

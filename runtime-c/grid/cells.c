@@ -1,35 +1,23 @@
-/* Finds the grid's cells, and decides when they get memory: on a write, or for a guard. */
+/* Finds the grid's cells, and decides when they get memory: on a write, or to spare later accesses the search. */
 #include "grid.h"
 
 #define COLUMN_END ((uint64_t)1 << 63)
-/* A guard may ask for cells that are never written. It gets this many, as many again as writes
+/* The fast copy can only use cells that exist, even to read a zero. It gets this many, as many again as writes
  * have needed, and one for so many refusals, so that a loop which keeps asking is served at last. */
 #define FREE_CELLS ((uint64_t)1 << 17)
 #define REFUSALS_FOR_A_CELL 128
 
-static uint64_t cells_for_writes, cells_for_guards, refusals, refusals_at_last_stretch;
+static uint64_t cells_for_writes, cells_for_reads, refusals, refusals_at_last_stretch;
 
-void bfx_grid_open(uint64_t dynamic_names) {
-    bfx_rows_open();
-    bfx_names_open(dynamic_names);
+bfx_natural *bfx_names;
+
+void bfx_grid_open(uint64_t name_count, uint64_t window_count) {
+    bfx_windows_open(window_count);
+    if (name_count) bfx_names = (bfx_natural *)bfx_allocate((size_t)name_count * sizeof *bfx_names);
 }
 
 static uint64_t rounded_down(uint64_t column) { return column - column % SMALLEST_SEGMENT; }
 static uint64_t rounded_up(uint64_t column) { return rounded_down(column + SMALLEST_SEGMENT - 1); }
-
-static bfx_natural *shown_cell(const bfx_segment *s, uint64_t column) {
-    bfx_show_segment(s);
-    return s->cells + (column - s->first);
-}
-
-/* The first of `count` cells, if one segment has them all. If not, it sets `near`. */
-static bfx_natural *find_cells(uint64_t row, uint64_t first, uint64_t count, bfx_segment *near[2]) {
-    const bfx_row_slot *slot = slot_of_row(row);
-    const uint64_t index = first - slot->first;
-    if (slot->row == row && index < slot->length && count <= slot->length - index) return slot->cells.at + index;
-    bfx_find_segments(row, first, near);
-    return near[0] && first + count <= end_of(near[0]) ? shown_cell(near[0], first) : NULL;
-}
 
 /* What it takes for one segment to have some columns. Without `segment`, that is a new one. */
 typedef struct {
@@ -43,7 +31,8 @@ static uint64_t doubling(const bfx_segment *s, uint64_t distance) {
     return rounded_up(bfx_next_size(s->length * 8, (s->length + distance) * 8) / 8 - s->length);
 }
 
-static growth plan_growth(uint64_t first, uint64_t end, bfx_segment *near[2]) {
+static growth plan_growth(uint64_t first, bfx_segment *near[2]) {
+    const uint64_t end = first + 1;
     bfx_segment *below = near[0], *above = near[1];
     const uint64_t up = below ? doubling(below, end - end_of(below)) : 0;
     const uint64_t down = above ? doubling(above, above->first - first) : 0;
@@ -68,66 +57,99 @@ static uint64_t cells_gained(const growth *plan) { return plan->end - plan->firs
 static bfx_segment *grow(uint64_t row, const growth *plan) {
     if (!plan->segment) return bfx_add_segment(row, plan->first, (size_t)(plan->end - plan->first));
     bfx_stretch_segment(plan->segment, plan->first, plan->end);
+    bfx_follow_segment(plan->segment);
     return plan->segment;
 }
 
 static uint64_t length_of(const bfx_segment *s) { return s ? s->length : 0; }
 
-bfx_byte *bfx_grid_admit(uint64_t row, uint64_t first, uint64_t count) {
-    bfx_segment *near[2];
-    bfx_natural *cells;
-    uint64_t budget, neighbours;
+/* A segment for a cell that may stay zero, or NULL if that costs too much. */
+static bfx_segment *grow_if_cheap(uint64_t row, uint64_t column, bfx_segment *near[2]) {
+    const uint64_t budget = FREE_CELLS + cells_for_writes + refusals++ / REFUSALS_FOR_A_CELL - cells_for_reads;
+    const uint64_t neighbours = length_of(near[0]) + length_of(near[1]);
     growth plan;
-    if (row >= COLUMN_END || first >= COLUMN_END || count > COLUMN_END - first) return NULL;
-    if ((cells = find_cells(row, first, count, near))) return (bfx_byte *)cells;
-
-    budget = FREE_CELLS + cells_for_writes + refusals++ / REFUSALS_FOR_A_CELL - cells_for_guards;
-    neighbours = length_of(near[0]) + length_of(near[1]);
     /* Sampling and copying the neighbours takes time, which the refusals so far must outweigh. */
-    if (budget < 2 * count + 64 || refusals - refusals_at_last_stretch < (neighbours > 4096 ? 64 : 1)) return NULL;
+    if (budget < 64 || refusals - refusals_at_last_stretch < (neighbours > 4096 ? 64 : 1)) return NULL;
     refusals_at_last_stretch = refusals;
-    if (!bfx_can_spare(16 * (neighbours + count) + 1024)) return NULL;
-    plan = plan_growth(first, first + count, near);
+    if (!bfx_can_spare(16 * neighbours + 1024)) return NULL;
+    plan = plan_growth(column, near);
     if (cells_gained(&plan) + neighbours / 8 + SMALLEST_SEGMENT > budget) return NULL;
-    cells_for_guards += cells_gained(&plan) + (plan.segment ? neighbours / 8 : SMALLEST_SEGMENT);
-    cells = shown_cell(grow(row, &plan), first);
-    return plan.segment ? (bfx_byte *)&bfx_row : (bfx_byte *)cells;
+    cells_for_reads += cells_gained(&plan) + (plan.segment ? neighbours / 8 : SMALLEST_SEGMENT);
+    return grow(row, &plan);
 }
 
-bfx_natural bfx_grid_read(uint64_t column) {
-    bfx_segment *near[2];
-    bfx_natural *cell = find_cells(bfx_row, column, 1, near);
-    return cell ? *cell : 0;
+static int shows(const bfx_window *window, uint64_t row, uint64_t column) {
+    return window->row == row && column - window->first < window->length;
 }
 
-bfx_natural bfx_grid_take(uint64_t column) {
-    bfx_segment *near[2];
-    bfx_natural *cell = find_cells(bfx_row, column, 1, near), value = cell ? *cell : 0;
-    if (cell) *cell = 0;
-    return value;
-}
-
-void bfx_grid_write(uint64_t column, bfx_natural value) {
-    bfx_segment *near[2];
-    bfx_natural *cell = find_cells(bfx_row, column, 1, near);
-    if (!cell && !value) return;
-    if (!cell) {
-        const growth plan = plan_growth(column, column + 1, near);
+/* Puts the cell's segment into its row's slot, and gives whether it has one now. */
+static BFX_NOINLINE int show_cell(uint64_t row, uint64_t column, int is_needed) {
+    bfx_segment *near[2], *s;
+    if ((row | column) >= COLUMN_END) return 0;
+    bfx_find_segments(row, column, near);
+    if (near[0] && column < end_of(near[0])) {
+        s = near[0];
+    } else if (is_needed) {
+        const growth plan = plan_growth(column, near);
         cells_for_writes += cells_gained(&plan);
-        cell = shown_cell(grow(bfx_row, &plan), column);
+        s = grow(row, &plan);
+    } else if (!(s = grow_if_cheap(row, column, near))) {
+        return 0;
     }
-    bfx_drop(*cell);
+    bfx_show_segment(s);
+    return 1;
+}
+
+/* NULL if the cell is zero, and has no memory. Window 0 stands for the row's slot. */
+static inline bfx_natural *find_cell(uint64_t row, uint64_t column, uint64_t number, int is_needed) {
+    bfx_window *window = &bfx_windows[number];
+    if (!number || !shows(window, row, column)) {
+        if (!shows(slot_of_row(row), row, column) && !show_cell(row, column, is_needed)) return NULL;
+        if (number) *window = *slot_of_row(row);
+        else window = slot_of_row(row);
+    }
+    return window->cells.at + (column - window->first);
+}
+
+void bfx_grid_pin(uint64_t pin, uint64_t row, uint64_t column) { bfx_add_pin(pin, row, column, find_cell(row, column, 0, 1)); }
+
+bfx_natural bfx_grid_load(uint64_t row, uint64_t column, uint64_t window) {
+    const bfx_natural *cell = find_cell(row, column, window, 0);
+    return !cell ? 0 : BFX_IS_BIG(*cell) ? bfx_hold(*cell) : *cell;
+}
+
+void bfx_grid_store(uint64_t row, uint64_t column, uint64_t window, bfx_natural value) {
+    bfx_natural *cell = find_cell(row, column, window, value != 0);
+    if (!cell) return;
+    if (BFX_IS_BIG(*cell)) bfx_drop(*cell);
     *cell = value;
 }
 
-void bfx_off_the_grid(uint64_t column, uint64_t is_row, int64_t sign, bfx_natural amount, bfx_site site) {
-    bfx_noted_index = (int64_t)column;
+bfx_natural bfx_grid_peek(uint64_t row, uint64_t column) {
+    bfx_segment *near[2];
+    bfx_find_segments(row, column, near);
+    return near[0] && column < end_of(near[0]) ? near[0]->cells[column - near[0]->first] : 0;
+}
+
+void bfx_off_the_grid(uint64_t from, bfx_natural amount, uint64_t is_row, int64_t sign, bfx_site site) {
     bfx_begin_error(site);
     bfx_say(is_row ? "the row" : "the column");
     bfx_say(sign < 0 ? " would become negative" : " would pass 2^63 - 1");
-    bfx_say_and_number(": it is ", is_row ? bfx_row : column);
+    bfx_say_and_number(": it is ", from);
     bfx_say(sign ? ", and would move by " : ", and would move to ");
-    if (BFX_IS_BIG(amount)) bfx_say("2^63 or more");
+    if (amount >> 63) bfx_say("2^63 or more");
     else bfx_say_number(amount);
+    bfx_end_error();
+}
+
+void bfx_fail_to_subtract(bfx_natural held, bfx_natural taken, bfx_site site) {
+    const char *own_cause = (const char *)bfx_file_names + bfx_sites[site].library_cause;
+    if (bfx_sites[site].library_cause && *own_cause) bfx_fail(site, own_cause);
+    bfx_begin_error(site);
+    bfx_say("the cell would become negative: it holds ");
+    bfx_say_natural(held);
+    bfx_say(", and ");
+    bfx_say_natural(taken);
+    bfx_say(" is taken from it");
     bfx_end_error();
 }

@@ -29,17 +29,24 @@ void bfx_stretch_segment(bfx_segment *s, uint64_t first, uint64_t end);
 int bfx_is_dense(const bfx_segment *s);
 void bfx_for_each_segment(void (*visit)(const bfx_segment *s));
 
-/* ---- rows.c ---- */
+/* ---- windows.c ---- */
 
-void bfx_rows_open(void);
+void bfx_windows_open(uint64_t window_count);
 /* Puts the segment into its row's slot. */
 void bfx_show_segment(const bfx_segment *s);
+/* Mends the pins and the windows that showed a part of a segment that has been stretched. */
+void bfx_follow_segment(const bfx_segment *s);
+void bfx_add_pin(uint64_t pin, uint64_t row, uint64_t column, bfx_natural *cell);
 
-static inline bfx_row_slot *slot_of_row(uint64_t row) { return &bfx_row_slots[(row + (row >> 27)) & bfx_row_mask]; }
+static inline bfx_window *slot_of_row(uint64_t row) { return &bfx_row_slots[(row + (row >> 27)) & bfx_row_mask]; }
+
+/* ---- cells.c ---- */
+
+/* Lends the cell's value. */
+bfx_natural bfx_grid_peek(uint64_t row, uint64_t column);
 
 /* ---- procedures.c ---- */
 
-void bfx_names_open(uint64_t count);
 /* The innermost comes last. */
 const bfx_natural *bfx_running_parameters(size_t *count);
 

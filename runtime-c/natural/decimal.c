@@ -44,7 +44,7 @@ static void put_pieces(decimal_plan *plan, bfx_natural n, int levels) {
         put_piece(plan, n);
         return;
     }
-    put_pieces(plan, bfx_divide(n, bfx_retain(plan->powers[levels - 1]), &low), levels - 1);
+    put_pieces(plan, bfx_divide(n, bfx_hold(plan->powers[levels - 1]), &low), levels - 1);
     put_pieces(plan, low, levels - 1);
 }
 
@@ -66,8 +66,8 @@ static void write_natural(bfx_natural n, digit_sink *put) {
     plan.powers[0] = 1;
     for (digit = 0; levels && digit < plan.groups * GROUP_DIGITS; digit++) plan.powers[0] = bfx_multiply(plan.powers[0], 10);
     for (level = 1; level < levels; level++)
-        plan.powers[level] = bfx_multiply(bfx_retain(plan.powers[level - 1]), bfx_retain(plan.powers[level - 1]));
-    put_pieces(&plan, bfx_retain(n), levels);
+        plan.powers[level] = bfx_multiply(bfx_hold(plan.powers[level - 1]), bfx_hold(plan.powers[level - 1]));
+    put_pieces(&plan, bfx_hold(n), levels);
     while (levels--) bfx_drop(plan.powers[levels]);
 }
 

@@ -15,6 +15,11 @@ typedef uint32_t limb;
 typedef uint64_t double_limb;
 #endif
 
+/* ---- wide.c ---- */
+
+/* Divides the words `*rest` and `low`, where the first is below the divisor. It leaves the remainder in `*rest`. */
+uint64_t bfx_divide_two_words(uint64_t *rest, uint64_t low, uint64_t divisor);
+
 /* ---- limbs.c, product.c, quotient.c: the least significant limb comes first ---- */
 
 /* Both need a_length >= b_length, may write over `a` or `b`, and give the carry or the borrow. */
@@ -45,16 +50,7 @@ typedef struct {
 } bfx_limb_view;
 
 void bfx_view_limbs(bfx_limb_view *view, bfx_natural n);
-int bfx_is_less(bfx_natural a, bfx_natural b);
-/* These use up their arguments. A difference stops at 0; n / 0 is 0, and n % 0 is n. */
-bfx_natural bfx_add(bfx_natural a, bfx_natural b);
-bfx_natural bfx_subtract(bfx_natural a, bfx_natural b);
-bfx_natural bfx_multiply(bfx_natural a, bfx_natural b);
+/* It uses up its arguments. */
 bfx_natural bfx_divide(bfx_natural a, bfx_natural b, bfx_natural *remainder);
-
-static inline bfx_natural bfx_retain(bfx_natural n) {
-    if (BFX_IS_BIG(n)) bfx_hold(n);
-    return n;
-}
 
 #endif

@@ -15,19 +15,12 @@ static unsigned leading_zeros(limb value) {
     return count;
 }
 
-/* The reciprocal is (B * B - 1) / value - B, for the base B. It is found bit by bit, as many
- * machines need a library to divide two limbs by one. */
+/* The reciprocal is (B * B - 1) / value - B, for the base B. */
 static limb_divisor prepare_divisor(limb value) {
-    limb_divisor divisor = {value, 0};
-    limb rest = ~value;
-    int bit;
-    for (bit = 0; bit < LIMB_BITS; bit++) {
-        limb fits = rest >> (LIMB_BITS - 1);
-        rest = rest << 1 | 1;
-        fits |= rest >= value;
-        rest -= value & (0 - fits);
-        divisor.reciprocal = divisor.reciprocal << 1 | fits;
-    }
+    uint64_t rest = LIMB_BITS == 64 ? ~value : 0;
+    limb_divisor divisor;
+    divisor.value = value;
+    divisor.reciprocal = (limb)bfx_divide_two_words(&rest, UINT64_MAX, value);
     return divisor;
 }
 

@@ -6,11 +6,13 @@ use crate::source::Position;
 use inkwell::basic_block::BasicBlock;
 use inkwell::context::Context;
 use inkwell::debug_info::{
-    AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DISubprogram, DWARFEmissionKind, DWARFSourceLanguage,
-    DebugInfoBuilder,
+    AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DIScope, DISubprogram, DWARFEmissionKind,
+    DWARFSourceLanguage, DebugInfoBuilder,
 };
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::values::{AsValueRef, FunctionValue, PointerValue};
+use std::cell::RefCell;
+use std::collections::HashMap;
 
 /// An absolute folder would make the output depend on where the build runs.
 const FOLDER: &str = ".";
@@ -19,6 +21,8 @@ pub struct Lines<'c> {
     context: &'c Context,
     builder: DebugInfoBuilder<'c>,
     files: Vec<DIFile<'c>>,
+    /// The scope for each file, in the function in hand.
+    scopes: RefCell<HashMap<usize, DIScope<'c>>>,
 }
 
 impl<'c> Lines<'c> {
@@ -48,7 +52,7 @@ impl<'c> Lines<'c> {
             unit.add_basic_value_flag(flag, FlagBehavior::Warning, context.i32_type().const_int(version.into(), false));
         }
         let files = files.iter().map(|file| builder.create_file(&file.name, FOLDER)).collect();
-        Some(Self { context, builder, files })
+        Some(Self { context, builder, files, scopes: RefCell::default() })
     }
 
     pub fn begin_function(&self, function: FunctionValue<'c>, name: &str, start: Position) -> DISubprogram<'c> {
@@ -70,12 +74,19 @@ impl<'c> Lines<'c> {
             false,
         );
         function.set_subprogram(subprogram);
+        self.scopes.replace(HashMap::from([(start.file, subprogram.as_debug_info_scope())]));
         subprogram
     }
 
-    /// A function's code all comes from one file, as includes are calls.
+    /// Code that has been inlined may come from another file than its function does.
     pub fn location(&self, function: DISubprogram<'c>, position: Position) -> DILocation<'c> {
-        self.builder.create_debug_location(self.context, position.line, 0, function.as_debug_info_scope(), None)
+        let mut scopes = self.scopes.borrow_mut();
+        let scope = *scopes.entry(position.file).or_insert_with(|| {
+            self.builder
+                .create_lexical_block(function.as_debug_info_scope(), self.files[position.file], 0, 0)
+                .as_debug_info_scope()
+        });
+        self.builder.create_debug_location(self.context, position.line, 0, scope, None)
     }
 
     /// Makes a local of the 64-bit number whose address is in the slot.

@@ -65,7 +65,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
             labels,
         });
         let name = if role == Role::Function { format!("function_{likely_id}") } else { "main".to_owned() };
-        procedures.push(Procedure { name, role, body });
+        procedures.push(Procedure::new(name, role, body));
     }
 
     let mut main = translator.all_markers(file.text.get(file.start + marker) == Some(&b'@'));

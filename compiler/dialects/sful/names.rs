@@ -79,7 +79,7 @@ impl Timeline<'_> {
     }
 }
 
-fn all_definitions(module: &Module) -> HashMap<char, Vec<usize>> {
+pub fn all_definitions(module: &Module) -> HashMap<char, Vec<usize>> {
     let mut definitions = HashMap::<_, Vec<_>>::new();
     for event in module.procedures.iter().flat_map(|procedure| &procedure.events) {
         if let Event::Define { name, procedure, .. } = *event {

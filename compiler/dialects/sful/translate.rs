@@ -1,18 +1,25 @@
 //! Turns the SFUL procedures that can run into IR. Anonymous ones become scopes.
 
-use super::names::{Names, Target};
-use super::syntax::{Command, Module, Node};
+use super::names::{Names, Target, all_definitions};
+use super::syntax::{self, Command, Module, Node};
 use crate::dialects::nest::set_cell;
 use crate::dialects::{Language, Parsed};
+use crate::ir::{Address, Procedure, Program, Role, grid};
 use crate::ir::{
     Axis, Block, Callee, Cells, Coordinate, Cursor, Eof, Expr, Format, Invocation, Kind, Op, Origin, Place,
 };
-use crate::ir::{Procedure, Program, Role};
-use crate::memory::grid::{self, Grid};
+use crate::memory::grid::{DEBUG, Grid};
+use crate::passes::analysis::inequalities::Condition;
 use crate::source::Span;
+use std::collections::BTreeMap;
 
 /// Holds what `;` has read, or a parameter that had to be looked up.
 const REGISTER: Place = Place::Register(0);
+
+/// Says which definition a name has: 1 for its first, and 0 for none.
+const DEFINITION: Place = Place::Register(1);
+/// A name with more definitions gets a procedure that chooses between them, and is not inlined.
+const MOST_CHOICES_AT_A_CALL: usize = 8;
 
 struct Translator<'a> {
     module: &'a Module,
@@ -20,6 +27,10 @@ struct Translator<'a> {
     language: &'a Language,
     /// For each of the module's procedures, its number in the IR if it needs one.
     numbers: Vec<Option<u32>>,
+    /// For each name that is looked up at run time, the numbers of its definitions in ascending order.
+    definitions: BTreeMap<char, Vec<u32>>,
+    /// The names that have a procedure to choose a definition, and its number.
+    dispatchers: BTreeMap<char, u32>,
     has_parameter_stack: bool,
     /// The parameters of the enclosing braces, innermost last.
     parameters: Vec<Expr>,
@@ -29,27 +40,42 @@ pub fn translate(module: &Module, names: &Names, language: &Language) -> Parsed 
     let reached =
         || module.procedures.iter().zip(&names.is_reached).filter(|(_, is_reached)| **is_reached).map(|pair| pair.0);
     let mut count = 0..;
-    let numbers = names
+    let numbers: Vec<_> = names
         .is_reached
         .iter()
         .enumerate()
-        .map(|(index, &is_reached)| (is_reached && index > 0).then(|| count.next())?);
+        .map(|(index, &is_reached)| (is_reached && index > 0).then(|| count.next())?)
+        .collect();
+    let mut definitions = BTreeMap::<_, Vec<_>>::new();
+    for (name, procedures) in all_definitions(module).into_iter().filter(|(name, _)| names.slots.contains_key(name)) {
+        definitions.entry(name).or_default().extend(procedures.into_iter().filter_map(|procedure| numbers[procedure]));
+    }
+    definitions.values_mut().for_each(|numbers| numbers.sort_unstable());
+    let with_many = definitions.iter().filter(|(_, numbers)| numbers.len() > MOST_CHOICES_AT_A_CALL);
+    let dispatchers = with_many.map(|(&name, _)| name).zip(count).collect();
     let mut translator = Translator {
         module,
         names,
         language,
-        numbers: numbers.collect(),
+        numbers,
+        definitions,
+        dispatchers,
         has_parameter_stack: language.probes.shows_state()
             || reached().any(|procedure| procedure.needs_parameter_stack),
         parameters: Vec::new(),
     };
     let main = translator.block(&module.procedures[0].body);
-    let procedures = reached().skip(1).map(|procedure| Procedure {
-        name: procedure.name.clone(),
-        role: Role::Called,
-        body: translator.named_procedure(&procedure.body),
-    });
-    let program = Program { procedures: procedures.collect(), ..Program::new(Cells::Naturals, main) };
+    let called = |procedure: &syntax::Procedure| {
+        Procedure::new(procedure.name.clone(), Role::Called, translator.named_procedure(&procedure.body))
+    };
+    let mut procedures: Vec<_> = reached().skip(1).map(called).collect();
+    for &name in translator.dispatchers.keys() {
+        let span = main.first().map(|op| op.span).unwrap_or_default();
+        let body =
+            translator.choice_of_definition(name, &Place::Local(0).into(), span).into_iter().map(|kind| kind.at(span));
+        procedures.push(Procedure::new(name.into(), Role::Dispatcher, body.collect()));
+    }
+    let program = Program { procedures, ..Program::new(Cells::Naturals, main) };
     Parsed { program, memory: Box::new(Grid { dynamic_names: names.slots.len() as u32 }) }
 }
 
@@ -124,16 +150,17 @@ impl Translator<'_> {
                     let body = self.block(body).into_ops().into_iter().chain(self.language.marker(1, *end));
                     vec![Kind::Loop { test: Place::Cell(0), body: body.collect() }]
                 }
-                Command::Prelude(procedure) => self.call(Target::Procedure(*procedure), ' ', parameter),
+                Command::Prelude(procedure) => self.call(Target::Procedure(*procedure), ' ', parameter, span),
                 Command::IfZero(body) => vec![Kind::unless(Expr::cell(0), self.block(body))],
                 Command::Define { name, procedure } => Vec::from_iter(self.definition(*name, *procedure)),
                 Command::Include(include) => {
-                    self.call(Target::Procedure(self.module.includes[*include].procedure), ' ', parameter)
+                    self.call(Target::Procedure(self.module.includes[*include].procedure), ' ', parameter, span)
                 }
                 Command::Call(call) => self.call(
                     self.names.targets[*call].unwrap_or(Target::Undefined),
                     self.module.calls[*call].name,
                     parameter,
+                    span,
                 ),
             };
             ops.extend(kinds.into_iter().map(|kind| kind.at(span)));
@@ -146,17 +173,38 @@ impl Translator<'_> {
 
     /// A definition that no call can meet may stay out of the table.
     fn definition(&self, name: char, procedure: usize) -> Option<Kind> {
-        Some(grid::definition(*self.names.slots.get(&name)?, self.numbers[procedure]?))
+        let index = self.definitions.get(&name)?.binary_search(&self.numbers[procedure]?).ok()?;
+        Some(Kind::store(Address::of_name(self.names.slots[&name]), Expr::constant(index as i64 + 1)))
     }
 
-    fn call(&self, target: Target, name: char, operand: Expr) -> Vec<Kind> {
+    fn call(&self, target: Target, name: char, operand: Expr, span: Span) -> Vec<Kind> {
         let callee = match target {
             Target::Undefined => None,
-            Target::Procedure(procedure) => self.numbers[procedure].map(Callee::Procedure),
-            Target::Table => Some(Callee::Named(self.names.slots[&name])),
+            Target::Procedure(procedure) => self.numbers[procedure],
+            Target::Table if self.dispatchers.contains_key(&name) => Some(self.dispatchers[&name]),
+            Target::Table => return self.choice_of_definition(name, &operand, span),
         };
-        Vec::from_iter(callee.map(|callee| Kind::call(callee, operand)))
+        Vec::from_iter(callee.map(|number| Kind::call(Callee::Procedure(number), operand)))
     }
+
+    fn choice_of_definition(&self, name: char, operand: &Expr, span: Span) -> Vec<Kind> {
+        let numbers = self.definitions.get(&name).into_iter().flatten();
+        let calls = numbers.map(|&number| vec![Kind::call(Callee::Procedure(number), operand.clone())]);
+        let ways: Vec<_> = [Vec::new()].into_iter().chain(calls).collect();
+        [vec![Kind::load(DEFINITION, Address::of_name(self.names.slots[&name]))], binary_search(&ways, 0, span)]
+            .concat()
+    }
+}
+
+/// Takes the way that `DEFINITION` numbers, where the first of these has the number `first`.
+fn binary_search(ways: &[Vec<Kind>], first: usize, span: Span) -> Vec<Kind> {
+    if let [only] = ways {
+        return only.clone();
+    }
+    let middle = ways.len() / 2;
+    let half = |ways, first| binary_search(ways, first, span).into_iter().map(|kind| kind.at(span)).collect();
+    let test = Condition::positive(Expr { constant: 1 - (first + middle) as i64, ..DEFINITION.into() }).test();
+    vec![Kind::If { test, then: half(&ways[middle..], first + middle), otherwise: half(&ways[..middle], first) }]
 }
 
 fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: Span) -> Vec<Kind> {
@@ -194,7 +242,7 @@ fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: S
         'n' => repeated(b'\n'),
         '.' => Kind::Output { value: cell, format: Format::Character },
         '#' => Kind::Output { value: cell, format: Format::Decimal { least_digits: 1 } },
-        '~' => Invocation::of(&grid::DEBUG).into(),
+        '~' => Invocation::of(&DEBUG).into(),
         '$' => Invocation::of(&grid::LOOK_UP_PARAMETER).with_operand(parameter).giving(REGISTER).into(),
         ',' => Kind::Input { to: Place::Cell(0), eof: Eof::Zero, format: Format::Character },
         ';' => Kind::Input { to: REGISTER, eof: Eof::Zero, format: Format::Character },

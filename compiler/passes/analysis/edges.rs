@@ -28,12 +28,6 @@ pub trait Edges: Rules {
         true
     }
 
-    /// Whether cells lie in arrays of words. Otherwise the pointer is just a pair of numbers, which
-    /// may pass cells that take no memory.
-    fn has_arrays(&self) -> bool {
-        true
-    }
-
     /// Whether a region that has only this reach from the pointer has anything to test.
     fn needs_guard(&self, reach: Reach, _writes: bool) -> bool {
         reach != Reach::of(0)
@@ -46,7 +40,7 @@ pub trait Edges: Rules {
 
     /// Whether it has edges, but a step to the right at most adds cells.
     fn only_grows_to_the_right(&self) -> bool {
-        self.has_arrays()
+        true
     }
 
     /// Whether a guard can admit the position for this use.

@@ -93,9 +93,7 @@ impl Instrumentation {
         if self.0.iter().any(|op| as_check(op).is_some()) {
             return self.clone().repeated_checks(effects, count, cells);
         }
-        // A big natural does not fit a counter.
-        let repeat = |op| times(op, count, effects).filter(|_| cells != Cells::Naturals);
-        self.0.iter().map(repeat).collect::<Option<_>>().map(Self)
+        self.0.iter().map(|op| times(op, count, effects)).collect::<Option<_>>().map(Self)
     }
 
     /// It gives nothing if there is a count among them, which has to be exact at the error.

@@ -14,7 +14,6 @@ const MOST_CONDITIONS: usize = 12;
 pub enum Test {
     Zero,
     NonZero,
-    NotNegative,
 }
 
 #[derive(Clone, PartialEq)]
@@ -56,14 +55,11 @@ impl Path {
 
     fn with_condition(mut self, condition: Condition) -> Option<Self> {
         let Condition { value, test } = &condition;
-        let zero_test = |other: &&Condition| other.value == *value && other.test != Test::NotNegative;
-        let holds = match (test, value.as_constant()) {
-            (Test::NotNegative, _) if value.has_no_minus() => Some(true),
-            (Test::NotNegative, constant) => constant.map(|_| false),
-            (_, Some(constant)) => Some((constant == 0) == (*test == Test::Zero)),
-            (_, None) => self.conditions.iter().find(zero_test).map(|earlier| earlier.test == *test),
+        let holds = match value.as_constant() {
+            Some(constant) => Some((constant == 0) == (*test == Test::Zero)),
+            None => self.conditions.iter().find(|other| other.value == *value).map(|earlier| earlier.test == *test),
         };
-        if holds.is_none() && !self.conditions.contains(&condition) {
+        if holds.is_none() {
             self.conditions.push(condition);
         }
         (holds != Some(false) && self.conditions.len() <= MOST_CONDITIONS).then_some(self)
@@ -183,7 +179,6 @@ fn ways_on<'a>(stop: Stop<'a>, path: Path, mut route: Traversal<'a>, cells: Cell
         Stop::Again(op) => Vec::from_iter(test_of(&op.kind).and_then(|test| path.requiring(&test, Test::Zero, cells))),
         Stop::At(op) => match &op.kind {
             kind if kind.is_instrumentation() || matches!(kind, Kind::Assign(_)) => path.applying(op, cells),
-            Kind::Require(value, _) => Vec::from_iter(path.requiring(value, Test::NotNegative, cells)),
             Kind::Guard(guard) if !guard.fast.has_anchored_code() => {
                 route.enter(&guard.fast);
                 Vec::from_iter(guard.plain_reach().map(|reach| path.reaching(reach)))

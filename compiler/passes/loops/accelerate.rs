@@ -88,26 +88,14 @@ impl Countdown {
         let (value, loss) = (&condition.value, cells.scale(step, -1)?);
         match condition.test {
             Test::Zero => None,
-            Test::NotNegative => loss.has_no_minus().then_some(Self { amount: cells.add(value, &loss)?, step: loss }),
             Test::NonZero if loss.as_constant()? > 0 => Some(Self { amount: value.clone(), step: loss }),
-            Test::NonZero => {
-                (cells != Cells::Naturals).then_some(Self { amount: cells.scale(value, -1)?, step: step.clone() })
-            }
+            Test::NonZero => Some(Self { amount: cells.scale(value, -1)?, step: step.clone() }),
         }
     }
 
-    fn outlasts(&self, other: &Self, cells: Cells) -> bool {
-        let has_more = || cells.subtract(&self.amount, &other.amount).is_some_and(|more| more.has_no_minus());
-        self == other || (cells == Cells::Naturals && self.step == other.step && has_more())
-    }
-
     fn iterations(&self, cells: Cells) -> Option<Expr> {
-        cells.apply(Function::Divide, vec![clamped(&self.amount, cells)?, clamped(&self.step, cells)?])
+        cells.apply(Function::Divide, vec![self.amount.clone(), self.step.clone()])
     }
-}
-
-fn clamped(value: &Expr, cells: Cells) -> Option<Expr> {
-    if cells == Cells::Naturals { cells.apply(Function::Clamp, vec![value.clone()]) } else { Some(value.clone()) }
 }
 
 impl Run {
@@ -119,14 +107,12 @@ impl Run {
         }
         for condition in path.conditions {
             let step = step_of(cells, &condition.value, &run.effects)?;
-            let only_grows = cells == Cells::Naturals && step.has_no_minus() && condition.test != Test::Zero;
-            if step == Expr::ZERO || only_grows {
+            if step == Expr::ZERO {
                 run.fixed.push(condition);
                 continue;
             }
             let countdown = Countdown::of(&condition, &step, cells)?;
-            if !run.countdowns.iter().any(|other| countdown.outlasts(other, cells)) {
-                run.countdowns.retain(|other| !other.outlasts(&countdown, cells));
+            if !run.countdowns.contains(&countdown) {
                 run.countdowns.push(countdown);
             }
         }
@@ -160,7 +146,6 @@ impl Run {
         for Condition { value, test } in &self.fixed {
             fixed.push(Condition { value: cells.substitute(value, &rewound)?, test: *test });
         }
-        fixed.extend((cells == Cells::Naturals).then(|| Condition { value: length.clone(), test: Test::NotNegative }));
         let loses_one = Expr::constant(-1);
         let is_covered = |condition: &&Condition| Countdown::of(condition, &loses_one, cells).as_ref() == Some(outer);
         fixed.extend(rewind.conditions.iter().filter(|condition| !is_covered(condition)).cloned());
@@ -194,7 +179,7 @@ impl Run {
         for (index, condition) in self.fixed.iter().enumerate().rev() {
             let always_holds = condition.test == Test::Zero && condition.value == Expr::ZERO;
             if !always_holds && !self.fixed[..index].contains(condition) {
-                ops = vec![only_if(condition, ops.into(), cells)?.at(span)];
+                ops = vec![only_if(condition, ops).at(span)];
             }
         }
         let fast = Block::from(ops);
@@ -211,14 +196,6 @@ impl Run {
     }
 }
 
-fn only_if(Condition { value, test }: &Condition, body: Block, cells: Cells) -> Option<Kind> {
-    let tested = match test {
-        Test::NotNegative => clamped(&cells.add(value, &Expr::ONE)?, cells)?,
-        Test::Zero if cells == Cells::Naturals && !value.has_no_minus() => {
-            cells.add(&clamped(value, cells)?, &clamped(&cells.scale(value, -1)?, cells)?)?
-        }
-        _ => clamped(value, cells)?,
-    };
-    let (then, otherwise) = if *test == Test::Zero { (Block::default(), body) } else { (body, Block::default()) };
-    Some(Kind::If { test: tested, then, otherwise })
+fn only_if(Condition { value, test }: &Condition, ops: Vec<Op>) -> Kind {
+    if *test == Test::Zero { Kind::unless(value.clone(), ops) } else { Kind::when(value.clone(), ops) }
 }

@@ -1,8 +1,7 @@
 //! Replaces a counted loop by its result: clears, multiplications, and nests of them.
 //!
 //! Sound because a counter with an odd step reaches zero after exactly one number of iterations
-//! below 2^bits, and a natural one that loses 1 after its own value. The result stays behind the
-//! loop's test, as a skipped loop must change nothing.
+//! below 2^bits. The result stays behind the loop's test, as a skipped loop must change nothing.
 
 use crate::ir::{Bindings, Expr, Kind, Op, Place};
 use crate::passes::analysis::induction::{assuming, is_invariant, repeated, step_of};
@@ -17,14 +16,7 @@ const MOST_PEELED: usize = 3;
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     replace_each(ops, |op| match &op.kind {
         Kind::Loop { test, body } => {
-            // Inside the loop, a natural counter is at least 1.
-            let one_less = Expr { constant: -1, ..Expr::from(*test) };
-            let is_implied = |op: &&Op| matches!(&op.kind, Kind::Require(value, _) if *value == one_less);
-            let assigned = match &body[body.iter().take_while(is_implied).count()..] {
-                [Op { kind: Kind::Assign(assigned), .. }] => assigned,
-                _ => body.as_assignment_after_instrumentation()?,
-            };
-            let effects = assigned.iter().cloned().collect();
+            let effects = body.as_assignment_after_instrumentation()?.iter().cloned().collect();
             let closed = close_loop(*test, Instrumentation::leading(body), effects, MOST_PEELED, op.span, context)?;
             context.tally.count(Rewrite::ClosedLoop);
             Some(vec![closed])

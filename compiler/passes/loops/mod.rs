@@ -3,7 +3,7 @@
 pub mod accelerate;
 pub mod carry_loops;
 pub mod closed_form;
-pub mod division;
+pub mod counting;
 pub mod fusion;
 pub mod rerolling;
 pub mod scans;

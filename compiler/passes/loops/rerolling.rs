@@ -13,7 +13,7 @@
 use crate::ir::{Block, Callee, Expr, Kind, Op, Place, Procedure, Program, Role};
 use crate::passes::loops::accelerate;
 use crate::passes::memory::offsets;
-use crate::passes::{Context, Pass, Rewrite, Tally};
+use crate::passes::{CLOSE_LOOPS, Context, Rewrite, Tally};
 use foldhash::HashMap;
 
 const FEWEST_LINKS: usize = 16;
@@ -38,7 +38,7 @@ struct Roller<'a> {
 }
 
 pub fn run(program: &mut Program, context: &Context) {
-    if context.settings.inlines && !program.tells_equal_ops_apart {
+    if !context.settings.explains && !program.tells_equal_ops_apart {
         let mut roller =
             Roller { context, procedures: &mut program.procedures, registers: 0..=u8::MAX, done: HashMap::default() };
         program.main = roller.block(&program.main);
@@ -46,7 +46,7 @@ pub fn run(program: &mut Program, context: &Context) {
 }
 
 pub fn piece(body: Block) -> Procedure {
-    Procedure { name: String::new(), role: Role::Piece, body }
+    Procedure::new(String::new(), Role::Piece, body)
 }
 
 /// The chain with links of this length that the ops start with.
@@ -127,7 +127,7 @@ impl Roller<'_> {
         if block.size() > accelerate::LARGEST_BODY {
             return false;
         }
-        block = Pass::named("loops").rewrite(block, &trial);
+        block = CLOSE_LOOPS.rewrite(block, &trial);
         matches!(&*block, [Op { kind: Kind::Loop { test, body }, .. }] if accelerate::has_race(*test, body, trial.cells))
     }
 }

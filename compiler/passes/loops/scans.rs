@@ -16,9 +16,7 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
             [Op { kind: Kind::Move(step), .. }] if !context.edges.has_edges() => {
                 (step, Block::default(), Rewrite::Scan)
             }
-            [Op { kind: Kind::Step(step), .. }]
-                if step.abs() <= LONGEST_STEP_OVER_AN_EDGE && context.edges.has_arrays() =>
-            {
+            [Op { kind: Kind::Step(step), .. }] if step.abs() <= LONGEST_STEP_OVER_AN_EDGE => {
                 (step, vec![op.clone()].into(), Rewrite::ScanWithEdge)
             }
             _ => return None,

@@ -11,7 +11,7 @@
 //! Sound because `v` takes one step towards zero in each A. After Z it either stays zero, so that
 //! the rest are all Z, or it has passed zero, and no count that fits a cell brings it back there.
 
-use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place};
+use crate::ir::{Atom, Bindings, Expr, Function, Kind, Op, Place};
 use crate::passes::analysis::induction::{repeated, settled, step_of};
 use crate::passes::scalar::if_conversion;
 use crate::passes::scalar::merge;
@@ -21,8 +21,7 @@ use crate::source::Span;
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
     replace_each(ops, |op| {
         let Kind::Loop { test, body } = &op.kind else { return None };
-        let effects: Bindings =
-            body.as_assignment().filter(|_| context.cells != Cells::Naturals)?.iter().cloned().collect();
+        let effects: Bindings = body.as_assignment()?.iter().cloned().collect();
         let mut watched = effects.values().flat_map(choices).filter(|&value| value.size() == 1 && !value.reads(*test));
         let closed =
             watched.find_map(|value| Event { counter: *test, value, span: op.span, context }.close(&effects))?;

@@ -1,4 +1,4 @@
-//! Removes stores that nothing reads, and the tests and scopes that are then empty.
+//! Removes stores that nothing reads, and the tests that are then empty.
 //!
 //! Sound because a place counts as dead only if every path from there overwrites it, or ends the
 //! program, before reading it. An empty loop stays, as it may be endless.
@@ -93,7 +93,7 @@ fn sweep(block: Block, mut dead: Dead, context: &Context) -> Block {
         if matches!(kind, Kind::Loop { .. } | Kind::Scan { .. } | Kind::Input { .. }) {
             kind.for_each_read(|place| dead.set(place, false));
         }
-        let after = matches!(kind, Kind::If { .. } | Kind::Guard(_) | Kind::Scope { .. }).then(|| dead.clone());
+        let after = matches!(kind, Kind::If { .. } | Kind::Guard(_)).then(|| dead.clone());
         kind.blocks().for_each(|inner| dead.revive_reads_of(inner));
         if kind.is_barrier() || matches!(kind, Kind::Scan { .. }) {
             dead = Dead::default();
@@ -105,7 +105,7 @@ fn sweep(block: Block, mut dead: Dead, context: &Context) -> Block {
         }
         let is_empty = match &kind {
             Kind::Assign(assigned) => assigned.is_empty(),
-            Kind::If { .. } | Kind::Repeat { .. } | Kind::Scope { .. } => kind.blocks().all(|inner| inner.is_empty()),
+            Kind::If { .. } | Kind::Repeat { .. } => kind.blocks().all(|inner| inner.is_empty()),
             _ => false,
         };
         result.extend((!is_empty).then(|| kind.at(span)));

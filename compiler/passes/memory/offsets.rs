@@ -36,8 +36,7 @@ fn rebase(block: Block, mut offset: i64, is_balanced: bool, context: &Context) -
             offset += by;
             continue;
         }
-        let runs_through = matches!(&kind, Kind::Scope { body, .. } if !body.may_leave());
-        let may_meet_an_edge = kind.is_barrier() || (context.edges.has_edges() && !kind.is_balanced() && !runs_through);
+        let may_meet_an_edge = kind.is_barrier() || (context.edges.has_edges() && !kind.is_balanced());
         // A tape on the heap has to be as much wider as the offsets reach.
         let is_far = !is_balanced && offset.abs() > SPECULATION_RADIUS;
         if may_meet_an_edge || is_far {
@@ -46,12 +45,7 @@ fn rebase(block: Block, mut offset: i64, is_balanced: bool, context: &Context) -
         kind.shift(offset);
         let kind = kind.map_blocks(|inner| {
             let is_balanced = inner.is_balanced();
-            if !runs_through {
-                return rebased(inner, offset, is_balanced, context);
-            }
-            let ops;
-            (ops, offset) = rebase(inner, offset, true, context);
-            ops.into()
+            rebased(inner, offset, is_balanced, context)
         });
         result.push(kind.at(span));
     }

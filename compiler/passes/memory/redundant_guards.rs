@@ -21,7 +21,7 @@ const DEEPEST_TRIED_NEST: usize = 2;
 type Margins = Option<Reach>;
 
 pub fn run(block: Block, context: &Context) -> Block {
-    if !context.edges.has_edges() || !context.edges.has_arrays() {
+    if !context.edges.has_edges() {
         return block;
     }
     narrowed(block, &mut anywhere(context), context)

@@ -1,4 +1,4 @@
-//! Copies small procedures into their callers, so that the later passes see through them.
+//! Copies SFUL's procedures into their callers, so that the later passes see through them.
 //!
 //! ```text
 //! call procedure 0 with 3        scope $2 = 3
@@ -13,9 +13,14 @@ use crate::ir::{Atom, Block, Call, Callee, Expr, Kind, Op, Place, Program, Role}
 use crate::passes::{Context, Rewrite};
 use crate::source::Span;
 
-const LARGEST_COPIED: usize = 250;
+/// A larger procedure is copied only if it has one call.
+const LARGEST_COPIED: usize = 1200;
 /// All copies together may have this size, and as much again as the program has.
-const BUDGET: usize = 8000;
+const BUDGET: usize = 16_000;
+/// One of this size, such as the name of a variable, is copied even beyond the budget.
+const LARGEST_FREE: usize = 10;
+/// Under `-Os`, only those are copied that a counting loop is likely to call.
+const LARGEST_COPIED_FOR_SIZE: usize = 48;
 /// Bounds the recursion over the calls, and with the size of a copy, how much deeper code nests.
 const DEEPEST_CHAIN: usize = 32;
 
@@ -23,38 +28,45 @@ const DEEPEST_CHAIN: usize = 32;
 enum Progress {
     Waiting,
     Started,
-    Done { can_be_copied: bool },
+    Done { weight: usize, can_be_copied: bool },
 }
 
 struct Inliner<'a> {
     program: &'a mut Program,
     context: &'a Context<'a>,
     progress: Vec<Progress>,
+    call_counts: Vec<usize>,
     budget: usize,
 }
 
 pub fn run(program: &mut Program, context: &Context) {
-    if !context.settings.inlines || !program.procedures.iter().any(|procedure| procedure.role == Role::Called) {
-        return;
-    }
     let (progress, budget) = (vec![Progress::Waiting; program.procedures.len()], BUDGET + program.size());
+    let mut call_counts = vec![0; progress.len()];
+    program.for_each_op(|op| op.kind.named_procedures().for_each(|number| call_counts[number as usize] += 1));
     let main = std::mem::take(&mut program.main);
-    let mut inliner = Inliner { program, context, progress, budget };
+    let mut inliner = Inliner { program, context, progress, call_counts, budget };
     inliner.program.main = inliner.block(main, 0, 0);
     (0..inliner.progress.len()).for_each(|number| inliner.procedure(number, 0));
     drop_unused(program);
 }
 
+/// The size, without what only `-g` and the probes add, so that they don't change what is copied.
+pub fn weight_of(block: &Block) -> usize {
+    let mut weight = 0;
+    block.for_each_op(&mut |op| weight += usize::from(!matches!(op.kind, Kind::Runtime(_))));
+    weight
+}
+
 impl Inliner<'_> {
     fn procedure(&mut self, number: usize, chain: usize) {
-        if self.progress[number] == Progress::Waiting && chain < DEEPEST_CHAIN {
+        let is_called = self.program.procedures[number].role == Role::Called;
+        if self.progress[number] == Progress::Waiting && chain < DEEPEST_CHAIN && is_called {
             self.progress[number] = Progress::Started;
             let body = std::mem::take(&mut self.program.procedures[number].body);
             let body = self.block(body, 0, chain + 1);
             let own = Callee::Procedure(number as u32);
-            let can_be_copied = body.size() <= LARGEST_COPIED
-                && !body.any_op(&mut |kind| matches!(kind, Kind::Call(call) if call.callee == own));
-            self.progress[number] = Progress::Done { can_be_copied };
+            let can_be_copied = !body.any_op(&mut |kind| matches!(kind, Kind::Call(call) if call.callee == own));
+            self.progress[number] = Progress::Done { weight: weight_of(&body), can_be_copied };
             self.program.procedures[number].body = body;
         }
     }
@@ -71,17 +83,36 @@ impl Inliner<'_> {
         block.into_ops().into_iter().map(convert).collect()
     }
 
-    fn call(&mut self, mut call: Box<Call>, span: Span, local: u32, chain: usize) -> Kind {
-        let Callee::Procedure(number) = call.callee else { return Kind::Call(call) };
-        self.procedure(number as usize, chain);
-        let body = &self.program.procedures[number as usize].body;
-        if self.progress[number as usize] != (Progress::Done { can_be_copied: true }) || body.size() > self.budget {
-            return Kind::Call(call);
+    fn call(&mut self, call: Box<Call>, span: Span, local: u32, chain: usize) -> Kind {
+        let number = call_target(&call);
+        self.procedure(number, chain);
+        let Progress::Done { weight, can_be_copied: true } = self.progress[number] else { return Kind::Call(call) };
+        let largest = match self.call_counts[number] {
+            1 => usize::MAX,
+            _ if self.context.settings.is_for_size => LARGEST_COPIED_FOR_SIZE,
+            _ => LARGEST_COPIED,
+        };
+        let body = &self.program.procedures[number].body;
+        // A body of probes alone has no weight, but copies of copies of it still add up.
+        if weight.max(body.size() / 4) > LARGEST_FREE {
+            if weight > largest || weight.max(body.size() / 4) > self.budget {
+                return Kind::Call(call);
+            }
+            self.budget -= weight.max(body.size() / 4);
         }
-        self.budget -= body.size();
         self.context.tally.count(Rewrite::InlinedProcedure);
-        Kind::Scope { local, value: call.arguments.remove(0), body: copied(body.clone(), local, span) }
+        in_place_of(&call, span, body.clone(), local)
     }
+}
+
+pub fn call_target(call: &Call) -> usize {
+    let Callee::Procedure(number) = call.callee else { unreachable!("SFUL has no other calls") };
+    number as usize
+}
+
+/// No scope around the call has this local, or a higher one.
+pub fn in_place_of(call: &Call, span: Span, body: Block, local: u32) -> Kind {
+    Kind::Scope { local, value: call.arguments[0].clone(), body: copied(body, local, span) }
 }
 
 /// Adding the same to every local keeps the terms in order.

@@ -3,5 +3,5 @@
 pub mod early_exits;
 pub mod inline;
 pub mod outlining;
-pub mod pushes;
-pub mod scopes;
+pub mod splitting;
+pub mod stepless_loops;

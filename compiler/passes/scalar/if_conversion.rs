@@ -4,7 +4,7 @@
 //! Values can't fail. The cells may be ones that the program would not have touched, but a guard
 //! covers them, or they lie within the room that a tape has to spare.
 
-use crate::ir::{Atom, Bindings, Cells, Expr, Function, Kind, Op, Place, are_near};
+use crate::ir::{Atom, Bindings, Expr, Function, Kind, Op, Place, are_near};
 use crate::passes::analysis::instrumentation::Instrumentation;
 use crate::passes::{Context, Rewrite, replace_each};
 
@@ -18,7 +18,7 @@ pub fn needless_tests(ops: Vec<Op>, context: &Context) -> Vec<Op> {
 }
 
 pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
-    replace_each(ops, |op| without_branch(op, context.cells != Cells::Naturals, context))
+    replace_each(ops, |op| without_branch(op, true, context))
 }
 
 /// Whether all the cells that an assignment touches are near one that is touched anyway.

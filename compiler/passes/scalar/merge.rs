@@ -1,7 +1,7 @@
 //! Merges neighbouring assignments into one, and neighbouring moves too.
 //!
 //! Sound because a later value, with the earlier ones substituted, reads only the state before
-//! both. An output, an aside or a requirement that is rewritten in the same way can go first, as an
+//! both. An output, a check or a count that is rewritten in the same way can go first, as an
 //! assignment is invisible, and memory is too once an error has ended the program.
 
 use crate::ir::{Bindings, Coordinate, Cursor, Expr, Kind, Op, Origin};
@@ -61,10 +61,7 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
                 continue;
             }
             Kind::Write(_) => {}
-            other
-                if (other.is_instrumentation() || matches!(other, Kind::Require(..) | Kind::Output { .. }))
-                    && !pending.is_empty() =>
-            {
+            other if (other.is_instrumentation() || matches!(other, Kind::Output { .. })) && !pending.is_empty() => {
                 match hoisted(&kind, &pending, context) {
                     Some(hoisted) => {
                         context.tally.count(Rewrite::HoistedRead);

@@ -1,5 +1,7 @@
 //! The passes that simplify values, and straight code.
 
+pub mod dead_code;
+pub mod dividends;
 pub mod evaluate;
 pub mod if_conversion;
 pub mod known_values;
@@ -7,3 +9,4 @@ pub mod merge;
 pub mod output;
 pub mod tables;
 pub mod test_chains;
+pub mod value_numbering;

@@ -55,7 +55,7 @@ fn level(op: &Op, at: Place, cells: Cells) -> Option<(Additions, Option<&Op>)> {
 /// The assignment that stands for the outer levels, and how many those are.
 fn fold(op: &Op, context: &Context) -> Option<(Op, usize)> {
     let (cells, at) = (context.cells, tested_place(op)?);
-    let step = *level(op, at, cells)?.0.get(&at).filter(|step| step.unsigned_abs() == 1 && cells != Cells::Naturals)?;
+    let step = *level(op, at, cells)?.0.get(&at).filter(|step| step.unsigned_abs() == 1)?;
     let (mut levels, mut next) = (Vec::new(), Some(op));
     while let Some((additions, inner)) = next.and_then(|op| level(op, at, cells))
         && additions.get(&at) == Some(&step)

@@ -9,13 +9,18 @@ static struct running_call {
     uint32_t name, site;
 } *running_calls;
 static size_t running_call_count, running_calls_size;
+static uint64_t noted_row;
 
 void bfx_inspect_grid(uint64_t size) { (void)size; }
 
-uint64_t bfx_probe_grid(uint64_t column, int64_t command) {
+void bfx_note_pointer(uint64_t row, uint64_t column) {
+    noted_row = row;
     bfx_noted_index = (int64_t)column;
+}
+
+void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command) {
+    bfx_note_pointer(row, column);
     bfx_observe(command);
-    return column;
 }
 
 void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site) {
@@ -48,22 +53,22 @@ static const char *label_of_row(int64_t row, int64_t *number) {
 }
 
 static void add_grid_cell(uint64_t row, uint64_t column, bfx_natural value, unsigned marks) {
-    bfx_add_to_table((int64_t)row, (int64_t)column, value, marks | (BFX_IS_BIG(value) ? BFX_IS_BIG_NUMBER : 0));
+    bfx_add_to_table((int64_t)row, (int64_t)column, value, marks | (value >> 63 ? BFX_IS_BIG_NUMBER : 0));
 }
 
 static void add_other_cells(const bfx_segment *s) {
     size_t i;
     for (i = 0; i < s->length; i++)
-        if (s->row != bfx_row || s->first + i != (uint64_t)bfx_noted_index) add_grid_cell(s->row, s->first + i, s->cells[i], 0);
+        if (s->row != noted_row || s->first + i != (uint64_t)bfx_noted_index) add_grid_cell(s->row, s->first + i, s->cells[i], 0);
 }
 
 void bfx_show_state(void) {
     bfx_table shown = {"column", label_of_row, bfx_say_natural, 0, 0};
     size_t count, number;
     const bfx_natural *running = bfx_running_parameters(&count);
-    shown.row = (int64_t)bfx_row;
+    shown.row = (int64_t)noted_row;
     shown.index = bfx_noted_index;
-    bfx_say_and_number("  row ", bfx_row);
+    bfx_say_and_number("  row ", noted_row);
     bfx_say_and_number(", column ", (uint64_t)shown.index);
     bfx_say(count ? "\n  parameters" : "");
     for (number = 0; number < count && number < MOST_PARAMETERS; number++) {
@@ -72,14 +77,14 @@ void bfx_show_state(void) {
     }
     bfx_say(count > MOST_PARAMETERS ? " ...\n" : "\n");
     bfx_begin_table(&shown);
-    add_grid_cell(bfx_row, (uint64_t)shown.index, bfx_grid_read((uint64_t)shown.index), BFX_HAS_POINTER);
+    add_grid_cell(noted_row, (uint64_t)shown.index, bfx_grid_peek(noted_row, (uint64_t)shown.index), BFX_HAS_POINTER);
     bfx_for_each_segment(add_other_cells);
     bfx_end_table();
 }
 
 void bfx_show_cell(void) {
-    bfx_say_and_number("[", bfx_row);
+    bfx_say_and_number("[", noted_row);
     bfx_say_and_number(", ", (uint64_t)bfx_noted_index);
     bfx_say("] = ");
-    bfx_say_natural(bfx_grid_read((uint64_t)bfx_noted_index));
+    bfx_say_natural(bfx_grid_peek(noted_row, (uint64_t)bfx_noted_index));
 }

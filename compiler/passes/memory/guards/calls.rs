@@ -91,12 +91,9 @@ impl Functions {
     pub fn into_procedures(self) -> Vec<Procedure> {
         let storage = self.use_storage.then_some(Place::Temporary(STORAGE));
         let procedure = |(contract, body): (Contract, Block)| Procedure {
-            name: "function".to_owned(),
-            role: Role::Pure {
-                parameters: temporaries(1, contract.argument_count).chain(storage).collect(),
-                results: temporaries(CELLS, contract.result_count).chain(storage).collect(),
-            },
-            body,
+            parameters: temporaries(1, contract.argument_count).chain(storage).collect(),
+            results: temporaries(CELLS, contract.result_count).chain(storage).collect(),
+            ..Procedure::new("function".to_owned(), Role::Pure, body)
         };
         self.pure.take().into_iter().map(procedure).collect()
     }
@@ -153,9 +150,7 @@ impl Region<'_> {
                 self.add_to_list(&invocation.operands[0], fast)
             }
             Meaning::CloseList if self.state.shifts.is_empty() => self.close_list(fast),
-            Meaning::RefuseZero | Meaning::Push | Meaning::Pop | Meaning::Count | Meaning::Opaque
-                if !invocation.routine.is_barrier =>
-            {
+            Meaning::RefuseZero | Meaning::Count | Meaning::Opaque if !invocation.routine.is_barrier => {
                 let operands =
                     invocation.operands.iter().map(|operand| self.renamed(operand)).collect::<Option<_>>()?;
                 let result = invocation.result.map_or(Some(None), |place| self.overwritten(place).map(Some))?;

@@ -1,12 +1,10 @@
 //! What a guard has to work out and to test, collected while its region is followed.
 
-use crate::ir::{Anchor, Axis, Bindings, Condition, Coordinate, Expr, Place, Position, Reach};
+use crate::ir::{Anchor, Bindings, Condition, Coordinate, Expr, Position, Reach};
 use crate::passes::analysis::edges::{Edges, Use};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_ANCHORS: usize = 24;
-/// Without arrays, cells that lie farther apart need not be in one piece of memory.
-const WIDEST_ANCHOR: i64 = 128;
 /// Used cells with a wider gap between them count apart, so that another anchor may lie there.
 const WIDEST_GAP: i64 = 2;
 
@@ -18,10 +16,6 @@ pub struct Claims {
     pub conditions: Vec<Condition>,
     /// The values that places are taken to start with.
     pub assumed: Bindings,
-    /// Without arrays: the offsets that the pointer passes, from each coordinate.
-    passed: BTreeMap<(Axis, Coordinate), Reach>,
-    /// The places whose first values are kept in temporaries.
-    pub frozen: Vec<Place>,
     /// The ids of the functions that are taken to be the likely ones.
     pub functions: BTreeSet<i64>,
     pub writes: bool,
@@ -37,8 +31,6 @@ impl Default for Claims {
             cells: vec![BTreeMap::new()],
             conditions: Vec::new(),
             assumed: Bindings::new(),
-            passed: BTreeMap::new(),
-            frozen: Vec::new(),
             functions: BTreeSet::new(),
             writes: false,
             needs_anchors: false,
@@ -74,8 +66,7 @@ impl Claims {
     pub fn touch(&mut self, position: &Position, usage: Use, edges: &dyn Edges) -> Option<(u8, i64)> {
         let fits = |anchor: &Anchor| {
             let Position { track, index } = &anchor.position;
-            let is_near = edges.has_arrays() || (index.offset - position.index.offset).abs() <= WIDEST_ANCHOR;
-            *track == position.track && index.is_beside(&position.index) && is_near
+            *track == position.track && index.is_beside(&position.index)
         };
         let number = self.anchors.iter().position(fits).unwrap_or(self.anchors.len());
         if !edges.can_anchor(position, usage) || number == MOST_ANCHORS {
@@ -87,7 +78,7 @@ impl Claims {
         }
         let anchor = &mut self.anchors[number];
         let offset = position.index.offset - anchor.position.index.offset;
-        if usage > Use::Visit || (usage == Use::Visit && edges.has_arrays()) {
+        if usage >= Use::Visit {
             anchor.reach = Some(anchor.reach.map_or(Reach::of(offset), |reach| reach.union(Reach::of(offset))));
         }
         if matches!(usage, Use::Read | Use::Write) {
@@ -95,11 +86,6 @@ impl Claims {
             self.writes |= usage == Use::Write;
         }
         Some((number as u8, offset))
-    }
-
-    pub fn pass(&mut self, axis: Axis, coordinate: &Coordinate) {
-        let (key, reach) = ((axis, Coordinate { offset: 0, ..coordinate.clone() }), Reach::of(coordinate.offset));
-        self.passed.entry(key).and_modify(|wider| *wider = wider.union(reach)).or_insert(reach);
     }
 
     pub fn require(&mut self, condition: Condition) {
@@ -113,10 +99,6 @@ impl Claims {
         let mut position = self.anchors[usize::from(anchor)].position.clone();
         position.index.offset += offset;
         position
-    }
-
-    pub fn uses_cells(&self) -> bool {
-        self.cells.iter().any(|cells| !cells.is_empty())
     }
 
     /// The tests that no written cell has a second name.
@@ -142,19 +124,5 @@ impl Claims {
             }
         }
         tests
-    }
-
-    /// The tests of passed positions, without those that an admitted cell implies.
-    pub fn validity_tests(&self) -> impl Iterator<Item = Condition> {
-        self.passed.iter().filter_map(|((axis, from), reach)| {
-            let mut valid = (*from == Coordinate::HERE).then_some(Reach::of(0));
-            for Anchor { position, reach } in self.anchors.iter().filter(|one| one.position.on(*axis).is_beside(from)) {
-                let admitted = reach.map(|reach| if *axis == Axis::Index { reach } else { Reach::of(0) });
-                let admitted = admitted.map(|reach| reach.shifted(position.on(*axis).offset));
-                valid = valid.into_iter().chain(admitted).reduce(Reach::union);
-            }
-            let ends = [reach.low, reach.high].into_iter().filter(|&end| !valid.is_some_and(|all| all.contains(end)));
-            Some(Condition::Valid(*axis, from.clone(), ends.map(Reach::of).reduce(Reach::union)?))
-        })
     }
 }

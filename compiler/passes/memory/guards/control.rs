@@ -1,4 +1,4 @@
-//! Follows tests, loops and scopes through a region.
+//! Follows tests and loops through a region.
 
 use super::region::Region;
 use super::state::{Key, State, Tracked};
@@ -23,12 +23,8 @@ impl Region<'_> {
             Kind::Repeat { count, body } => {
                 Kind::Repeat { count: self.renamed(count)?, body: self.repeated(body, None, fast)? }
             }
-            Kind::Scope { local, value, body } => self.scope(*local, value, body)?,
             _ => {
-                match self.exits.last_mut() {
-                    Some(exits) => exits.push(self.state.clone()),
-                    None => self.arrive(fast)?,
-                }
+                self.arrive(fast)?;
                 self.state.is_unreachable = true;
                 Kind::Leave
             }
@@ -100,9 +96,7 @@ impl Region<'_> {
         let mut head = entry.clone();
         let known_changes = self.changed_by_loop.get(&body.as_ptr()).into_iter().flatten();
         head.values.extend(known_changes.map(|&place| (place, None)));
-        let exit_count = self.exits.last().map_or(0, Vec::len);
         loop {
-            self.exits.last_mut().into_iter().for_each(|exits| exits.truncate(exit_count));
             self.state = head.clone();
             test.map_or(Some(()), |test| self.place_for(test, Use::Read).map(drop))?;
             let mut fast = self.block(body)?;
@@ -130,14 +124,14 @@ impl Region<'_> {
         if first_value == Some(0) {
             return Some(());
         }
-        let before = first_value.map(|_| (self.state.clone(), self.claims.clone(), self.exits.clone(), fast.len()));
+        let before = first_value.map(|_| (self.state.clone(), self.claims.clone(), fast.len()));
         if let Some(body) = self.repeated(body, Some(test), fast) {
             self.note(place, Some(Expr::ZERO));
             fast.push(Kind::Loop { test: place, body }.at(op.span));
             return Some(());
         }
         let length;
-        (self.state, self.claims, self.exits, length) = before?;
+        (self.state, self.claims, length) = before?;
         fast.truncate(length);
         self.unroll(test, body, fast)
     }
@@ -153,18 +147,5 @@ impl Region<'_> {
             }
         }
         None
-    }
-
-    fn scope(&mut self, local: u32, value: &Expr, body: &Block) -> Option<Kind> {
-        let value = self.renamed(value)?;
-        self.note(Place::Local(local), self.evaluated(&value));
-        self.exits.push(Vec::new());
-        let body = self.block(body)?.into();
-        for exit in self.exits.pop()? {
-            let state = std::mem::take(&mut self.state);
-            self.state = self.joined(&state, &exit)?;
-        }
-        self.state.values.remove(&Place::Local(local));
-        Some(Kind::Scope { local, value, body })
     }
 }

@@ -3,7 +3,7 @@
 use super::Tier;
 use super::region::Region;
 use super::state::{Key, Tracked};
-use crate::ir::{Arrival, Axis, Cells, Condition, Coordinate, Cursor, Expr, Kind, Op, Origin, Place, Position, Term};
+use crate::ir::{Arrival, Axis, Condition, Coordinate, Cursor, Expr, Kind, Op, Origin, Position};
 use crate::passes::analysis::edges::Use;
 
 const MOST_TERMS: usize = 12;
@@ -54,27 +54,13 @@ impl Region<'_> {
     }
 
     fn add_term(&self, to: &mut Coordinate, value: Expr, factor: i64) -> Option<()> {
-        let mut parts = Vec::new();
-        if let Some(constant) = value.as_constant().filter(|_| self.cells != Cells::Naturals) {
-            to.offset += factor * self.cells.unsigned(constant) as i64;
-        } else if self.cells != Cells::Naturals {
-            parts.push((value, factor));
-        } else {
-            to.offset = to.offset.checked_add(factor.checked_mul(value.constant)?)?;
-            for term in value.terms {
-                let alone = Term { factors: term.factors, coefficient: 1 };
-                parts.push((Expr { terms: vec![alone], constant: 0 }, factor.checked_mul(term.coefficient)?));
-            }
-        }
-        for (value, factor) in parts {
-            match to.terms.binary_search_by(|term| term.0.cmp(&value)) {
-                Ok(index) => to.terms[index].1 = to.terms[index].1.checked_add(factor)?,
-                Err(index) => to.terms.insert(index, (value, factor)),
-            }
+        match (value.as_constant(), to.terms.binary_search_by(|term| term.0.cmp(&value))) {
+            (Some(constant), _) => to.offset += factor * self.cells.unsigned(constant) as i64,
+            (None, Ok(index)) => to.terms[index].1 = to.terms[index].1.checked_add(factor)?,
+            (None, Err(index)) => to.terms.insert(index, (value, factor)),
         }
         to.terms.retain(|term| term.1 != 0);
-        let is_modest = |(value, factor): &(Expr, i64)| factor.abs() <= LARGEST_FACTOR && !value.has_big_numbers();
-        (to.terms.len() <= MOST_TERMS && to.terms.iter().all(is_modest)).then_some(())
+        (to.terms.len() <= MOST_TERMS && to.terms.iter().all(|term| term.1.abs() <= LARGEST_FACTOR)).then_some(())
     }
 
     pub fn go(&mut self, cursor: Cursor, to: &Coordinate) -> Option<()> {
@@ -91,7 +77,7 @@ impl Region<'_> {
             Origin::First if self.calls.likely_arguments.is_some() => self.first_cell_in_pure_call(),
             origin => Coordinate::new(origin, 0),
         };
-        if to.origin == Origin::Here && is_pointer && self.edges.has_arrays() {
+        if to.origin == Origin::Here && is_pointer {
             self.visit()?;
         }
         target.offset = target.offset.checked_add(to.offset)?;
@@ -100,20 +86,12 @@ impl Region<'_> {
             let value = self.with_guessed_values(&self.evaluated(&renamed)?, false)?;
             self.add_term(&mut target, value, *factor)?;
         }
-        let own_value = (Expr::from(Place::Coordinate(axis)), 1);
-        if target.origin == Origin::First && target.terms.contains(&own_value) {
-            target.terms.retain(|term| *term != own_value);
-            target.origin = Origin::Here;
-        }
         if target.offset.checked_abs()? >= LARGEST_OFFSET || target.fixed_from(Origin::First).is_some_and(|at| at < 0) {
             return None;
         }
         let target = if is_step { target } else { self.canonical(key, target) };
-        if is_pointer && !self.edges.has_arrays() && target.fixed_from(Origin::First).is_none() {
-            self.claims.pass(axis, &target);
-        }
         self.state.cursors.insert(key, Tracked::moved_to(target));
-        if is_pointer && self.edges.has_arrays() { self.visit() } else { Some(()) }
+        if is_pointer { self.visit() } else { Some(()) }
     }
 
     fn visit(&mut self) -> Option<()> {
@@ -154,8 +132,7 @@ impl Region<'_> {
             arrivals.push(Arrival { cursor: Cursor::Pointer(axis), anchor, offset });
             Some(())
         };
-        let step = index.fixed_from(Origin::Here).filter(|&by| by == 0 || self.edges.has_arrays());
-        let step = step.filter(|&by| by == 0 || pointer.track == Coordinate::HERE);
+        let step = index.fixed_from(Origin::Here).filter(|&by| by == 0 || pointer.track == Coordinate::HERE);
         if step.is_none() {
             let keeps_index = self.edges.tracks_keep_their_index();
             arrive(

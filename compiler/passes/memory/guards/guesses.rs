@@ -58,8 +58,6 @@ pub struct Guesses {
     /// The pointer's track and index, the saved position and the mark.
     cursors: [Spot; 4],
     values: BTreeMap<Key, Spot>,
-    /// For each open scope, what held where it was left early.
-    exits: Vec<Option<Box<Self>>>,
     is_unreachable: bool,
     fuel: Rc<Cell<usize>>,
 }
@@ -82,19 +80,13 @@ impl Guesses {
     pub fn at_start(planner: &Planner, program_size: usize) -> Self {
         let (zero, fuel) = (Spot(Base::Zero, 0), Rc::new(Cell::new(FUEL + FUEL_FOR_EACH_OP * program_size)));
         let index = if planner.context.edges.starts_at_first() { zero } else { Spot(Base::Start(INDEX as u8), 0) };
-        Self {
-            cursors: [zero, index, index, zero],
-            values: BTreeMap::new(),
-            exits: Vec::new(),
-            is_unreachable: false,
-            fuel,
-        }
+        Self { cursors: [zero, index, index, zero], values: BTreeMap::new(), is_unreachable: false, fuel }
     }
 
     /// Knows nothing, but shares the fuel.
     pub fn unknown(&self) -> Self {
         let cursors = [0, 1, 2, 3].map(|number| Spot(Base::Start(number), 0));
-        Self { cursors, values: BTreeMap::new(), exits: Vec::new(), is_unreachable: false, fuel: self.fuel.clone() }
+        Self { cursors, values: BTreeMap::new(), is_unreachable: false, fuel: self.fuel.clone() }
     }
 
     pub fn is_on_code(&self) -> bool {
@@ -168,10 +160,7 @@ impl Guesses {
     }
 
     fn get(&self, place: Place) -> Option<Spot> {
-        match place {
-            Place::Coordinate(axis) => Some(self.cursors[number_of(Cursor::Pointer(axis))]),
-            _ => self.values.get(&self.key(place)?).copied(),
-        }
+        self.values.get(&self.key(place)?).copied()
     }
 
     fn set(&mut self, place: Place, value: Option<Spot>) {
@@ -189,7 +178,7 @@ impl Guesses {
         });
         let Expr { terms, constant } = cells.substitute(value, &constants)?;
         if terms.is_empty() {
-            return Some(Spot(Base::Zero, constant)).filter(|_| constant >= 0 || cells != Cells::Naturals);
+            return Some(Spot(Base::Zero, constant));
         }
         self.get(Expr { terms, constant: 0 }.as_place()?)?.plus(constant)
     }
@@ -262,7 +251,7 @@ impl Guesses {
             let Some(fuel) = self.fuel.get().checked_sub(1) else { return *self = self.unknown() };
             self.fuel.set(fuel);
             self.pass_with(op, planner, &mut |block, inside| {
-                let is_done = matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. }) && !block.may_leave();
+                let is_done = matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. });
                 inside.pass(if is_done { &[] } else { block }, planner);
                 Block::default()
             });
@@ -279,9 +268,7 @@ impl Guesses {
         match &op.kind {
             Kind::Loop { body, .. } | Kind::Repeat { body, .. } | Kind::Scan { at_edge: body, .. } => {
                 *self = self.at_head_of(op, planner);
-                let mut inside = self.clone();
-                let body = enter(body, &mut inside);
-                self.exits = inside.exits;
+                let body = enter(body, &mut self.clone());
                 if let Kind::Loop { test, .. } = op.kind {
                     self.set(test, Some(Spot(Base::Zero, 0)));
                 }
@@ -290,21 +277,9 @@ impl Guesses {
             Kind::If { then, otherwise, .. } => {
                 let mut other = self.clone();
                 let then = enter(then, self);
-                other.exits = std::mem::take(&mut self.exits);
                 let otherwise = enter(otherwise, &mut other);
                 self.meet(&other, op);
-                self.exits = other.exits;
                 vec![then, otherwise]
-            }
-            Kind::Scope { local, value, body } => {
-                self.set(Place::Local(*local), self.evaluate(value, planner.context.cells));
-                let outer_exit = self.exits.pop();
-                self.exits.push(None);
-                let body = enter(body, self);
-                self.exits.pop().flatten().into_iter().for_each(|exit| self.meet(&exit, op));
-                self.exits.extend(outer_exit);
-                self.set(Place::Local(*local), None);
-                vec![body]
             }
             _ => {
                 self.pass_simple(op, planner);
@@ -329,16 +304,9 @@ impl Guesses {
                 }
             }
             Kind::CheckedStore { to, value, .. } => self.set(*to, self.evaluate(value, cells)),
-            Kind::Leave => {
-                if let Some(earlier) = self.exits.pop() {
-                    let mut exit = self.clone();
-                    earlier.into_iter().for_each(|earlier| exit.meet(&earlier, op));
-                    self.exits.push(Some(Box::new(exit)));
-                }
-                self.is_unreachable = true;
-            }
+            Kind::Leave => self.is_unreachable = true,
             Kind::Call(_) => {
-                self.values.retain(|key, _| matches!(key, Key::Other(Place::Local(_))));
+                self.values.clear();
                 (self.cursors[TRACK], self.cursors[INDEX]) = (self.fresh(op, TRACK), self.fresh(op, INDEX));
             }
             Kind::Runtime(invocation) => match (invocation.routine.meaning, invocation.numbers.last()) {

@@ -136,11 +136,9 @@ impl Planner<'_> {
             self.context.tally.count(Rewrite::Guard);
             let slow = self.slow_copy(&region, exact, tier, SMALL_LOOP, guesses);
             vec![region.into_guard(slow, self.context).at(exact[0].span)]
-        } else if self.context.edges.has_arrays() {
+        } else {
             self.context.tally.count(Rewrite::NeedlessGuard);
             region.fast
-        } else {
-            exact.to_vec()
         }
     }
 
@@ -168,7 +166,7 @@ impl Planner<'_> {
         let region = Region::new(self, head, tier).filter(|_| op.kind.size() <= LARGEST_OP)?;
         let mut region = region.translate(std::slice::from_ref(op))?;
         if !region.needs_guard {
-            let fast = region.fast.pop().filter(|_| self.context.edges.has_arrays() && region.fast.is_empty());
+            let fast = region.fast.pop().filter(|_| region.fast.is_empty());
             return Some(fast.unwrap_or_else(|| op.clone()));
         }
         self.context.tally.count(Rewrite::RetriedGuard);
@@ -179,7 +177,7 @@ impl Planner<'_> {
 
     /// What runs when the region's guard fails.
     fn slow_copy(&self, region: &Translated, ops: &[Op], tier: Tier, largest_copy: usize, guesses: &Guesses) -> Block {
-        if self.context.settings.is_for_size && self.context.edges.has_arrays() {
+        if self.context.settings.is_for_size {
             ops.to_vec().into()
         } else if region.is_bold && tier == Tier::Bold && self.has_tiers {
             self.guarded(ops, &mut guesses.unknown(), Tier::Careful).into()

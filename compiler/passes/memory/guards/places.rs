@@ -29,7 +29,7 @@ impl Region<'_> {
         match exact {
             // Only the first register is set before each use. The runtime sets the others.
             Place::Register(number) if self.state.frame.is_function => (number == 0).then(|| self.scratch_temporary()),
-            Place::Register(_) | Place::Local(_) => Some(exact),
+            Place::Register(_) => Some(exact),
             _ => {
                 let position = self.position_of(exact)?;
                 self.cell(&position, usage)
@@ -52,7 +52,7 @@ impl Region<'_> {
             return self.temporary_cell(first, &position.index);
         }
         Some(match self.claims.touch(position, usage, self.edges)? {
-            (0, offset) if self.edges.has_arrays() => Place::Cell(offset),
+            (0, offset) => Place::Cell(offset),
             (anchor, offset) => Place::Anchored(anchor, offset),
         })
     }

@@ -4,7 +4,6 @@
 use super::claims::Claims;
 use super::guesses::Guesses;
 use super::state::State;
-use super::values::FIRST_FROZEN;
 use super::{Planner, Tier};
 use crate::ir::{Axis, Block, Cells, Condition, Coordinate, Cursor, Guard, Kind, Op, Origin, Place};
 use crate::passes::analysis::edges::{Edges, Use};
@@ -28,8 +27,6 @@ pub struct Region<'a> {
     pub state: State,
     pub claims: Claims,
     pub calls: super::calls::Calls,
-    /// For each open scope, the states in which it is left early.
-    pub exits: Vec<Vec<State>>,
     /// The places that each loop was last found to change, by the address of its body.
     pub changed_by_loop: HashMap<*const Op, Vec<Place>>,
     pub rewrites: Vec<Rewrite>,
@@ -65,7 +62,6 @@ impl<'a> Region<'a> {
             state: State::default(),
             claims: Claims::default(),
             calls: Default::default(),
-            exits: Vec::new(),
             changed_by_loop: HashMap::new(),
             rewrites: Vec::new(),
             fuel: planner.fuel.get().clamp(RESERVE_FUEL, FUEL),
@@ -87,7 +83,7 @@ impl<'a> Region<'a> {
             }
             size += fast[before..].iter().map(|op| op.kind.size()).sum::<usize>();
             has_loops |= matches!(op.kind, Kind::Loop { .. });
-            let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors && self.edges.has_arrays();
+            let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors;
             if !is_plain && (size > LARGEST_ANCHORED_COPY || self.has_too_many_separations(has_loops)) {
                 break;
             }
@@ -102,9 +98,9 @@ impl<'a> Region<'a> {
         self.finish(fast, count)
     }
 
-    /// In arrays, straight code gains less from knowing that cells differ than the tests cost.
+    /// Straight code gains less from knowing that cells differ than the tests cost.
     fn has_too_many_separations(&self, has_loops: bool) -> bool {
-        let is_worth_it = self.tier != Tier::Careful && (has_loops || !self.edges.has_arrays());
+        let is_worth_it = self.tier != Tier::Careful && has_loops;
         self.claims.separations(self.edges).len() > if is_worth_it { MOST_SEPARATIONS } else { 0 }
     }
 
@@ -121,23 +117,17 @@ impl<'a> Region<'a> {
             self.require_flag(id, 1)?;
         }
         let (mut claims, edges) = (self.claims, self.edges);
-        let frozen =
-            (FIRST_FROZEN..).zip(&claims.frozen).map(|(number, &place)| (Place::Temporary(number), place.into()));
-        fast.splice(..0, (!claims.frozen.is_empty()).then(|| Kind::Assign(frozen.collect()).at(self.span)));
-
         let separations = claims.separations(edges);
         let is_bold = claims.has_guessed || !separations.is_empty();
         self.rewrites.extend(claims.has_guessed.then_some(Rewrite::Guess));
         self.rewrites.extend((!separations.is_empty()).then_some(Rewrite::Separation));
         self.rewrites.extend((claims.anchors.len() > 1).then_some(Rewrite::Anchors));
         let values = claims.assumed.iter().map(|(&place, value)| Condition::Holds(place, value.constant));
-        let tests: Vec<_> = claims.validity_tests().chain(values).chain(separations).collect();
-        claims.conditions.extend(tests);
+        claims.conditions.extend(values.chain(separations));
 
         let has_more = claims.anchors.len() > 1 || !claims.conditions.is_empty() || claims.needs_anchors;
         let reaches_out = claims.anchors[0].reach.is_some_and(|reach| edges.needs_guard(reach, claims.writes));
-        let only_moves_a_little = !edges.has_arrays() && !claims.uses_cells() && count <= 2;
-        let needs_guard = (has_more || reaches_out) && !only_moves_a_little;
+        let needs_guard = has_more || reaches_out;
         Some(Translated { count, fast, needs_guard, is_bold, claims, rewrites: self.rewrites })
     }
 
@@ -161,16 +151,15 @@ impl<'a> Region<'a> {
             }
             Kind::Fill { at, values } => self.fill(*at, values)?,
             Kind::CheckedStore { to, value, .. } => return self.exact_store(*to, value, fast),
-            Kind::Require(value, taken) => Kind::Require(self.renamed(value)?, Box::new(self.renamed(taken)?)),
             Kind::Check(_) | Kind::Write(_) | Kind::Output { .. } => {
                 op.kind.map_operands(|value| self.renamed(value))?
             }
             &Kind::Input { to, eof, format } => Kind::Input { to: self.overwritten(to)?, eof, format },
             Kind::Runtime(invocation) => return self.invoke(invocation, fast),
-            Kind::Loop { .. } | Kind::Repeat { .. } | Kind::If { .. } | Kind::Scope { .. } | Kind::Leave => {
+            Kind::Loop { .. } | Kind::Repeat { .. } | Kind::If { .. } | Kind::Leave => {
                 return self.control(op, fast);
             }
-            Kind::Move(_) | Kind::Guard(_) | Kind::Arrive(_) | Kind::Scan { .. } | Kind::Call(_) => return None,
+            _ => return None,
         };
         fast.push(kind.at(op.span));
         Some(())

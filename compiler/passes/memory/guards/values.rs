@@ -3,12 +3,10 @@
 use super::Tier;
 use super::region::Region;
 use super::state::State;
-use crate::ir::{Axis, Bindings, Cursor, Expr, Kind, Origin, Place};
+use crate::ir::{Bindings, Expr, Kind, Place};
 use crate::passes::analysis::edges::Use;
 
 const LARGEST_VALUE: usize = 24;
-/// The temporaries from this one on keep the values with which places started.
-pub const FIRST_FROZEN: u32 = 1 << 20;
 
 impl Region<'_> {
     /// What a place of the fast copy holds now, in terms of the region's start.
@@ -20,9 +18,6 @@ impl Region<'_> {
         let value = match (state.values.get(&place), place) {
             _ if !self.planner.follows_values => return None,
             (Some(value), _) => value.clone()?,
-            (None, Place::Temporary(number @ FIRST_FROZEN..)) => {
-                self.claims.frozen[(number - FIRST_FROZEN) as usize].into()
-            }
             (None, Place::Temporary(_)) => Expr::ZERO,
             (None, _) => place.into(),
         };
@@ -60,10 +55,7 @@ impl Region<'_> {
         exact.for_each_read(|place| reads.push(place));
         let mut bindings = Bindings::new();
         for place in reads {
-            let renamed = match place {
-                Place::Coordinate(axis) => self.coordinate_value(axis)?,
-                _ => self.place_for(place, Use::Read)?.into(),
-            };
+            let renamed = self.place_for(place, Use::Read)?.into();
             let constant = self.evaluated(&renamed).filter(|value| value.terms.is_empty() && value.constant >= 0);
             bindings.insert(place, constant.unwrap_or(renamed));
         }
@@ -93,23 +85,5 @@ impl Region<'_> {
             self.claims.assumed.extend(guessed);
         }
         Some(simpler)
-    }
-
-    /// A row or a column as a number. What it was computed from may since have changed.
-    fn coordinate_value(&mut self, axis: Axis) -> Option<Expr> {
-        let coordinate = self.state.cursor(self.key_of(Cursor::Pointer(axis))?).at?;
-        let mut value = Expr::constant(coordinate.offset);
-        let start = (coordinate.origin == Origin::Here).then(|| (Place::Coordinate(axis).into(), 1));
-        for (term, factor) in coordinate.terms.into_iter().chain(start) {
-            value = self.cells.add(&value, &self.cells.scale(&term, factor)?)?;
-        }
-        let (mut frozen, all) = (Bindings::new(), &mut self.claims.frozen);
-        value.for_each_read(|place| {
-            let index = all.iter().position(|&other| other == place).unwrap_or(all.len());
-            all.extend((index == all.len()).then_some(place));
-            frozen.insert(place, Place::Temporary(FIRST_FROZEN + index as u32).into());
-        });
-        self.claims.needs_anchors = true;
-        self.cells.substitute(&value, &frozen)
     }
 }

@@ -10,7 +10,7 @@ const MOST_RESTORED: usize = 4;
 
 #[derive(Clone, PartialEq)]
 pub enum Fact {
-    /// A constant, or a local plus a constant.
+    /// A constant.
     Is(Expr),
     NonZero,
     /// 0 or 1.
@@ -65,12 +65,7 @@ impl Facts {
     }
 
     pub fn assign(&mut self, place: Place, value: &Expr) {
-        let is_stable = match value.terms.as_slice() {
-            [] => true,
-            [Term { factors, coefficient: 1 }] => matches!(factors[..], [Atom::Read(Place::Local(_))]),
-            _ => false,
-        };
-        self.set(place, if is_stable { Fact::Is(value.clone()) } else { Fact::Unknown });
+        self.set(place, if value.terms.is_empty() { Fact::Is(value.clone()) } else { Fact::Unknown });
     }
 
     pub fn assign_all(&mut self, assigned: &[(Place, Expr)]) {
@@ -111,19 +106,12 @@ impl Facts {
 
     pub fn forget_memory(&mut self) {
         self.others_are_zero = false;
-        self.known.retain(|place, _| matches!(place, Place::Local(_)));
+        self.known.clear();
     }
 
     /// At either end of a fast block.
     pub fn forget_anchored(&mut self) {
         self.known.retain(|place, _| !matches!(place, Place::Anchored(..) | Place::Temporary(_)));
-    }
-
-    pub fn forget_local(&mut self, local: Place) {
-        self.known.remove(&local);
-        for fact in self.known.values_mut().filter(|fact| matches!(fact, Fact::Is(value) if value.reads(local))) {
-            *fact = Fact::Unknown;
-        }
     }
 
     /// Keeps what holds after any number of runs of the block.

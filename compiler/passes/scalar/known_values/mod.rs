@@ -119,11 +119,6 @@ fn reason_to_drop(kind: &mut Kind, facts: &Facts, cells: Cells) -> Option<Rewrit
         Kind::Check(check) if check.non_zero_value().is_some_and(|value| is_non_zero(value, facts) == Some(true)) => {
             Some(Rewrite::IdleAside)
         }
-        Kind::Require(value, _) => {
-            let takes_one_from_some =
-                value.constant == -1 && is_non_zero(&Expr { constant: 0, ..value.clone() }, facts) == Some(true);
-            (value.has_no_minus() || takes_one_from_some).then_some(Rewrite::KnownRequirement)
-        }
         _ => instrumentation::is_idle(kind, cells).then_some(Rewrite::IdleAside),
     }
 }
@@ -141,7 +136,6 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
                 .for_each(|(offset, value)| facts.assign(Place::Cell(offset), &context.cells.number(*value)));
         }
         Kind::Move(by) => facts.move_by(*by),
-        Kind::Require(value, _) if value.constant < 0 => facts.assume(&Expr { constant: 0, ..value.clone() }, true),
         Kind::Loop { test, body } => {
             facts.forget_changes_of(body);
             let mut in_body = facts.clone();
@@ -176,17 +170,7 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
             inside(&mut guard.slow, &mut if_slow);
             *facts = facts.join(&if_slow);
             // An anchored cell may be any of those outside the pointer's reach.
-            is_barrier = guard.plain_reach().is_none() || !context.edges.has_arrays();
-        }
-        Kind::Scope { local, value, body } => {
-            let before = body.may_leave().then(|| facts.clone());
-            facts.assign(Place::Local(*local), value);
-            inside(body, facts);
-            facts.forget_local(Place::Local(*local));
-            if let Some(before) = before {
-                // What the body has learnt about locals does not hold where it left early.
-                (*facts, is_barrier) = (before, true);
-            }
+            is_barrier = guard.plain_reach().is_none();
         }
         other => other.results().iter().for_each(|&place| facts.set(place, Fact::Unknown)),
     }

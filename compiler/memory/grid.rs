@@ -1,20 +1,13 @@
 //! SFUL's grid of natural numbers. The pointer is a row and a column, each from 0 to 2^63 - 1.
 
-mod big;
-mod layout;
-mod small;
-mod walks;
-
+use crate::codegen::{Layout, Shared, Tables};
 use crate::eval::{Number, Rules, State, Stop};
-use crate::ir::{Axis, Cells, Coordinate, Cursor, Invocation, Kind, Meaning, Origin, Place, Reach, Routine};
+use crate::ir::grid::{LAST_POSITION, LOOK_UP_PARAMETER, POP_PARAMETER, PUSH_PARAMETER};
+use crate::ir::{Address, Axis, Cells, Expr, Invocation, Kind, Reach, Routine};
+use crate::low_ir::{Builder, Value};
 use crate::passes::analysis::edges::Edges;
+use crate::probes::Inspector;
 
-/// Puts its procedure into the slot of the table of names that its number gives.
-pub static DEFINE: Routine = Routine::plain("bfx_define");
-/// The parameters of the running procedures, for a `$` that only the run can settle.
-pub static PUSH_PARAMETER: Routine = Routine { meaning: Meaning::Push, ..Routine::plain("bfx_push_parameter") };
-pub static POP_PARAMETER: Routine = Routine { meaning: Meaning::Pop, ..Routine::plain("bfx_pop_parameter") };
-pub static LOOK_UP_PARAMETER: Routine = Routine { has_site: true, ..Routine::plain("bfx_look_up_parameter") };
 static PROBE: Routine = Routine::barrier("bfx_probe_grid");
 pub static DEBUG: Routine = Routine::barrier("bfx_debug");
 
@@ -23,15 +16,11 @@ pub struct Grid {
     pub dynamic_names: u32,
 }
 
-impl Edges for Grid {
-    fn has_arrays(&self) -> bool {
-        false
-    }
-}
+impl Edges for Grid {}
 
 impl Rules for Grid {
     fn indices(&self) -> Reach {
-        Reach { low: 0, high: i64::MAX }
+        Reach { low: 0, high: LAST_POSITION }
     }
 
     fn is_sparse(&self) -> bool {
@@ -58,33 +47,37 @@ impl Rules for Grid {
                 let depth = depth.as_small().and_then(|depth| usize::try_from(depth - 1).ok());
                 return depth.and_then(|depth| state.parameters.iter().nth_back(depth)).cloned().ok_or(Stop::Failed);
             }
-            _ => {
-                _ = state.definitions.insert(
-                    *invocation.numbers.first().ok_or(Stop::Unknown)? as u32,
-                    invocation.procedure.ok_or(Stop::Unknown)?,
-                )
-            }
+            _ => return Err(Stop::Unknown),
         }
         Ok(Number::ZERO)
     }
 
     fn restoring_ops(&self, state: &State, cells: Cells) -> Vec<Kind> {
-        let go_to = |axis, target| Kind::go(Cursor::Pointer(axis), Coordinate::new(Origin::First, target));
         let mut ops = Vec::new();
         for row in state.by_number.values().map(|&index| &state.tracks[index]) {
-            for (index, (column, value)) in row.non_zero_cells().into_iter().enumerate() {
-                ops.extend((index == 0).then(|| go_to(Axis::Track, row.number)));
-                ops.extend([go_to(Axis::Index, column), Kind::set(Place::Cell(0), value.to_expr(cells))]);
+            for (column, value) in row.non_zero_cells() {
+                ops.push(Kind::store(Address::new([row.number, column].map(Expr::constant)), value.to_expr(cells)));
             }
         }
-        ops.extend([go_to(Axis::Track, state.track().number), go_to(Axis::Index, state.track().pointer)]);
-        ops.extend(state.definitions.iter().map(|(&slot, &procedure)| definition(slot, procedure)));
         let push = |value: &Number| Invocation::of(&PUSH_PARAMETER).with_operand(value.to_expr(cells)).into();
         ops.extend(state.parameters.iter().map(push));
         ops
     }
 }
 
-pub fn definition(slot: u32, procedure: u32) -> Kind {
-    Invocation { procedure: Some(procedure), ..Invocation::of(&DEFINE).with_number(slot as usize) }.into()
+impl Layout for Grid {
+    fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
+        if !shared.program.only_writes() {
+            Tables::open(shared, self.dynamic_names, code);
+        }
+        0.into()
+    }
+
+    fn inspector(&self) -> Inspector {
+        Inspector { open: "bfx_inspect_grid", probe: &PROBE, moves_can_fail: true, is_interpreted: false }
+    }
+
+    fn variables(&self) -> &'static [&'static str] {
+        &["bfx_shown_row", "bfx_shown_column", "bfx_shown_cell"]
+    }
 }

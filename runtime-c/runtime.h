@@ -321,7 +321,7 @@ bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site);
 
 /* The number itself, or from BFX_FIRST_HANDLE on, a counted reference to a big one. */
 typedef uint64_t bfx_natural;
-#define BFX_FIRST_HANDLE UINT64_C(0xffffffff80000000)
+#define BFX_FIRST_HANDLE UINT64_C(0xffffffff80000001)
 #define BFX_IS_BIG(n) ((n) >= BFX_FIRST_HANDLE)
 
 /* Gives a further reference. */

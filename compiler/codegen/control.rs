@@ -102,7 +102,7 @@ impl Lowerer<'_, '_> {
     /// which only slows it down. Other loops would lose the cells that it keeps in registers.
     pub(super) fn untrace_pointer(&mut self) {
         if self.shared.settings.optimises {
-            self.code.set(self.pointer, Value::Untraced(Box::new(self.pointer.get())));
+            self.code.set(self.pointer, self.pointer.get().untraced());
         }
     }
 

@@ -121,7 +121,7 @@ impl Cells {
             (Function::Table(entries), Some(index), _) => {
                 return entries.get(index as usize).map(|&entry| Expr::constant(entry));
             }
-            (Function::Minimum | Function::Divide, Some(0), _)
+            (Function::Minimum | Function::Divide | Function::Remainder, Some(0), _)
             | (Function::Minimum | Function::Divide, _, Some(0))
             | (Function::Remainder, _, Some(1)) => return Some(Expr::ZERO),
             (Function::Clamp, ..) if arguments[0].terms.is_empty() => {

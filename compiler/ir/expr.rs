@@ -149,10 +149,6 @@ impl Expr {
         self.atoms().any(|atom| test(atom) || in_arguments(atom))
     }
 
-    pub fn has_big_numbers(&self) -> bool {
-        self.any_atom(&|atom| matches!(atom, Atom::Big(_)))
-    }
-
     /// Whether no natural values can make it negative.
     pub fn has_no_minus(&self) -> bool {
         self.constant >= 0 && self.terms.iter().all(|term| term.coefficient > 0)

@@ -1,10 +1,13 @@
 //! What the IR has for SFUL's grid: the addresses of loads and stores, and the runtime's routines.
 
-use super::{Expr, Meaning, Reach, Routine};
+use super::{Cells, Expr, Meaning, Reach, Routine};
+use num_bigint::BigUint;
 use std::cmp::Ordering;
 
 /// The last row, and the last column.
 pub const LAST_POSITION: i64 = i64::MAX;
+/// No window of the runtime shows a row or a column beyond this, so a short move from one stays on the grid.
+pub const LAST_IN_WINDOW: u64 = 1 << 62;
 /// No arithmetic gives this number, so only [`Address::of_name`] leads to this row.
 const ROW_OF_NAMES: i64 = i64::MIN;
 
@@ -69,6 +72,13 @@ impl std::hash::Hash for Address {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.position.hash(state);
     }
+}
+
+/// What is positive just if the position is beyond the last. The bound is an atom, which leaves the
+/// constant room for any offset.
+pub fn excess_over_last(position: &Expr) -> Option<Expr> {
+    let end = Expr::from(BigUint::from(LAST_POSITION as u64 + 1));
+    Cells::Naturals.add(&Cells::Naturals.subtract(position, &end)?, &Expr::ONE)
 }
 
 const fn meaning(name: &'static str, meaning: Meaning) -> Routine {

@@ -97,10 +97,6 @@ pub struct Position {
 
 impl Position {
     pub const HERE: Self = Self { track: Coordinate::HERE, index: Coordinate::HERE };
-
-    pub fn on(&self, axis: Axis) -> &Coordinate {
-        if axis == Axis::Track { &self.track } else { &self.index }
-    }
 }
 
 /// A position that a guard works out once, from the state at its start.

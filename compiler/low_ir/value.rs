@@ -63,7 +63,7 @@ pub enum Value {
     Load(Type, Box<Value>),
     /// A pointer plus a 64-bit number of bytes.
     Offset(Box<[Value; 2]>),
-    /// The same pointer, whose steps a back end is not to follow from one iteration to the next.
+    /// The same pointer or 64-bit integer, whose steps a back end is not to follow from one iteration to the next.
     Untraced(Box<Value>),
     Binary(Binary, Box<[Value; 2]>),
     Compare(Compare, Box<[Value; 2]>),
@@ -99,7 +99,8 @@ impl Value {
         match self {
             Self::Int(bits, _) | Self::Resize(bits, _) => Type::Int(*bits),
             Self::Var(Var { ty, .. }) | Self::Load(ty, _) => *ty,
-            Self::Global(_) | Self::Data(_) | Self::Function(_) | Self::Offset(_) | Self::Untraced(_) => Type::Pointer,
+            Self::Global(_) | Self::Data(_) | Self::Function(_) | Self::Offset(_) => Type::Pointer,
+            Self::Untraced(value) => value.ty(),
             Self::StackPointer => Type::LONG,
             Self::Binary(_, operands) => operands[1].ty(),
             Self::Compare(..) => Type::Int(1),
@@ -123,6 +124,10 @@ impl Value {
             _ => &[],
         };
         parts.iter().for_each(|part| part.for_each_part(visit));
+    }
+
+    pub fn untraced(self) -> Self {
+        Self::Untraced(Box::new(self))
     }
 
     pub fn load(self, ty: Type) -> Self {

@@ -17,7 +17,8 @@ use memory::{addresses, dead_stores, guards, offsets, overwritten_stores, promot
 use procedures::{early_exits, inline, outlining, splitting, stepless_loops};
 use rayon::prelude::*;
 use scalar::{
-    dead_code, dividends, evaluate, if_conversion, known_values, merge, output, tables, test_chains, value_numbering,
+    dead_code, evaluate, forward_substitution, if_conversion, known_values, merge, output, tables, test_chains,
+    value_numbering, zero_tests,
 };
 
 #[derive(Clone, Copy)]
@@ -73,7 +74,7 @@ pub enum Pass {
     Whole(fn(&mut Program, &Context)),
 }
 
-/// Runs passes in a row, and gives whether they have changed the program's size.
+/// Runs passes in a row, and gives whether they have rewritten anything.
 pub type Runner<'a> = &'a mut dyn FnMut(&[Pass]) -> bool;
 
 pub const CLOSE_LOOPS: Pass = Rules(&[single_trip::run, closed_form::run, if_conversion::needless_tests, merge::run]);
@@ -115,13 +116,13 @@ fn optimise_naturals(settings: &Settings, run: Runner) {
     run(&[Whole(addresses::run), Whole(splitting::for_optimiser)]);
     for _ in 0..MOST_ROUNDS {
         run(&simplify);
-        if !run(&[Body(counting::run), Body(promotion::run)]) {
+        if !run(&[Body(zero_tests::run), Body(counting::run), Body(promotion::run)]) {
             break;
         }
     }
     run(&[Body(counting::skip_runs), Rules(&[stepless_loops::settle])]);
-    run(&simplify);
-    run(&[Body(dividends::run), Rules(&[output::run]), Whole(evaluate::run), Whole(dead_code::run)]);
+    run(&[Body(early_exits::run), Whole(value_numbering::run_last), Whole(dead_code::run)]);
+    run(&[Body(forward_substitution::run), Rules(&[output::run]), Whole(evaluate::run), Whole(dead_code::run)]);
     run(&[Whole(splitting::for_back_end)]);
 }
 
@@ -132,10 +133,10 @@ pub fn pipeline(cells: Cells, settings: &Settings, run: Runner) {
 /// A body goes through all the passes in a row that take one body, while it is in the cache.
 pub fn optimise(program: &mut Program, context: &Context) {
     pipeline(program.cells, context.settings, &mut |passes| {
-        let (size, take_one_body) =
-            (program.size(), |a: &Pass, b: &Pass| !matches!((a, b), (Whole(_), _) | (_, Whole(_))));
+        let rewrites = context.tally.total();
+        let take_one_body = |a: &Pass, b: &Pass| !matches!((a, b), (Whole(_), _) | (_, Whole(_)));
         passes.chunk_by(take_one_body).for_each(|passes| run_passes(passes, program, context));
-        program.size() != size
+        context.tally.total() > rewrites
     });
 }
 

@@ -46,7 +46,8 @@ rewrites!(
     ClosedPhases,
     SkippedCycle,
     SkippedRun,
-    SunkDividend,
+    NeedlessZeroTest,
+    SubstitutedValue,
     SplitPiece,
     SteplessLoop,
     FlagLoop,
@@ -97,6 +98,10 @@ impl Default for Tally {
 impl Tally {
     pub fn count(&self, rewrite: Rewrite) {
         self.0[rewrite as usize].fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn total(&self) -> u64 {
+        self.0.iter().map(|count| count.load(Ordering::Relaxed)).sum()
     }
 
     pub fn counts(&self) -> BTreeMap<Rewrite, u64> {

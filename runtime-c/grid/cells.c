@@ -82,10 +82,10 @@ static int shows(const bfx_window *window, uint64_t row, uint64_t column) {
     return window->row == row && column - window->first < window->length;
 }
 
-/* Puts the cell's segment into its row's slot, and gives whether it has one now. */
-static BFX_NOINLINE int show_cell(uint64_t row, uint64_t column, int is_needed) {
+/* Also makes the row's slot and the access's window show the cell's segment, where they may. */
+static BFX_NOINLINE bfx_natural *search_cell(uint64_t row, uint64_t column, uint64_t number, int is_needed) {
     bfx_segment *near[2], *s;
-    if ((row | column) >= COLUMN_END) return 0;
+    if ((row | column) >= COLUMN_END) return NULL;
     bfx_find_segments(row, column, near);
     if (near[0] && column < end_of(near[0])) {
         s = near[0];
@@ -94,19 +94,20 @@ static BFX_NOINLINE int show_cell(uint64_t row, uint64_t column, int is_needed) 
         cells_for_writes += cells_gained(&plan);
         s = grow(row, &plan);
     } else if (!(s = grow_if_cheap(row, column, near))) {
-        return 0;
+        return NULL;
     }
     bfx_show_segment(s);
-    return 1;
+    if (number) bfx_windows[number] = *slot_of_row(row);
+    return s->cells + (column - s->first);
 }
 
 /* NULL if the cell is zero, and has no memory. Window 0 stands for the row's slot. */
 static inline bfx_natural *find_cell(uint64_t row, uint64_t column, uint64_t number, int is_needed) {
-    bfx_window *window = &bfx_windows[number];
+    const bfx_window *window = &bfx_windows[number];
     if (!number || !shows(window, row, column)) {
-        if (!shows(slot_of_row(row), row, column) && !show_cell(row, column, is_needed)) return NULL;
-        if (number) *window = *slot_of_row(row);
-        else window = slot_of_row(row);
+        window = slot_of_row(row);
+        if (!shows(window, row, column)) return search_cell(row, column, number, is_needed);
+        if (number) bfx_windows[number] = *window;
     }
     return window->cells.at + (column - window->first);
 }

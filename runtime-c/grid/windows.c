@@ -5,6 +5,9 @@
 /* Each row below this gets a slot of its own, however few rows there are. */
 #define LOW_ROWS 65536
 
+/* Compiled code relies on this to leave out the tests of short moves. */
+#define LAST_IN_WINDOW ((uint64_t)1 << 62)
+
 bfx_window *bfx_row_slots;
 uint64_t bfx_row_mask;
 bfx_window bfx_pins[512], bfx_windows[512];
@@ -40,7 +43,7 @@ static int wants_more_slots(uint64_t row) {
 static void aim(bfx_window *window, const bfx_segment *s) {
     window->row = s->row;
     window->first = s->first;
-    window->length = s->length;
+    window->length = s->row > LAST_IN_WINDOW || end_of(s) > LAST_IN_WINDOW ? 0 : s->length;
     window->cells.at = s->cells;
 }
 

@@ -23,7 +23,7 @@ static uint32_t new_handle(void) {
         first_free_handle = handles[index].next_free;
         return index;
     }
-    if (handle_count >> 31) bfx_out_of_memory();
+    if (handle_count > UINT64_MAX - BFX_FIRST_HANDLE) bfx_out_of_memory();
     handles = (union handle_entry *)bfx_reserve(handles, &handles_size, ((uint64_t)handle_count + 1) * sizeof *handles);
     return handle_count++;
 }
@@ -107,7 +107,7 @@ bfx_natural bfx_natural_from_digits(const void *digits, uint64_t count) {
 
 static int is_less(bfx_natural a, bfx_natural b) {
     const big *x, *y;
-    if (!BFX_IS_BIG(a & b)) return a < b;
+    if (!BFX_IS_BIG(a) || !BFX_IS_BIG(b)) return a < b;
     x = big_of(a);
     y = big_of(b);
     return x->length != y->length ? x->length < y->length : bfx_limbs_are_less(x->limbs, y->limbs, x->length);

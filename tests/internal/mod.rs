@@ -12,7 +12,7 @@ use crate::dialects::Parsed;
 use crate::driver::{Files, Job, Options};
 use crate::ir::Program;
 use crate::memory::Memory;
-use crate::passes::{self, Context, Tally};
+use crate::passes::{self, Context, Pass, Tally};
 use crate::source::Sources;
 use clap::Parser;
 
@@ -38,10 +38,10 @@ impl Subject {
         Ok(Self { job, program, memory })
     }
 
-    fn run_pass(&mut self, name: &str, tally: &Tally) {
+    fn run_pass(&mut self, pass: Pass, tally: &Tally) {
         // Even a small program has its phrases shared here.
         let settings = passes::Settings { largest_unshared: 0, ..self.job.passes };
         let context = Context::new(self.program.cells, &*self.memory, &settings, tally);
-        passes::run_passes(&[passes::Pass::named(name)], &mut self.program, &context);
+        passes::run_passes(&[pass], &mut self.program, &context);
     }
 }

@@ -4,8 +4,49 @@
 //! and the IR after them. A title that starts with "keeps" also asserts that the last pass changes
 //! nothing, and any other that it changes something. `BLESS=1` writes the IR into the files.
 
-use crate::passes::{PASSES, Tally};
+use crate::passes::Pass::{self, Body, Rules, Whole};
+use crate::passes::{CLOSE_LOOPS, CONVERT_TESTS, Tally, loops, memory, procedures, scalar};
 use std::path::Path;
+
+const PASSES: [(&str, Pass); 33] = [
+    ("accelerate", Rules(&[loops::accelerate::run])),
+    ("addresses", Whole(memory::addresses::run)),
+    ("carry-loops", Rules(&[loops::carry_loops::run])),
+    ("counting", Body(loops::counting::run)),
+    ("dead-code", Whole(scalar::dead_code::run)),
+    ("dead-stores", Body(memory::dead_stores::run)),
+    ("forward-substitution", Body(scalar::forward_substitution::run)),
+    ("early-exits", Body(procedures::early_exits::run)),
+    ("evaluate", Whole(scalar::evaluate::run)),
+    ("fusion", Body(loops::fusion::run)),
+    ("guards", Whole(memory::guards::run)),
+    ("if-conversion", CONVERT_TESTS),
+    ("inline", Whole(procedures::inline::run)),
+    ("known-values", Body(scalar::known_values::run)),
+    ("loops", CLOSE_LOOPS),
+    ("merge", Rules(&[scalar::merge::run])),
+    ("offsets", Body(memory::offsets::run)),
+    ("outlining", Whole(procedures::outlining::run)),
+    ("output", Rules(&[scalar::output::run])),
+    ("overwritten-stores", Body(memory::overwritten_stores::run)),
+    ("promotion", Body(memory::promotion::run)),
+    ("redundant-guards", Body(memory::redundant_guards::run)),
+    ("rerolling", Whole(loops::rerolling::run)),
+    ("scans", Rules(&[loops::scans::run])),
+    ("single-trip", Rules(&[loops::single_trip::run])),
+    ("skip-runs", Body(loops::counting::skip_runs)),
+    ("splitting", Whole(procedures::splitting::for_back_end)),
+    ("stepless-loops", Whole(procedures::stepless_loops::add)),
+    ("tables", Body(scalar::tables::run)),
+    ("test-chains", Body(scalar::test_chains::run)),
+    ("value-numbering", Whole(scalar::value_numbering::run)),
+    ("zero-crossing", Rules(&[loops::zero_crossing::run])),
+    ("zero-tests", Body(scalar::zero_tests::run)),
+];
+
+/// Stands for the passes that bring SFUL to loads, stores and values.
+const VALUES: &str = "inline addresses early-exits value-numbering overwritten-stores dead-code";
+const LARGEST_FUNCTION: usize = 30;
 
 fn rerun(case: &str) -> String {
     let (title, rest) = case.split_once('\n').unwrap();
@@ -15,10 +56,12 @@ fn rerun(case: &str) -> String {
     let mut words = command.split(' ');
     let file = format!("program{}", words.next().unwrap());
     let mut subject = super::Subject::parse(super::job(&file, words), source.as_bytes()).unwrap();
+    subject.job.passes.largest_function = LARGEST_FUNCTION;
     let mut before_last = String::new();
-    for name in names.split(' ') {
+    for name in names.replace("sful", VALUES).split(' ') {
+        let (_, pass) = PASSES.into_iter().find(|entry| entry.0 == name).expect(name);
         before_last = subject.program.to_string();
-        subject.run_pass(name, &Tally::default());
+        subject.run_pass(pass, &Tally::default());
     }
     let program = subject.program;
     assert_eq!(before_last == program.to_string(), title.starts_with("keeps"), "{title}:\n{program}");

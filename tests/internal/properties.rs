@@ -5,7 +5,7 @@ use super::Subject;
 use super::generate::{Case, Choices, Family, NATIVES};
 use super::reference::{self, Outcome};
 use crate::eval::{Limits, Machine, Stop};
-use crate::ir::{self, Cells};
+use crate::ir::{self, Cells, Program};
 use crate::passes::{self, Rewrite, Tally};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -77,21 +77,31 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
         return Ok(());
     }
     let steps = settings.pick(&["0", "30", "300", "3000", "5000000"]);
-    let job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(["--eval-steps", steps]));
+    let mut flags = vec!["--eval-steps", steps];
+    flags.extend(settings.pick(&["-O3", "-O3", "-O3", "-Os", "-g", "-g -O2"]).split(' '));
+    let mut job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(flags.iter().copied()));
+    (job.passes.largest_function, job.passes.deepest_nest) = settings.pick(&[(1500, 32), (1500, 32), (30, 32), (2, 1)]);
     let mut subject = Subject::parse(job, case.source.as_bytes()).map_err(|error| error.message)?;
-    for name in [None].into_iter().chain(passes::pipeline(3).into_iter().map(Some)) {
-        let before: Vec<_> = subject.program.bodies().cloned().collect();
-        name.into_iter().for_each(|name| subject.run_pass(name, tally));
-        if name.is_some() && subject.program.bodies().eq(&before) {
-            continue;
-        }
+    let check = |subject: &Subject, before: &Program| {
         ir::verify(&subject.program, subject.memory.has_edges())?;
-        let actual = evaluate(&subject, &case.code_and_input().1);
-        if actual.as_ref().map_or(true, |actual| actual.as_ref().is_some_and(|actual| actual != expected)) {
-            return Err(format!("after {name:?} with --eval-steps {steps}:\n{}got {actual:?}", subject.program));
+        match evaluate(subject, &case.code_and_input().1) {
+            Ok(actual) if actual.as_ref().is_none_or(|actual| actual == expected) => Ok(()),
+            actual => Err(format!("with {flags:?}, a pass made of\n{before}this:\n{}got {actual:?}", subject.program)),
         }
-    }
-    Ok(())
+    };
+    let mut verdict = check(&subject, &subject.program);
+    passes::pipeline(subject.program.cells, &{ subject.job.passes }, &mut |passes| {
+        let rewrites = tally.total();
+        for &pass in passes {
+            let before = subject.program.clone();
+            subject.run_pass(pass, tally);
+            if verdict.is_ok() && !subject.program.bodies().eq(before.bodies()) {
+                verdict = check(&subject, &before);
+            }
+        }
+        tally.total() > rewrites
+    });
+    verdict
 }
 
 #[test]

@@ -226,14 +226,17 @@ impl<'c> Translator<'_, 'c> {
         Ok(self.builder.build_not(overflows.into_int_value(), "")?.into())
     }
 
-    /// The intrinsic gives its argument back, and LLVM drops it just after its strength reduction.
-    fn untraced(&self, pointer: BasicValueEnum<'c>) -> Result<BasicValueEnum<'c>> {
-        let intrinsic = Intrinsic::find("llvm.strip.invariant.group");
-        match intrinsic.and_then(|intrinsic| intrinsic.get_declaration(self.unit, &[pointer.get_type()])) {
+    /// Each intrinsic gives its first argument back, and LLVM drops it only after its strength reduction.
+    fn untraced(&self, value: BasicValueEnum<'c>) -> Result<BasicValueEnum<'c>> {
+        let (name, arguments) = match value.is_pointer_value() {
+            true => ("llvm.strip.invariant.group", vec![value.into()]),
+            false => ("llvm.expect", vec![value.into(), value.get_type().const_zero().into()]),
+        };
+        match Intrinsic::find(name).and_then(|intrinsic| intrinsic.get_declaration(self.unit, &[value.get_type()])) {
             Some(function) => {
-                Ok(self.builder.build_call(function, &[pointer.into()], "")?.try_as_basic_value().unwrap_basic())
+                Ok(self.builder.build_call(function, &arguments, "")?.try_as_basic_value().unwrap_basic())
             }
-            None => Ok(pointer),
+            None => Ok(value),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::known::Known;
 use super::words::Word;
-use super::{Function, LoopNeeds, Point, is_plain, key_of};
-use crate::ir::grid::LAST_POSITION;
+use super::{FIRST_HANDLE, Function, LoopNeeds, Point, is_plain, key_of};
+use crate::ir::grid::excess_over_last;
 use crate::ir::{Address, Block, Cells, Expr, Kind, Meaning, Place};
 use crate::low_ir::{Builder, Exit, Label, Type, Value};
 use crate::passes::analysis::inequalities::Condition;
@@ -13,6 +13,10 @@ use std::rc::Rc;
 
 /// How many tests for errors may come between the first of them and the access that makes them needless.
 const MOST_TESTS_AHEAD: usize = 4;
+
+/// A cell that goes into a long sum is tested to be below this, which spares the tests for overflow.
+const END_OF_SUMMANDS: u64 = 1 << 60;
+const SHORTEST_LONG_SUM: usize = 3;
 
 /// The temporaries that must be plain words.
 #[derive(Clone)]
@@ -29,12 +33,14 @@ pub struct Fast<'f, 'a, 'b> {
     /// Where the slow copy takes over, if a test of the op in hand fails.
     pub miss: Label,
     region: Region,
+    summands: BTreeSet<Place>,
     /// The end of the innermost scope that has a fast copy, and what is known on the ways there.
     scope: Option<(Label, Known)>,
 }
 
 pub fn lower(function: &mut Function, flow: &Flow, results: &[Place], slow_start: Label) {
-    let mut fast = Fast { function, known: Known::default(), miss: slow_start, region: Region::None, scope: None };
+    let (known, summands) = (Known::default(), summands_in(flow));
+    let mut fast = Fast { function, known, miss: slow_start, region: Region::None, summands, scope: None };
     fast.function.lowerer.surroundings.writes_inline = true;
     if fast.function.caller.runs_once {
         fast.jump(slow_start);
@@ -48,8 +54,19 @@ pub fn lower(function: &mut Function, flow: &Flow, results: &[Place], slow_start
     fast.function.lowerer.surroundings.writes_inline = false;
 }
 
+fn summands_in(flow: &Flow) -> BTreeSet<Place> {
+    let mut summands = BTreeSet::new();
+    for node in &flow.nodes {
+        summands.extend(node.blocks.iter().flat_map(summands_in));
+        for sum in node.op.kind.operands().filter(|it| it.has_no_minus() && it.terms.len() >= SHORTEST_LONG_SUM) {
+            sum.for_each_read(|place| _ = summands.insert(place));
+        }
+    }
+    summands
+}
+
 /// The condition under which the op fails, if that is all that it does.
-fn as_test_for_error(kind: &Kind) -> Option<Condition> {
+pub fn as_test_for_error(kind: &Kind) -> Option<Condition> {
     let Kind::If { test, then, otherwise } = kind else { return None };
     (then.is_failing_way() && otherwise.is_empty()).then(|| Condition::of_test(test))
 }
@@ -60,12 +77,8 @@ fn is_ruled_out_by(address: &Address, condition: &Condition) -> bool {
         excess
             .is_some_and(|excess| excess.terms == condition.value.terms && condition.value.constant <= excess.constant)
     };
-    let (cells, last) = (Cells::Naturals, Expr::constant(LAST_POSITION));
-    condition.is_for_positive
-        && address
-            .position
-            .iter()
-            .any(|axis| stays_below(cells.scale(axis, -1)) || stays_below(cells.subtract(axis, &last)))
+    let rules_out = |axis| stays_below(Cells::Naturals.scale(axis, -1)) || stays_below(excess_over_last(axis));
+    condition.is_for_positive && address.position.iter().any(rules_out)
 }
 
 impl Fast<'_, '_, '_> {
@@ -99,25 +112,24 @@ impl Fast<'_, '_, '_> {
     }
 
     fn block(&mut self, flow: &Flow) {
-        let mut has_skipped_test = false;
+        // The slow copy repeats the ops that have had no effect, so their values need not be kept for it.
+        let mut restart: Option<&Node> = None;
         for (index, node) in flow.nodes.iter().enumerate() {
-            // If an access fails, the slow copy makes the tests that it was to stand for.
-            if !has_skipped_test {
-                self.miss = self.function.label(node, Point::Start);
-            }
+            let first = *restart.get_or_insert(node);
+            self.miss = self.function.label(first, Point::Start);
             let mark = self.code().mark();
             self.function.begin(node);
             if let Some(fails) = as_test_for_error(&node.op.kind) {
                 let mut ahead = flow.nodes[index..].iter().take(MOST_TESTS_AHEAD).map(|node| &node.op.kind);
                 let access = ahead.find(|kind| as_test_for_error(kind).is_none()).and_then(Kind::address);
-                if access.is_some_and(|address| is_ruled_out_by(address, &fails)) {
-                    has_skipped_test = true;
-                } else {
+                if !access.is_some_and(|address| is_ruled_out_by(address, &fails)) {
                     self.expect_outcome(&fails.negated());
                 }
             } else {
-                has_skipped_test = false;
-                self.op(node);
+                self.op(&flow.nodes[index..]);
+                let mut can_be_repeated = matches!(node.op.kind, Kind::Assign(_) | Kind::Load { .. });
+                node.op.kind.for_each_assigned(|place| can_be_repeated &= !first.live_before.contains(&place));
+                restart = restart.filter(|_| can_be_repeated);
             }
             self.code().release(mark);
         }
@@ -125,22 +137,27 @@ impl Fast<'_, '_, '_> {
 
     fn expect_outcome(&mut self, condition: &Condition) {
         let comparison = self.comparison(condition);
-        self.expect(comparison.test(condition.holds));
+        if condition.holds || !comparison.is_never_true() {
+            self.expect(comparison.test(condition.holds));
+        }
         comparison.assume(condition.holds, &mut self.known);
     }
 
-    fn op(&mut self, node: &Node) {
+    /// Lowers the first of the nodes.
+    fn op(&mut self, nodes: &[Node]) {
+        let node = &nodes[0];
         match &node.op.kind {
             Kind::Assign(assigned) => {
                 let values: Vec<_> = assigned.iter().map(|(_, value)| self.plain_word(value)).collect();
                 assigned.iter().zip(values).for_each(|((place, _), word)| self.assign(*place, word));
             }
             Kind::Load { to, from } => {
-                let value = self.cell(from, node).load(Type::LONG);
-                self.assign(*to, Word::any_plain(value));
+                let end = if self.summands.contains(to) { END_OF_SUMMANDS } else { FIRST_HANDLE };
+                let value = self.cell(from, end, nodes).load(Type::LONG);
+                self.assign(*to, Word { value, most: end - 1 });
             }
             Kind::Store { to, value } => {
-                let (value, cell) = (self.plain_word(value).value, self.cell(to, node));
+                let (value, cell) = (self.plain_word(value).value, self.cell(to, FIRST_HANDLE, nodes));
                 self.code().store(cell, value);
             }
             Kind::If { test, .. } => self.if_else(&Condition::of_test(test), node),

@@ -8,15 +8,22 @@ use std::collections::BTreeMap;
 
 /// Each branch copies what is known. Beyond these counts, the oldest fact is forgotten.
 const MOST_BOUNDS: usize = 64;
-const MOST_FOUND: usize = 16;
+const MOST_FOUND: usize = 24;
+
+/// A cell that is in memory.
+#[derive(Clone, PartialEq)]
+pub struct Found {
+    pub address: Address,
+    pub pointer: Value,
+    pub is_plain: bool,
+}
 
 /// No cell moves while the fast copy runs, so what it has found stays valid until a call or the head of a loop.
 #[derive(Clone, Default)]
 pub struct Known {
     /// The most that a temporary can be.
     bounds: BTreeMap<Place, u64>,
-    /// The addresses in memory of cells that hold plain words.
-    pub cells: Vec<(Address, Value)>,
+    pub cells: Vec<Found>,
     pub rows: Vec<(Expr, Window)>,
     pub is_unreachable: bool,
 }
@@ -54,7 +61,7 @@ impl Known {
     pub fn assign(&mut self, place: Place, most: u64) {
         self.bounds.remove(&place);
         self.narrow(place, most);
-        self.cells.retain(|(address, _)| !address.position.iter().any(|axis| axis.reads(place)));
+        self.cells.retain(|cell| !cell.address.position.iter().any(|axis| axis.reads(place)));
         self.rows.retain(|(row, _)| !row.reads(place));
     }
 

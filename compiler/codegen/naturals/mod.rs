@@ -3,7 +3,7 @@
 //! Code that may run often has two copies, which share their variables:
 //!
 //! - The [`fast`] copy works on plain words, and on cells that it can find by itself. It tests that
-//!   before an op has any effect, and otherwise jumps to the same op of the other copy.
+//!   before an op has any effect, and otherwise jumps to the other copy.
 //! - The [`slow`] copy calls the runtime for each operation, and counts the references to big numbers.
 //!   It tries the fast copy again at the head of each loop.
 //!
@@ -24,8 +24,8 @@ use crate::low_ir::{self, Binary, Compare, Exit, Frequency, Label, Statement, Ty
 use crate::passes::analysis::liveness::{Flow, Node};
 use foldhash::{HashMap, HashSet};
 
-/// The words from here on are handles. One instruction of x86-64 can compare with it.
-const FIRST_HANDLE: u64 = 0xffff_ffff_8000_0000;
+/// The words from here on are handles. One instruction of x86-64 can compare with it, or with the word below.
+const FIRST_HANDLE: u64 = 0xffff_ffff_8000_0001;
 
 /// The places at which the copies meet, at one op.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -43,6 +43,10 @@ impl Comparison {
         }
     }
 
+    pub fn is_never_true(&self) -> bool {
+        self.is_for_more && matches!(self.words[1].value, Value::Int(_, constant) if self.words[0].most <= constant)
+    }
+
     pub fn assume(&self, holds: bool, known: &mut Known) {
         if !holds {
             known.assume_at_most(&self.sums[0], self.words[1].most);
@@ -57,6 +61,14 @@ fn as_big_constant(value: &Expr) -> Option<BigUint> {
     match value.as_atom() {
         Some(Atom::Big(number)) => Some((**number).clone()),
         _ => value.as_constant().and_then(|constant| constant.try_into().ok()),
+    }
+}
+
+/// Takes the first sum's constant from the second, if that is a big constant.
+fn with_one_constant([a, b]: [Expr; 2]) -> [Expr; 2] {
+    match as_big_constant(&Expr { constant: 0, ..b.clone() }).filter(|_| !b.terms.is_empty()) {
+        Some(big) => [Expr { constant: 0, ..a.clone() }, (big + b.constant as u64 - a.constant as u64).into()],
+        None => [a, b],
     }
 }
 
@@ -97,17 +109,17 @@ impl Fast<'_, '_, '_> {
     }
 
     pub fn comparison(&mut self, condition: &Condition) -> Comparison {
-        let sums = sides_of(&condition.value);
+        let sums = with_one_constant(sides_of(&condition.value));
         Comparison { words: sums.each_ref().map(|sum| self.sum(sum)), sums, is_for_more: condition.is_for_positive }
     }
 
     fn sum(&mut self, sum: &Expr) -> Word {
-        let mut total = Word::constant(0);
-        for term in &sum.terms {
-            let product = self.product(&term.factors, term.coefficient as u64);
-            total = self.add(total, product);
-        }
-        self.add(total, Word::constant(sum.constant as u64))
+        let mut parts: Vec<_> =
+            sum.terms.iter().map(|term| self.product(&term.factors, term.coefficient as u64)).collect();
+        parts.push(Word::constant(sum.constant as u64));
+        // The small ones add up without a test.
+        parts.sort_by_key(|part| part.most);
+        parts.into_iter().fold(Word::constant(0), |total, part| self.add(part, total))
     }
 
     fn add(&mut self, a: Word, b: Word) -> Word {

@@ -221,7 +221,7 @@ impl Inequalities {
             let (low, high) =
                 if term.coefficient > 0 { (quotient.checked_neg(), None) } else { (None, Some(quotient)) };
             self.narrow(place, Range { low, high });
-            is_only_a_range = fact.terms.len() == 1;
+            is_only_a_range = fact.atoms().filter(|atom| !matches!(atom, Atom::Big(_))).count() == 1;
         }
         if !is_only_a_range && !self.not_negative.iter().any(|known| **known == fact) {
             remember(&mut self.not_negative, &fact);

@@ -1,6 +1,6 @@
 //! Which temporaries are live around each op: those that some way from there reads before it assigns them.
 
-use crate::ir::{Kind, Meaning, Op, Place};
+use crate::ir::{Block, Kind, Meaning, Op, Place};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -35,6 +35,20 @@ impl<'a> Flow<'a> {
         let (mut flow, results) = (Self::with_exposed_reads(ops), Rc::new(results.iter().copied().collect()));
         flow.propagate(&results, &results, Depth::IntoLoops);
         flow
+    }
+
+    /// The block with each op replaced for which `rewrite` has something better. It gets the inner ops first.
+    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Kind, &Node) -> Option<Vec<Op>>) -> Block {
+        let mut ops = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let mut inner = node.blocks.iter();
+            let kind = node.op.kind.clone().map_blocks(|old| inner.next().map_or(old, |flow| flow.rewritten(rewrite)));
+            match rewrite(&kind, node) {
+                Some(replacement) => ops.extend(replacement),
+                None => ops.push(kind.at(node.op.span)),
+            }
+        }
+        ops.into()
     }
 
     /// A loop's own reads don't depend on what follows it, so no loop needs a second round.

@@ -12,7 +12,7 @@
 //! Sound because it only spells out what each op means. The runtime's stacks of parameters and calls
 //! are the exception: they are built just around the ops that can look at them.
 
-use crate::ir::grid::{self, LAST_POSITION};
+use crate::ir::grid;
 use crate::ir::{Address, Atom, Axis, Block, Call, Cells, Coordinate, Cursor, Expr, Format, Invocation, Kind, Meaning};
 use crate::ir::{Op, Origin, Place, Program, Routine};
 use crate::passes::Context;
@@ -214,7 +214,8 @@ impl<'a> Resolver<'a> {
         };
         let excess_of = |target: &Expr| match sign {
             -1 => NATURALS.scale(target, -1),
-            _ => NATURALS.subtract(target, &Expr::constant(LAST_POSITION)),
+            _ if target.terms.is_empty() => Some(Expr::ZERO),
+            _ => grid::excess_over_last(target),
         };
         if target_from(&self.position[axis]).and_then(|target| excess_of(&target)).is_none() {
             self.settle_axis(axis);

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod self_modifying;
 mod sful;
+mod sful_variables;
 mod tape;
 
 /// Slot 7 is empty. The others also change the next cell, behind the optimiser's back.
@@ -139,6 +140,7 @@ impl Family {
             .collect();
         let mut case = Case { family: self, flags, has_natives, source: String::new(), input };
         case.source = match self {
+            Self::Sful if choices.one_in(2) => sful_variables::program(choices),
             Self::Sful => sful::program(choices),
             Self::SelfModifying => self_modifying::program(choices),
             Self::Arithmetic => arithmetic::program(choices),

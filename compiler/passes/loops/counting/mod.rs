@@ -53,29 +53,14 @@ pub fn skip_runs(block: Block, context: &Context) -> Block {
 type Rewriter = fn(&Loop) -> Option<Vec<Op>>;
 
 fn rewrite_loops(block: &Block, context: &Context, rewriter: Rewriter) -> Block {
-    rewrite_flow(&Flow::of(block, context.results.unwrap_or_default()), context, rewriter)
-}
-
-fn rewrite_flow(flow: &Flow, context: &Context, rewriter: Rewriter) -> Block {
-    let mut ops = Vec::with_capacity(flow.nodes.len());
-    for node in &flow.nodes {
-        let (mut inner, span) = (node.blocks.iter(), node.op.span);
-        let kind = node
-            .op
-            .kind
-            .clone()
-            .map_blocks(|old| inner.next().map_or(old, |flow| rewrite_flow(flow, context, rewriter)));
+    Flow::of(block, context.results.unwrap_or_default()).rewritten(&mut |kind, node| match kind {
         // After a change inside, the loop is worth a look only once that has been simplified.
-        let replacement = match &kind {
-            Kind::Loop { test, body } if body.size() == node.op.kind.size() - 1 => {
-                Iterations::of(*test, body, &node.live_before)
-                    .and_then(|iterations| rewriter(&Loop { test: *test, body, iterations, span, context }))
-            }
-            _ => None,
-        };
-        ops.extend(replacement.unwrap_or_else(|| vec![kind.at(span)]));
-    }
-    ops.into()
+        Kind::Loop { test, body } if *kind == node.op.kind => {
+            let iterations = Iterations::of(*test, body, &node.live_before)?;
+            rewriter(&Loop { test: *test, body, iterations, span: node.op.span, context })
+        }
+        _ => None,
+    })
 }
 
 impl Loop<'_> {

@@ -1,9 +1,10 @@
 //! Tests and scopes, after which ways meet. What all of them agree on stays known. A variable on
-//! which they differ gets a phi, or a choice if it is a flag.
+//! which they differ gets a phi, unless the test's own condition says what it is: a flag, or a
+//! difference that stops at zero. A later test of such a variable then becomes the first test again.
 
 use super::state::{State, Variable};
 use super::{Numbering, Way};
-use crate::ir::{Block, Expr, Kind, Op, Place};
+use crate::ir::{Block, Cells, Expr, Function, Kind, Op, Place};
 use crate::passes::Rewrite;
 use crate::passes::analysis::inequalities::Condition;
 use crate::passes::analysis::liveness::{Node, Places};
@@ -12,6 +13,24 @@ use std::rc::Rc;
 
 /// What one way assigns to the phis, at its end.
 type Copies = Vec<(Place, Expr)>;
+
+/// What a variable is after a test, in terms of its condition.
+enum Choice {
+    Flag(Expr, Expr),
+    Clamped(Expr),
+}
+
+impl Choice {
+    fn of(condition: &Condition, if_true: &Expr, if_false: &Expr) -> Option<Self> {
+        if if_true.terms.is_empty() && if_false.terms.is_empty() {
+            return Some(Self::Flag(if_true.clone(), if_false.clone()));
+        }
+        let (value, opposite) = (&condition.value, Cells::Naturals.scale(&condition.value, -1)?);
+        let is_clamped = [if_true, if_false] == [value, &Expr::ZERO] || [if_true, if_false] == [&Expr::ZERO, &opposite];
+        let difference = if *if_false == Expr::ZERO { if_true } else { if_false };
+        (condition.is_for_positive && is_clamped).then(|| Self::Clamped(difference.clone()))
+    }
+}
 
 pub fn assuming(mut state: State, condition: &Condition) -> State {
     state.facts.assume(condition);
@@ -39,7 +58,7 @@ impl<'a> Numbering<'a> {
     pub(super) fn end_branch(&mut self, condition: Condition, ways: [Way; 2], live: &Places, first_inner: u32) {
         let test = Condition { value: self.shortened(&condition.value), ..condition.clone() }.test();
         let [mut then, mut otherwise] = ways;
-        let (mut following, mut flags) = (Vec::new(), Vec::new());
+        let (mut following, mut choices) = (Vec::new(), Vec::new());
         if then.state.is_unreachable || otherwise.state.is_unreachable {
             let (ending, going_on) =
                 if then.state.is_unreachable { (&then, &mut otherwise) } else { (&otherwise, &mut then) };
@@ -49,16 +68,22 @@ impl<'a> Numbering<'a> {
             }
         } else {
             let states = [std::mem::take(&mut then.state), std::mem::take(&mut otherwise.state)];
-            let copies = self.join(&states, live, first_inner, Some(&mut flags));
+            let copies = self.join(&states, live, first_inner, |variable, values| {
+                let choice = Choice::of(&condition, &values[0], &values[1]);
+                choice.map(|choice| choices.push((variable.clone(), choice))).is_some()
+            });
             for (way, copies) in [&mut then, &mut otherwise].into_iter().zip(copies) {
                 way.ops.extend((!copies.is_empty()).then(|| Kind::Assign(copies).at(self.span)));
             }
         }
         self.emit(Kind::If { test, then: then.ops.into(), otherwise: otherwise.ops.into() });
         self.out.append(&mut following);
-        for (variable, [a, b]) in flags {
-            let choice = self.choice(condition.clone(), a, b);
-            self.state.set(&variable, Some(Rc::new(choice)));
+        for (variable, choice) in choices {
+            let value = match choice {
+                Choice::Flag(a, b) => self.choice(condition.clone(), a, b),
+                Choice::Clamped(difference) => self.applied(Function::Clamp, vec![difference]),
+            };
+            self.state.set(&variable, Some(Rc::new(value)));
         }
     }
 
@@ -73,20 +98,19 @@ impl<'a> Numbering<'a> {
         }
         let reaches_end = !state.is_unreachable;
         states.extend(reaches_end.then_some(state));
-        let mut copies = self.join(&states, &node.live_after, first_inner, None);
+        let mut copies = self.join(&states, &node.live_after, first_inner, |_, _| false);
         let at_end = copies.pop_if(|_| reaches_end).filter(|copies| !copies.is_empty());
         ops.extend(at_end.map(|copies| Kind::Assign(copies).at(self.span)));
         self.emit(Kind::exitable(before_each_leave(ops.into(), &mut copies.into_iter())));
     }
 
-    /// Sets the state in which the ways meet. With `flags`, it leaves those variables to the caller
-    /// that are a constant on each of two ways.
+    /// Sets the state in which the ways meet. The caller is offered each variable that would need a phi.
     fn join(
         &mut self,
         states: &[State],
         live: &Places,
         first_inner: u32,
-        mut flags: Option<&mut Vec<(Variable, [Expr; 2])>>,
+        mut is_taken: impl FnMut(&Variable, &[Expr]) -> bool,
     ) -> Vec<Copies> {
         let mut joined =
             State { facts: states[0].facts.clone(), results: states[0].results.clone(), ..State::default() };
@@ -106,8 +130,7 @@ impl<'a> Numbering<'a> {
             }
             let values: Vec<_> =
                 states.iter().zip(values).map(|(state, value)| state.facts.with_constants(&value)).collect();
-            if let (Some(flags), true) = (&mut flags, values.iter().all(|value| value.terms.is_empty())) {
-                flags.push((variable, [values[0].clone(), values[1].clone()]));
+            if is_taken(&variable, &values) {
                 continue;
             }
             let phi = *phis.entry(values).or_insert_with_key(|values| {

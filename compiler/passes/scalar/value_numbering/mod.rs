@@ -38,11 +38,21 @@ const FUEL: usize = 400_000;
 const FUEL_FOR_EACH_OP: usize = 20;
 
 pub fn run(program: &mut Program, context: &Context) {
+    number(program, false, context);
+}
+
+/// Also lets an address use a sum that has been computed, which would hide from other passes where it is.
+pub fn run_last(program: &mut Program, context: &Context) {
+    number(program, true, context);
+}
+
+fn number(program: &mut Program, shortens_addresses: bool, context: &Context) {
     let old = program.clone();
     let flows: Vec<_> = old.procedures.iter().map(|procedure| Flow::of(&procedure.body, &procedure.results)).collect();
     let main = Flow::of(&old.main, &[]);
     let mut numbering = Numbering {
         context,
+        shortens_addresses,
         state: State::default(),
         out: Vec::new(),
         span: Span::default(),
@@ -60,6 +70,7 @@ pub fn run(program: &mut Program, context: &Context) {
 
 struct Numbering<'a> {
     context: &'a Context<'a>,
+    shortens_addresses: bool,
     state: State,
     /// The new ops of the block in hand.
     out: Vec<Op>,
@@ -188,13 +199,18 @@ impl<'a> Numbering<'a> {
         Some(address)
     }
 
+    fn as_written(&self, address: &Address) -> Address {
+        let write = |axis: &Expr| if self.shortens_addresses { self.shortened(axis) } else { axis.clone() };
+        Address { position: address.position.each_ref().map(write), bounds: address.bounds }
+    }
+
     fn load(&mut self, address: Address) -> Expr {
         if let Some(known) = self.state.cell(&address) {
             self.count(Rewrite::ForwardedLoad);
             return known;
         }
         let symbol = self.new_symbol();
-        self.emit(Kind::load(symbol, address.clone()));
+        self.emit(Kind::load(symbol, self.as_written(&address)));
         self.state.remember(address, symbol.into());
         symbol.into()
     }
@@ -203,7 +219,7 @@ impl<'a> Numbering<'a> {
         if self.state.cell(&address).is_some_and(|known| known == value) {
             return self.count(Rewrite::RedundantStore);
         }
-        self.emit(Kind::store(address.clone(), self.shortened(&value)));
+        self.emit(Kind::store(self.as_written(&address), self.shortened(&value)));
         self.writes.insert(address.bounds);
         self.state.store(address, value);
     }

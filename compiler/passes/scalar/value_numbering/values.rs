@@ -16,6 +16,25 @@ fn is_trivial(value: &Expr) -> bool {
     matches!(&value.terms[..], [] | [Term { coefficient: 1, .. }]) && value.size() <= 1
 }
 
+/// The value as `factor * cofactor + rest`, if that saves a product. The cofactor has no minus.
+fn with_common_factor(value: &Expr) -> Option<(&Atom, Expr, Expr)> {
+    let products = value.terms.iter().filter(|term| term.factors.len() > 1 && term.coefficient > 0);
+    products.flat_map(|term| &term.factors).find_map(|factor| {
+        let has_factor = |term: &Term| term.coefficient > 0 && term.factors.contains(factor);
+        let (multiples, terms): (Vec<_>, Vec<_>) = value.terms.iter().cloned().partition(has_factor);
+        let mut cofactor = (multiples.len() > 1).then_some(Expr::ZERO)?;
+        for Term { mut factors, coefficient } in multiples {
+            factors.remove(factors.iter().position(|own| own == factor)?);
+            let part = match factors.is_empty() {
+                true => Expr::constant(coefficient),
+                false => Expr { terms: vec![Term { factors, coefficient }], constant: 0 },
+            };
+            cofactor = NATURALS.add(&cofactor, &part)?;
+        }
+        Some((factor, cofactor, Expr { terms, constant: value.constant }))
+    })
+}
+
 impl Numbering<'_> {
     pub(super) fn value(&mut self, old: &Expr) -> Expr {
         match old.as_place() {
@@ -36,6 +55,15 @@ impl Numbering<'_> {
 
     /// `None` if a coefficient would overflow.
     fn linear(&mut self, old: &Expr) -> Option<Expr> {
+        if let Some((factor, cofactor, rest)) = with_common_factor(old) {
+            let (factor, cofactor, rest) = (self.atom(factor), self.linear(&cofactor)?, self.linear(&rest)?);
+            let product = match factor.as_constant().zip(Some(&cofactor)).or(cofactor.as_constant().zip(Some(&factor)))
+            {
+                Some((constant, other)) => NATURALS.scale(other, constant)?,
+                None => self.product(&factor, &cofactor),
+            };
+            return NATURALS.add(&product, &rest);
+        }
         let mut sum = Expr::constant(old.constant);
         for term in &old.terms {
             let (mut coefficient, mut product) = (term.coefficient, None);
@@ -117,7 +145,7 @@ impl Numbering<'_> {
         }
     }
 
-    fn applied(&mut self, function: Function, arguments: Vec<Expr>) -> Expr {
+    pub(super) fn applied(&mut self, function: Function, arguments: Vec<Expr>) -> Expr {
         if let Some(simpler) = self.without_function(&function, &arguments) {
             return simpler;
         }
@@ -210,7 +238,13 @@ impl Numbering<'_> {
     pub(super) fn condition(&mut self, old_test: &Expr) -> Condition {
         let mut condition = Condition::of_test(old_test);
         condition.value = self.value(&condition.value);
-        self.behind_flag(&condition).inspect(|_| self.count(Rewrite::ThreadedFlag)).unwrap_or(condition)
+        let earlier = self.behind_flag(&condition).or_else(|| self.behind_clamp(&condition));
+        earlier.inspect(|_| self.count(Rewrite::ThreadedFlag)).unwrap_or(condition)
+    }
+
+    fn behind_clamp(&self, condition: &Condition) -> Option<Condition> {
+        let (Function::Clamp, [difference]) = self.definition(&condition.value)? else { return None };
+        self.state.facts.decide(condition).is_none().then(|| Condition::positive(difference.clone()))
     }
 
     fn behind_flag(&self, condition: &Condition) -> Option<Condition> {

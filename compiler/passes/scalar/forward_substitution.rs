@@ -1,4 +1,5 @@
-//! Moves a product into the one division that uses it, where it may fill two words without an allocation.
+//! Moves a sum or a product into the one sum or dividend that uses it. A sum then needs fewer tests for
+//! overflow, and a dividend may fill two words without an allocation.
 //!
 //! ```text
 //! t3 = t1*t2
@@ -15,6 +16,8 @@ use foldhash::HashMap;
 /// A value that was assigned before this many others stays where it is.
 const MOST_CANDIDATES: usize = 16;
 
+const NATURALS: Cells = Cells::Naturals;
+
 pub fn run(block: Block, context: &Context) -> Block {
     let mut reads = HashMap::<Place, usize>::default();
     block.for_each_op(&mut |op| op.kind.for_each_read(|place| *reads.entry(place).or_default() += 1));
@@ -22,8 +25,22 @@ pub fn run(block: Block, context: &Context) -> Block {
     sink(block, &reads, context)
 }
 
-fn expanded(value: &Expr, candidates: &Bindings) -> Expr {
-    Cells::Naturals.substitute(value, candidates).unwrap_or_else(|| value.clone())
+/// A factor stays as it is, as multiplying it out would make more products.
+fn expanded(value: &Expr, candidates: &Bindings, context: &Context) -> Expr {
+    if let Some((function @ (Function::Divide | Function::Remainder), [dividend, divisor])) = value.as_application() {
+        return Expr::applied(function.clone(), vec![expanded(dividend, candidates, context), divisor.clone()]);
+    }
+    let mut sum = value.clone();
+    for term in value.terms.iter().filter(|term| term.coefficient == 1) {
+        if let [Atom::Read(place)] = term.factors[..]
+            && let Some(part) = candidates.get(&place)
+            && let Some(longer) = NATURALS.subtract(&sum, &place.into()).and_then(|rest| NATURALS.add(&rest, part))
+        {
+            context.tally.count(Rewrite::SubstitutedValue);
+            sum = longer;
+        }
+    }
+    sum
 }
 
 fn sink(block: Block, reads: &HashMap<Place, usize>, context: &Context) -> Block {
@@ -33,17 +50,9 @@ fn sink(block: Block, reads: &HashMap<Place, usize>, context: &Context) -> Block
         if let Kind::Assign(assigned) = &mut kind
             && let [(place, value)] = &mut assigned[..]
         {
-            if let Some((function @ (Function::Divide | Function::Remainder), [dividend, divisor])) =
-                value.as_application()
-            {
-                let whole = expanded(dividend, &candidates);
-                if whole != *dividend {
-                    context.tally.count(Rewrite::SunkDividend);
-                    *value = Expr::applied(function.clone(), vec![whole, divisor.clone()]);
-                }
-            } else if reads.get(place) == Some(&1) && !value.any_atom(&|atom| matches!(atom, Atom::Apply(_))) {
-                candidate = Some((*place, expanded(value, &candidates)));
-            }
+            *value = expanded(value, &candidates, context);
+            let is_plain = value.has_no_minus() && !value.any_atom(&|atom| matches!(atom, Atom::Apply(_)));
+            candidate = (is_plain && reads.get(place) == Some(&1)).then(|| (*place, value.clone()));
         }
         let kind = kind.map_blocks(|inner| sink(inner, reads, context));
         if kind.blocks().any(|inner| !inner.is_empty() && !inner.never_reaches_end()) {

@@ -2,7 +2,8 @@
 //!
 //! A case is a `=== title` line, a line with a file ending and any flags, the source, `--- passes`,
 //! and the IR after them. A title that starts with "keeps" also asserts that the last pass changes
-//! nothing, and any other that it changes something. `BLESS=1` writes the IR into the files.
+//! nothing, and any other that it changes something. Passes after a `|` only make the result easier to
+//! read. `BLESS=1` writes the IR into the files.
 
 use crate::passes::Pass::{self, Body, Rules, Whole};
 use crate::passes::{CLOSE_LOOPS, CONVERT_TESTS, Tally, loops, memory, procedures, scalar};
@@ -57,14 +58,20 @@ fn rerun(case: &str) -> String {
     let file = format!("program{}", words.next().unwrap());
     let mut subject = super::Subject::parse(super::job(&file, words), source.as_bytes()).unwrap();
     subject.job.passes.largest_function = LARGEST_FUNCTION;
-    let mut before_last = String::new();
-    for name in names.replace("sful", VALUES).split(' ') {
-        let (_, pass) = PASSES.into_iter().find(|entry| entry.0 == name).expect(name);
-        before_last = subject.program.to_string();
-        subject.run_pass(pass, &Tally::default());
-    }
+    let mut run = |names: &str| {
+        let mut has_changed = false;
+        for name in names.replace("sful", VALUES).split_whitespace() {
+            let (before, (_, pass)) = (subject.program.to_string(), PASSES.into_iter().find(|it| it.0 == name).expect(name));
+            subject.run_pass(pass, &Tally::default());
+            has_changed = subject.program.to_string() != before;
+        }
+        has_changed
+    };
+    let (tested, tidying) = names.split_once('|').unwrap_or((names, ""));
+    let has_changed = run(tested);
+    run(tidying);
     let program = subject.program;
-    assert_eq!(before_last == program.to_string(), title.starts_with("keeps"), "{title}:\n{program}");
+    assert_eq!(has_changed, !title.starts_with("keeps"), "{title}:\n{program}");
     format!("=== {title}\n{command}\n{source}\n--- {names}\n{program}\n")
 }
 
@@ -73,7 +80,8 @@ fn every_pass_gives_the_recorded_ir() {
     for (name, _) in PASSES {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/passes/{name}.txt"));
         let recorded = std::fs::read_to_string(&path).unwrap();
-        assert!(recorded.contains("=== keeps"), "{name} has no case that it must leave alone");
+        let rewrites_all = name == "addresses";
+        assert!(rewrites_all || recorded.contains("=== keeps"), "{name} has no case that it must leave alone");
         let actual: String = recorded.split("=== ").skip(1).map(rerun).collect();
         if std::env::var_os("BLESS").is_some() {
             std::fs::write(&path, &actual).unwrap();

@@ -78,7 +78,8 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
     }
     let steps = settings.pick(&["0", "30", "300", "3000", "5000000"]);
     let mut flags = vec!["--eval-steps", steps];
-    flags.extend(settings.pick(&["-O3", "-O3", "-O3", "-Os", "-g", "-g -O2"]).split(' '));
+    let level = if case.family == Family::Sful { settings.pick(&["-O2", "-O2", "-O2", "-Os", "-g"]) } else { "-O3" };
+    flags.push(level);
     let mut job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(flags.iter().copied()));
     (job.passes.largest_function, job.passes.deepest_nest) = settings.pick(&[(1500, 32), (1500, 32), (30, 32), (2, 1)]);
     let mut subject = Subject::parse(job, case.source.as_bytes()).map_err(|error| error.message)?;

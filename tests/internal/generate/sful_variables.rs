@@ -80,8 +80,12 @@ fn statement(choices: &mut Choices, depth: usize) -> String {
         16 => format!("{{{x}[{y}(q){}{x}(q)-]}}", inner(choices)),
         17 => modular_product(choices),
         18 => format!("{x}!{{{y}!{{{x}$=}}{y}$=}}"),
-        _ => format!("{x}(@P{{{}}})", inner(choices).replace(['P', 'Q'], "")),
+        _ => format!("{x}(@P{{{}}})", without_calls(&inner(choices))),
     }
+}
+
+fn without_calls(code: &str) -> String {
+    code.split("@P").map(|part| part.replace(['P', 'Q'], " ")).collect::<Vec<_>>().join("@P")
 }
 
 fn block(choices: &mut Choices, most: usize, depth: usize) -> String {
@@ -91,7 +95,7 @@ fn block(choices: &mut Choices, most: usize, depth: usize) -> String {
 pub fn program(choices: &mut Choices) -> String {
     let start = choices.pick(&["a,b,d,e,f,", "a,b,", "a,3+b,d7=f,", ""]);
     let end = choices.pick(&["a#_b#_d#_e#_f#_0B#_1B#_2B#", "a#_b#_d#_e#_f#", "b#", "1B#", "d(n)"]);
-    let [plain, before, after] = [3, 2, 2].map(|most| block(choices, most, 1).replace(['P', 'Q'], ""));
+    let [plain, before, after] = [3, 2, 2].map(|most| without_calls(&block(choices, most, 1)));
     let recursive = format!("@Q{{9r0c$=(q)-!{{{before}$Q}}{after}}}");
     let most = choices.pick(&[10, 4, 2]);
     format!("{NAMES}@P{{{plain}}}{recursive}{start}{}{end}", block(choices, most, 2))

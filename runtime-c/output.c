@@ -117,7 +117,13 @@ void bfx_put(uint64_t byte) {
 }
 
 void bfx_put_bytes(const bfx_byte *bytes, uint64_t count) {
-    while (count--) bfx_put(*bytes++);
+    uint64_t length = bfx_output_length;
+    if (length + count < bfx_output_limit) {
+        while (count--) bfx_output[length++] = *bytes++;
+        bfx_output_length = length;
+    } else {
+        while (count--) bfx_put(*bytes++);
+    }
 }
 
 void bfx_put_cells(const bfx_byte *p, const void *items, uint64_t count) {
@@ -140,4 +146,20 @@ void bfx_put_decimal(uint64_t number, uint64_t least_digits) {
     bfx_byte digits[20];
     bfx_byte *first = bfx_format_decimal(digits + 20, number, least_digits);
     bfx_put_bytes(first, (uint64_t)(digits + 20 - first));
+}
+
+/* All three digits are stored whatever the number, so that no branch depends on it. */
+void bfx_put_decimal_byte(uint64_t number, uint64_t least_digits) {
+    const unsigned byte = (bfx_byte)number, hundreds = byte / 100, tens = byte / 10;
+    uint64_t length = bfx_output_length;
+    if (length + 3 >= bfx_output_limit) {
+        bfx_put_decimal(number, least_digits);
+        return;
+    }
+    bfx_output[length] = (bfx_byte)('0' + hundreds);
+    length += (hundreds > 0) | (least_digits > 2);
+    bfx_output[length] = (bfx_byte)('0' + tens - 10 * hundreds);
+    length += (tens > 0) | (least_digits > 1);
+    bfx_output[length] = (bfx_byte)('0' + byte - 10 * tens);
+    bfx_output_length = length + 1;
 }

@@ -213,6 +213,7 @@ void bfx_put_bytes(const bfx_byte *bytes, uint64_t count);
 void bfx_put_cells(const bfx_byte *p, const void *items, uint64_t count);
 void bfx_put_text(const char *text);
 void bfx_put_decimal(uint64_t number, uint64_t least_digits);
+void bfx_put_decimal_byte(uint64_t number, uint64_t least_digits);
 /* Fills a buffer backwards from `end`, and gives the first digit. */
 bfx_byte *bfx_format_decimal(bfx_byte *end, uint64_t number, uint64_t least_digits);
 

@@ -55,7 +55,7 @@ impl Lowerer<'_, '_> {
             Format::Byte => self.put_byte(value),
             Format::Character => self.put_character(value.long()),
             Format::Decimal { least_digits } => {
-                self.code.call("bfx_put_decimal", [value.long(), i64::from(least_digits).into()])
+                self.code.call("bfx_put_decimal_byte", [value.long(), i64::from(least_digits).into()])
             }
             Format::Hex { upper_case } => {
                 let (digits, byte) =

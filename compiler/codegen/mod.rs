@@ -89,6 +89,8 @@ pub struct Lowerer<'a, 'b> {
     frequency: Frequency,
     surroundings: control::Surroundings,
     region: Region,
+    /// The registers that the function keeps in variables.
+    registers: BTreeMap<Place, Var>,
     /// Where leaving the innermost scope goes.
     scope_end: Label,
     /// How many more calls may nest.
@@ -127,6 +129,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             frequency,
             surroundings: control::Surroundings::default(),
             region: Region::default(),
+            registers: BTreeMap::new(),
             scope_end: code.label(),
             depth: calls::CALLS_LEFT.load(Type::LONG),
             counts: has_profile.then(|| code.keep(Value::Global("bfx_counts").load(Type::Pointer))),
@@ -142,6 +145,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     fn on_memory(shared: &'b mut Shared<'a>, frequency: Frequency, ops: &[Op]) -> Self {
         let (mut lowerer, _) = Self::new(shared, &[Type::Pointer], Type::Pointer, frequency, ops);
         lowerer.reload();
+        lowerer.cache_registers(ops);
         lowerer
     }
 

@@ -1,15 +1,30 @@
 //! Where each place lives: in memory, or for a while in a variable.
 
 use super::Lowerer;
-use crate::ir::{Block, Kind, Place, are_near};
-use crate::low_ir::{Type, Value};
-use std::collections::BTreeSet;
+use crate::ir::{Block, Kind, Op, Place, are_near};
+use crate::low_ir::{Frequency, Type, Value, Var};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A loop up to this size keeps up to this many places in variables. Under anchors, which a back
 /// end can't tell apart, there is more to gain.
 const LARGEST_PROMOTING_LOOP: usize = 120;
 const MOST_PROMOTED: usize = 10;
 const MOST_PROMOTED_UNDER_ANCHORS: usize = 32;
+
+/// Each register that the ops mention, and whether they may write it.
+pub fn registers_in(ops: &[Op]) -> BTreeMap<Place, bool> {
+    let mut found = BTreeMap::new();
+    let mut visit = |op: &Op| {
+        op.kind.for_each_read(|place| _ = found.entry(place).or_insert(false));
+        op.kind.for_each_assigned(|place| _ = found.insert(place, true));
+    };
+    for op in ops {
+        visit(op);
+        op.kind.blocks().for_each(|inner| inner.for_each_op(&mut visit));
+    }
+    found.retain(|place, _| matches!(place, Place::Register(_)));
+    found
+}
 
 impl Lowerer<'_, '_> {
     pub fn address(&self, offset: i64) -> Value {
@@ -29,8 +44,37 @@ impl Lowerer<'_, '_> {
         Type::Int(self.shared.cell_bits())
     }
 
+    fn variable_of(&self, place: Place) -> Option<Var> {
+        self.region.variables.get(&place).or(self.registers.get(&place)).copied()
+    }
+
+    /// Keeps the registers of these ops in variables for the whole function.
+    pub(super) fn cache_registers(&mut self, ops: &[Op]) {
+        if self.shared.caches_registers && self.frequency != Frequency::Rare {
+            self.registers =
+                registers_in(ops).into_keys().map(|place| (place, self.code.variable(Type::BYTE))).collect();
+            self.load_registers(self.registers.clone().into_keys());
+        }
+    }
+
+    pub(super) fn load_registers(&mut self, places: impl IntoIterator<Item = Place>) {
+        for place in places {
+            if let Some(&var) = self.registers.get(&place) {
+                self.code.set(var, self.address_of(place).load(Type::BYTE));
+            }
+        }
+    }
+
+    pub(super) fn store_registers(&mut self, places: impl IntoIterator<Item = Place>) {
+        for place in places {
+            if let Some(&var) = self.registers.get(&place) {
+                self.code.store(self.address_of(place), var.get());
+            }
+        }
+    }
+
     pub fn read(&mut self, place: Place) -> Value {
-        match self.region.variables.get(&place) {
+        match self.variable_of(place) {
             Some(var) => var.get(),
             None => {
                 self.shared.layout.read(self, place).unwrap_or_else(|| self.address_of(place).load(self.cell_type()))
@@ -39,8 +83,8 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn put(&mut self, place: Place, value: Value) {
-        match self.region.variables.get(&place) {
-            Some(&var) => self.code.set(var, value),
+        match self.variable_of(place) {
+            Some(var) => self.code.set(var, value),
             None => self.code.store(self.address_of(place), value),
         }
     }
@@ -93,7 +137,8 @@ impl Lowerer<'_, '_> {
         let Some(accesses) = is_candidate.then(|| body.accesses()).flatten() else { return Vec::new() };
         let in_memory = accesses
             .places()
-            .filter(|place| matches!(place, Place::Cell(_) | Place::Anchored(..) | Place::Register(_)));
+            .filter(|place| matches!(place, Place::Cell(_) | Place::Anchored(..) | Place::Register(_)))
+            .filter(|place| !self.registers.contains_key(place));
         let places: Vec<_> = in_memory.map(|place| (place, accesses.writes.contains_key(&place))).collect();
         let most = if is_anchored { MOST_PROMOTED_UNDER_ANCHORS } else { MOST_PROMOTED };
         if places.len() <= most && are_near(test, places.iter().map(|one| one.0)) { places } else { Vec::new() }

@@ -64,6 +64,8 @@ pub struct Shared<'a> {
     pub(super) sites: Numbering<Span>,
     pub(super) deepest_outline: usize,
     pub(super) unrolls: bool,
+    /// Whether only the ops of the main block look at the registers, so that variables can stand for them.
+    pub(super) caches_registers: bool,
     pub(super) tables: Tables,
     /// Of each of SFUL's pieces.
     pub(super) callers: HashMap<u32, Caller>,
@@ -92,6 +94,10 @@ impl<'a> Shared<'a> {
             big_constants: HashMap::new(),
             sites: Numbering::default(),
             deepest_outline: 0,
+            caches_registers: settings.optimises
+                && program.cells == Cells::BYTES
+                && program.procedures.is_empty()
+                && !program.main.any_op(&mut |kind| matches!(kind, Kind::Runtime(_)) && kind.is_barrier()),
             tables: Tables::default(),
             callers: HashMap::new(),
             unrolls: settings.optimises && !settings.is_for_size && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,

@@ -2,8 +2,10 @@
 //! Slow paths become functions too, and identical functions are shared.
 
 use super::Lowerer;
+use super::places::registers_in;
 use crate::ir::Op;
 use crate::low_ir::{Callee, Exit, Frequency, Statement, Type, Value};
+use std::collections::BTreeMap;
 
 const LARGEST_FUNCTION: usize = 400;
 /// Less than this is not worth a call.
@@ -61,6 +63,9 @@ impl Lowerer<'_, '_> {
     fn call_outlined(&mut self, ops: &[Op], frequency: Frequency) {
         let outline_depth = self.outline_depth + 1;
         self.shared.deepest_outline = self.shared.deepest_outline.max(outline_depth);
+        let registers = if self.shared.caches_registers { registers_in(ops) } else { BTreeMap::new() };
+        let written = registers.iter().filter(|(_, is_written)| **is_written).map(|(&place, _)| place);
+        self.store_registers(registers.keys().copied());
         let mut inner = Lowerer { outline_depth, ..Lowerer::on_memory(self.shared, frequency, ops) };
         if ops.len() == 1 {
             inner.inline(ops)
@@ -71,6 +76,7 @@ impl Lowerer<'_, '_> {
         inner.code.exit(Exit::Jump(done), left);
         inner.code.store(LEAVING, Value::int(8, 1));
         inner.code.enter(done);
+        inner.store_registers(written.clone());
         inner.code.leave_by(Exit::Return(Some(inner.pointer.get())));
         let function = inner.code.finish();
 
@@ -79,6 +85,7 @@ impl Lowerer<'_, '_> {
         self.code.push(Statement::Call { result: Some(self.pointer), callee, arguments });
         self.size += 1;
         self.reload();
+        self.load_registers(written);
         if ops.iter().any(|op| op.kind.may_leave()) {
             self.leave_if_asked();
         }

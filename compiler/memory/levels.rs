@@ -3,7 +3,7 @@
 use crate::codegen::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::eval::{Rules, State, Stop};
 use crate::ir::{Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Kind, Origin, Position, Reach};
-use crate::low_ir::{Binary, Builder, Label, Type, Value};
+use crate::low_ir::{Binary, Builder, Compare, Label, Type, Value};
 use crate::passes::analysis::edges::{Edges, Use};
 use crate::probes::{Inspector, PROBE};
 
@@ -21,6 +21,8 @@ const LOW: usize = 1;
 const HIGH: usize = 2;
 
 const CURRENT_LEVEL: Value = Value::Global("bfx_current_level");
+const BOTTOM_LEVEL: Value = Value::Global("bfx_bottom_level");
+const TOP_LEVEL: Value = Value::Global("bfx_top_level");
 const CELL_COST: u64 = 8;
 
 pub struct Levels;
@@ -75,8 +77,8 @@ fn field(level: &Value, offset: i64) -> Value {
 fn level_at(lowerer: &Lowerer, track: &Coordinate) -> Value {
     match track.origin {
         Origin::Here => lowerer.cached[LEVEL].get(),
-        Origin::First => Value::Global("bfx_bottom_level").load(Type::Pointer),
-        _ => Value::Global("bfx_top_level").load(Type::Pointer),
+        Origin::First => BOTTOM_LEVEL.load(Type::Pointer),
+        _ => TOP_LEVEL.load(Type::Pointer),
     }
     .offset(LEVEL_SIZE * track.offset)
 }
@@ -93,6 +95,18 @@ fn enter_level(lowerer: &mut Lowerer, level: Value) {
     cache_level(lowerer, level);
     lowerer.code.store(CURRENT_LEVEL, lowerer.cached[LEVEL].get());
     lowerer.code.set(lowerer.pointer, field(&lowerer.cached[LEVEL].get(), POINTER));
+}
+
+fn change_level(lowerer: &mut Lowerer, by: &Coordinate, missing: Label) {
+    let (current, bytes) = (lowerer.cached[LEVEL].get(), lowerer.distance(by).times(LEVEL_SIZE));
+    let (goes_up, bytes) = (by.terms.first().map_or(by.offset, |term| term.1) > 0, lowerer.code.keep(bytes));
+    let (target, end) = (current.clone().long().plus(bytes.clone()), if goes_up { TOP_LEVEL } else { BOTTOM_LEVEL });
+    let end = end.load(Type::Pointer).long();
+    lowerer.code.expect(
+        if goes_up { end.compare(Compare::AtLeast, target) } else { target.compare(Compare::AtLeast, end) },
+        missing,
+    );
+    enter_level(lowerer, current.offset(bytes));
 }
 
 /// The first cell of a track, and the address after its last.
@@ -121,7 +135,7 @@ impl Layout for Levels {
 
     fn values_of_variables(&self, lowerer: &mut Lowerer) -> Vec<Value> {
         let ([level, first], pointer) = ([LEVEL, LOW].map(|var| lowerer.cached[var].get()), lowerer.pointer.get());
-        let bottom = Value::Global("bfx_bottom_level").load(Type::Pointer);
+        let bottom = BOTTOM_LEVEL.load(Type::Pointer);
         let number = level.long().minus(bottom.long()).binary(Binary::Divide, LEVEL_SIZE);
         vec![number, pointer.clone().long().minus(first.clone().long()), first, pointer.load(Type::BYTE).long()]
     }
@@ -143,18 +157,18 @@ impl Layout for Levels {
         };
         let is_level = cursor == Cursor::Pointer(Axis::Track);
         match to.origin {
-            Origin::Here if is_level && to.offset.abs() > SPARE_LEVELS => call("bfx_change_level")(lowerer),
             Origin::Here if is_level => {
-                let fast = |lowerer: &mut Lowerer, missing| {
-                    lowerer.code.expect(field(&level_at(lowerer, to), END).long().differs_from_zero(), missing);
-                    enter_level(lowerer, level_at(lowerer, to));
-                };
-                lowerer.fast_or_call(fast, call("bfx_change_level"));
+                lowerer.fast_or_call(|lowerer, missing| change_level(lowerer, to, missing), call("bfx_change_level"))
             }
             _ if is_level => enter_level(lowerer, level_at(lowerer, to)),
             Origin::Here if to.terms.is_empty() => lowerer.step_or_call(to.offset, call("bfx_level_step")),
             Origin::Here => call("bfx_level_step")(lowerer),
-            Origin::First => lowerer.code.set(lowerer.pointer, lowerer.cached[LOW].get()),
+            Origin::First => {
+                lowerer.code.set(lowerer.pointer, lowerer.cached[LOW].get());
+                if to.fixed_from(Origin::First) != Some(0) {
+                    Layout::go(self, lowerer, cursor, &Coordinate { origin: Origin::Here, ..to.clone() });
+                }
+            }
             _ => lowerer.code.set(lowerer.pointer, lowerer.cached[HIGH].get().offset(-1)),
         }
     }
@@ -182,9 +196,13 @@ impl Layout for Levels {
             return spot;
         }
         let [first, end] = ends(lowerer, &anchor.position.track).map(Value::long);
-        // The last cell of a missing level would lie before its end.
-        if anchor.position.track != Coordinate::HERE {
-            lowerer.code.expect(end.clone().differs_from_zero(), refusal.slow);
+        let index = &anchor.position.index;
+        // Each level that exists has its first cell, and that of its index.
+        if reach == Reach::of(0) && index.fixed_from(index.origin) == Some(0) {
+            if anchor.position.track != Coordinate::HERE {
+                lowerer.code.expect(end.differs_from_zero(), refusal.slow);
+            }
+            return spot;
         }
         lowerer.expect_between(anchor, reach, &spot, [first, end], refusal.slow);
         spot

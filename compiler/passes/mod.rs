@@ -13,7 +13,7 @@ use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
 use Pass::{Body, Rules, Whole};
 use analysis::edges::Edges;
 use loops::{accelerate, carry_loops, closed_form, counting, fusion, rerolling, scans, single_trip, zero_crossing};
-use memory::{addresses, dead_stores, guards, offsets, overwritten_stores, promotion, redundant_guards};
+use memory::{addresses, dead_stores, guards, offsets, overwritten_stores, promotion, redundant_guards, variables};
 use procedures::{early_exits, inline, outlining, splitting, stepless_loops};
 use rayon::prelude::*;
 use scalar::{
@@ -86,6 +86,7 @@ fn optimise_words(settings: &Settings, run: Runner) {
         return;
     }
     run(&[
+        Whole(variables::run),
         Whole(rerolling::run),
         Whole(outlining::run),
         Rules(&[merge::run]),

@@ -18,6 +18,8 @@ rewrites!(
     MergedAssignments,
     MergedMoves,
     HoistedRead,
+    CellInRegister,
+    LastCursor,
     Scan,
     ScanWithEdge,
     Guard,

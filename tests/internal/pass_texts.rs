@@ -9,7 +9,7 @@ use crate::passes::Pass::{self, Body, Rules, Whole};
 use crate::passes::{CLOSE_LOOPS, CONVERT_TESTS, Tally, loops, memory, procedures, scalar};
 use std::path::Path;
 
-const PASSES: [(&str, Pass); 33] = [
+const PASSES: [(&str, Pass); 34] = [
     ("accelerate", Rules(&[loops::accelerate::run])),
     ("addresses", Whole(memory::addresses::run)),
     ("carry-loops", Rules(&[loops::carry_loops::run])),
@@ -41,6 +41,7 @@ const PASSES: [(&str, Pass); 33] = [
     ("tables", Body(scalar::tables::run)),
     ("test-chains", Body(scalar::test_chains::run)),
     ("value-numbering", Whole(scalar::value_numbering::run)),
+    ("variables", Whole(memory::variables::run)),
     ("zero-crossing", Rules(&[loops::zero_crossing::run])),
     ("zero-tests", Body(scalar::zero_tests::run)),
 ];
@@ -61,7 +62,8 @@ fn rerun(case: &str) -> String {
     let mut run = |names: &str| {
         let mut has_changed = false;
         for name in names.replace("sful", VALUES).split_whitespace() {
-            let (before, (_, pass)) = (subject.program.to_string(), PASSES.into_iter().find(|it| it.0 == name).expect(name));
+            let (before, (_, pass)) =
+                (subject.program.to_string(), PASSES.into_iter().find(|it| it.0 == name).expect(name));
             subject.run_pass(pass, &Tally::default());
             has_changed = subject.program.to_string() != before;
         }

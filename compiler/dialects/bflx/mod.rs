@@ -125,9 +125,13 @@ fn end_multipliers(nest: &mut Nest<Op>) {
     while nest.innermost() == Some('@')
         && let Some((body, open)) = nest.close()
     {
-        let kind = match *body {
-            [Op { kind: Kind::Step(by), .. }] => {
-                Kind::go(Cursor::Pointer(Axis::Index), Coordinate::computed(Origin::Here, SELECTED.into(), by))
+        let times = |axis, by| Kind::go(Cursor::Pointer(axis), Coordinate::computed(Origin::Here, SELECTED.into(), by));
+        let kind = match &*body {
+            [Op { kind: Kind::Step(by), .. }] => times(Axis::Index, *by),
+            [Op { kind: Kind::Go { cursor: Cursor::Pointer(Axis::Track), to }, .. }]
+                if to.fixed_from(Origin::Here).is_some() =>
+            {
+                times(Axis::Track, to.offset)
             }
             _ => Kind::Repeat { count: SELECTED.into(), body: body.into() },
         };

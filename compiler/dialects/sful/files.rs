@@ -9,8 +9,11 @@ use std::collections::{HashMap, VecDeque};
 use std::path::{Component, Path, PathBuf};
 
 const PRELUDE: &str = "lib/mem.sful";
-const LIBRARY: [(&str, &str); 2] =
-    [(PRELUDE, include_str!("lib/mem.sful")), ("lib/math.sful", include_str!("lib/math.sful"))];
+const LIBRARY: [(&str, &str); 3] = [
+    (PRELUDE, include_str!("lib/mem.sful")),
+    ("lib/math.sful", include_str!("lib/math.sful")),
+    ("lib/compare.sful", include_str!("lib/compare.sful")),
+];
 
 /// The bundled file that defines the name.
 pub fn library_file_of(name: char) -> Option<&'static str> {

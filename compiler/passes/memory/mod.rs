@@ -7,3 +7,4 @@ pub mod offsets;
 pub mod overwritten_stores;
 pub mod promotion;
 pub mod redundant_guards;
+pub mod variables;

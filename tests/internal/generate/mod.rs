@@ -1,6 +1,7 @@
 //! Makes a program of each dialect from a list of choices.
 
 mod arithmetic;
+mod bflx_variables;
 mod self_modifying;
 mod sful;
 mod sful_variables;
@@ -142,6 +143,7 @@ impl Family {
         case.source = match self {
             Self::Sful if choices.one_in(2) => sful_variables::program(choices),
             Self::Sful => sful::program(choices),
+            Self::Bflx if case.has_flag("--dialect=bflx2") && !choices.one_in(3) => bflx_variables::program(choices),
             Self::SelfModifying => self_modifying::program(choices),
             Self::Arithmetic => arithmetic::program(choices),
             _ => tape::program(&case, choices),

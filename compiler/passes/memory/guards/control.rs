@@ -9,6 +9,19 @@ use std::collections::BTreeSet;
 
 const MOST_UNROLLED: usize = 16;
 
+/// The state after a loop that has run, if each cursor that its head does not know ends at a known place.
+/// Then no iteration needs to move that cursor, which would keep the loop from becoming arithmetic.
+fn with_last_cursors(head: &State, end: &State) -> Option<State> {
+    let mut last = head.clone();
+    for (&key, tracked) in last.cursors.iter_mut().filter(|(_, tracked)| tracked.at.is_none()) {
+        match end.cursor(key).at {
+            Some(at) => *tracked = Tracked::moved_to(at),
+            None => return None,
+        }
+    }
+    (last != *head).then_some(last)
+}
+
 impl Region<'_> {
     pub fn control(&mut self, op: &Op, fast: &mut Vec<Op>) -> Option<()> {
         let kind = match &op.kind {
@@ -21,7 +34,7 @@ impl Region<'_> {
             },
             Kind::Loop { test, body } => return self.while_loop(op, *test, body, fast),
             Kind::Repeat { count, body } => {
-                Kind::Repeat { count: self.renamed(count)?, body: self.repeated(body, None, fast)? }
+                Kind::Repeat { count: self.renamed(count)?, body: self.repeated(body, None, fast)?.0 }
             }
             _ => {
                 self.arrive(fast)?;
@@ -79,10 +92,15 @@ impl Region<'_> {
 
     fn both_ways(&mut self, test: Expr, then: &Block, otherwise: &Block) -> Option<Kind> {
         let before = self.state.clone();
-        let mut then = self.block(then)?;
+        let then = self.block(then)?;
         let after_then = std::mem::replace(&mut self.state, before);
-        let mut otherwise = self.block(otherwise)?;
+        let otherwise = self.block(otherwise)?;
         let after_otherwise = std::mem::take(&mut self.state);
+        self.after_ways(test, [(then, after_then), (otherwise, after_otherwise)])
+    }
+
+    fn after_ways(&mut self, test: Expr, ways: [(Vec<Op>, State); 2]) -> Option<Kind> {
+        let [(mut then, after_then), (mut otherwise, after_otherwise)] = ways;
         let joined = self.joined(&after_then, &after_otherwise)?;
         self.meet(&after_then, &joined, &mut then)?;
         self.meet(&after_otherwise, &joined, &mut otherwise)?;
@@ -91,7 +109,8 @@ impl Region<'_> {
     }
 
     /// Takes all to be the same in every iteration, and gives up what an iteration then changes.
-    fn repeated(&mut self, body: &Block, test: Option<Place>, before: &mut Vec<Op>) -> Option<Block> {
+    /// Also gives the state after the last iteration, if the loop has left it to the caller to catch up.
+    fn repeated(&mut self, body: &Block, test: Option<Place>, before: &mut Vec<Op>) -> Option<(Block, Option<State>)> {
         let entry = self.state.clone();
         let mut head = entry.clone();
         let known_changes = self.changed_by_loop.get(&body.as_ptr()).into_iter().flatten();
@@ -107,14 +126,17 @@ impl Region<'_> {
                 head = joined;
                 continue;
             }
-            self.meet(&entry, &head, before)?;
-            self.meet(&end, &head, &mut fast)?;
+            let last = (test.is_some() && !body.may_leave()).then(|| with_last_cursors(&head, &end)).flatten();
+            if last.is_none() {
+                self.meet(&entry, &head, before)?;
+                self.meet(&end, &head, &mut fast)?;
+            }
             let changed =
                 head.values.iter().filter(|(place, value)| value.is_none() && self.value_in(&entry, **place).is_some());
             let changed = changed.map(|(&place, _)| place).collect();
             self.changed_by_loop.insert(body.as_ptr(), changed);
             self.state = head;
-            return Some(fast.into());
+            return Some((fast.into(), last));
         }
     }
 
@@ -125,9 +147,22 @@ impl Region<'_> {
             return Some(());
         }
         let before = first_value.map(|_| (self.state.clone(), self.claims.clone(), fast.len()));
-        if let Some(body) = self.repeated(body, Some(test), fast) {
+        let (is_entered, entry) =
+            (std::mem::take(&mut self.is_loop_entered) || first_value.is_some(), self.state.clone());
+        if let Some((body, last)) = self.repeated(body, Some(test), fast) {
+            let mut kind = Kind::Loop { test: place, body };
+            if let Some(last) = last {
+                self.rewrites.push(Rewrite::LastCursor);
+                self.state = last;
+                if !is_entered {
+                    kind = self.after_ways(
+                        place.into(),
+                        [(vec![kind.at(op.span)], self.state.clone()), (Vec::new(), entry)],
+                    )?;
+                }
+            }
             self.note(place, Some(Expr::ZERO));
-            fast.push(Kind::Loop { test: place, body }.at(op.span));
+            fast.push(kind.at(op.span));
             return Some(());
         }
         let length;

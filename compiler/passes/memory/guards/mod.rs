@@ -164,7 +164,7 @@ impl Planner<'_> {
     fn guarded_loop(&self, op: &Op, largest_copy: usize, head: &Guesses, tier: Tier) -> Option<Op> {
         let Kind::Loop { test, body } = &op.kind else { return None };
         let region = Region::new(self, head, tier).filter(|_| op.kind.size() <= LARGEST_OP)?;
-        let mut region = region.translate(std::slice::from_ref(op))?;
+        let mut region = Region { is_loop_entered: true, ..region }.translate(std::slice::from_ref(op))?;
         if !region.needs_guard {
             let fast = region.fast.pop().filter(|_| region.fast.is_empty());
             return Some(fast.unwrap_or_else(|| op.clone()));

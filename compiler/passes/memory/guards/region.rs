@@ -30,6 +30,8 @@ pub struct Region<'a> {
     /// The places that each loop was last found to change, by the address of its body.
     pub changed_by_loop: HashMap<*const Op, Vec<Place>>,
     pub rewrites: Vec<Rewrite>,
+    /// Whether the region is a loop whose test has just held.
+    pub is_loop_entered: bool,
     pub fuel: usize,
     pub span: Span,
 }
@@ -64,6 +66,7 @@ impl<'a> Region<'a> {
             calls: Default::default(),
             changed_by_loop: HashMap::new(),
             rewrites: Vec::new(),
+            is_loop_entered: false,
             fuel: planner.fuel.get().clamp(RESERVE_FUEL, FUEL),
             span: Span::default(),
         })

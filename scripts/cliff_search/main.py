@@ -19,7 +19,7 @@ from .language import Program
 
 ROOT = Path(__file__).resolve().parents[2]
 INPUT = bytes([20, 3, 5, 7, 11, 2])
-SECONDS = 60
+SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,10 @@ def measure(compiler: str, ending: str, seed: int, modulus: int, folder: Path) -
     source, twin = stem.with_suffix(f".{ending}"), stem.with_suffix(".c")
     source.write_text(dialect.spell(program, Random(seed)), encoding="utf-8")
     twin.write_text(c.spell(program, dialect.bits))
-    subprocess.run([compiler, "-w", "--eval-steps", "0", "-o", stem, source], check=True)
+    try:
+        subprocess.run([compiler, "-w", "--eval-steps", "0", "-o", stem, source], timeout=SECONDS, check=True)
+    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
+        return float("inf"), True
     subprocess.run(["gcc", "-O2", "-static", "-o", f"{stem}-twin", twin], check=True)
     (ours, output), (theirs, expected) = count(stem), count(Path(f"{stem}-twin"), "--toggle-collect=main")
     return ours / theirs, output == expected or ours == float("inf")

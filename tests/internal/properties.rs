@@ -1,5 +1,6 @@
 //! Random programs do the same in a plain reference interpreter, in the evaluator after each pass,
 //! and as executables. `SOAK_SECONDS` makes them run that long, with fresh seeds and on all targets.
+//! `SOAK_FAMILY`, such as `Sful`, picks one family of programs.
 
 use super::Subject;
 use super::generate::{Case, Choices, Family, NATIVES};
@@ -20,6 +21,10 @@ fn soak_time() -> Option<Duration> {
     Some(Duration::from_secs(std::env::var("SOAK_SECONDS").ok()?.parse().unwrap()))
 }
 
+fn wanted_family() -> String {
+    std::env::var("SOAK_FAMILY").unwrap_or_default()
+}
+
 pub fn runner(cases: u32) -> TestRunner {
     let rng_seed = if soak_time().is_some() { RngSeed::Random } else { RngSeed::Fixed(1) };
     TestRunner::new(Config {
@@ -36,8 +41,12 @@ pub fn runner(cases: u32) -> TestRunner {
 /// case, so proptest's shrinking of the list shrinks the program.
 pub fn for_all(families: &[Family], count: u32, check: impl Fn(&Case, &Outcome, &mut Choices) -> Result<(), String>) {
     let (start, checked) = (Instant::now(), Cell::new(0));
-    let strategy =
-        (prop::sample::select(families.to_vec()), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
+    let wanted = wanted_family();
+    let families = Vec::from_iter(families.iter().copied().filter(|it| format!("{it:?}").starts_with(&wanted)));
+    if families.is_empty() {
+        return;
+    }
+    let strategy = (prop::sample::select(families), any::<[u8; 8]>(), prop::collection::vec(any::<u8>(), 0..900));
     while checked.get() == 0 || soak_time().is_some_and(|time| start.elapsed() < time) {
         let result = runner(count).run(&strategy, |(family, settings, choices)| {
             let case = family.generate(&mut Choices(&choices));
@@ -113,7 +122,7 @@ fn every_pass_keeps_the_meaning_and_every_rewrite_is_reached() {
     let counts = tally.counts();
     println!("{counts:?}");
     let missed: Vec<_> = Rewrite::ALL.iter().filter(|rewrite| !counts.contains_key(rewrite)).collect();
-    assert!(missed.is_empty(), "no random program reached {missed:?}");
+    assert!(missed.is_empty() || !wanted_family().is_empty(), "no random program reached {missed:?}");
 }
 
 pub fn compile(case: &Case, flags: &[&str], folder: &Path) -> Result<Vec<u8>, String> {

@@ -22,7 +22,7 @@ fn statement(choices: &mut Choices, depth: usize) -> String {
     let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1) };
     let (x, y) = (cell(choices), cell(choices));
     match choices.below(16) {
-        0 | 1 => x + choices.pick(&["+", "++", "-", "[-]", "~", "?", "?<", "'\\x1\\x2'", "w"]),
+        0 | 1 => x + choices.pick(&["+", "++", "-", "[-]", "~", "?", "?<", "'\x01\x02'", "w"]),
         2 | 3 => x + "n",
         4 | 5 => format!("{x}1#0{y}1{}0", choices.pick(&["%", "@+", "@-"])),
         6 | 7 => format!("{0}[-{y}+{0}]", variable(choices)),

@@ -67,9 +67,27 @@ fn solved(zero: &Expr, changed: &Bindings) -> Option<Bindings> {
     })
 }
 
+/// If the two paths take turns, `t1 = 1` after `t1 = 2` is a step of -1.
+fn steps_in_turns(counting: &Path, rewinding: &Path) -> Bindings {
+    let mut steps = as_steps(counting);
+    for (&place, value) in &counting.effects {
+        let rewound = rewinding.effects.get(&place).and_then(Expr::as_constant);
+        if let Some((after, before)) = value.as_constant().zip(rewound) {
+            steps.insert(place, Expr { constant: after - before, ..place.into() });
+        }
+    }
+    steps
+}
+
 impl<'a> Cycle<'a> {
     fn of(counting: &'a Path, rewinding: &'a Path, inner_margin: &Expr) -> Option<Self> {
-        let (steps, left) = (as_steps(counting), NATURALS.add(inner_margin, &Expr::ONE)?);
+        let with_steps = |steps| Self::with_steps(counting, rewinding, inner_margin, steps);
+        let in_turns = || with_steps(steps_in_turns(counting, rewinding)).filter(|cycle| cycle.length == Expr::ONE);
+        with_steps(as_steps(counting)).or_else(in_turns)
+    }
+
+    fn with_steps(counting: &'a Path, rewinding: &'a Path, inner_margin: &Expr, steps: Bindings) -> Option<Self> {
+        let left = NATURALS.add(inner_margin, &Expr::ONE)?;
         let changed: Bindings = counting.effects.clone().into_iter().chain(rewinding.effects.clone()).collect();
         let at_end = solved(&left, &changed).filter(|_| loses_one(&left, &steps))?;
         let invariant = |value: Option<Expr>| value.filter(|value| is_invariant(value, &changed));

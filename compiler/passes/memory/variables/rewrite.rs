@@ -131,6 +131,7 @@ impl Rewriter<'_> {
             self.catch_up_with_level();
         }
         self.pointer = head.clone();
+        self.real_indices.retain(|&level, _| head.index(level).constant().is_some());
         if self.uses_memory(kind) {
             self.catch_up();
         }

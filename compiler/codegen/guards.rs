@@ -49,6 +49,8 @@ impl Lowerer<'_, '_> {
                 let expected = Value::int(actual.bits(), *value);
                 actual.compare(Compare::Equal, expected)
             }
+            Condition::Tests { value, is_zero: true } => self.word(value).equals_zero(),
+            Condition::Tests { value, is_zero: false } => self.word(value).differs_from_zero(),
             Condition::Same(axis, a, b) => {
                 let on_axis = |spot: Spot| if *axis == Axis::Track { spot.track } else { spot.index }.long();
                 let a = on_axis(layout.locate(self, a, otherwise));

@@ -95,6 +95,7 @@ impl Machine<'_> {
     fn is_met(&mut self, condition: &Condition) -> Result<bool, Stop> {
         Ok(match condition {
             Condition::Holds(place, value) => self.get(*place)? == self.program.cells.unsigned(*value).into(),
+            Condition::Tests { value, is_zero } => self.holds(value)? != *is_zero,
             Condition::Same(_, a, b) => self.position(a)?.is_some_and(|a| self.position(b) == Ok(Some(a))),
             Condition::Apart(a, b, overlap) => {
                 let (a, b) = (self.anchors[usize::from(*a)], self.anchors[usize::from(*b)]);

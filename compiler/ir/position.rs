@@ -111,6 +111,8 @@ pub struct Anchor {
 pub enum Condition {
     /// The place holds this value.
     Holds(Place, i64),
+    /// The value is zero, or else it is not.
+    Tests { value: Expr, is_zero: bool },
     /// On this axis, the two positions agree.
     Same(Axis, Position, Position),
     /// The first anchor lies on another track than the second, or at none of these distances from it.
@@ -143,15 +145,17 @@ impl Guard {
         let of_anchors = self.anchors.iter().flat_map(|anchor| [&anchor.position.track, &anchor.position.index]);
         of_anchors.chain(self.conditions.iter().flat_map(|condition| match condition {
             Condition::Same(_, a, b) => vec![&a.track, &a.index, &b.track, &b.index],
-            Condition::Holds(..) | Condition::Apart(..) => Vec::new(),
+            _ => Vec::new(),
         }))
     }
 
     pub fn for_each_read(&self, mut visit: impl FnMut(Place)) {
         self.coordinates().flat_map(|one| &one.terms).for_each(|(value, _)| value.for_each_read(&mut visit));
         for condition in &self.conditions {
-            if let Condition::Holds(place, _) = condition {
-                visit(*place);
+            match condition {
+                Condition::Holds(place, _) => visit(*place),
+                Condition::Tests { value, .. } => value.for_each_read(&mut visit),
+                _ => {}
             }
         }
     }

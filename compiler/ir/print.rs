@@ -117,6 +117,7 @@ impl Display for Condition {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Self::Holds(place, value) => write!(f, "{place} is {value}"),
+            Self::Tests { value, is_zero } => write!(f, "{value} is {}0", if *is_zero { "" } else { "not " }),
             Self::Same(Axis::Track, a, b) => write!(f, "track {} is {}", a.track, b.track),
             Self::Same(Axis::Index, a, b) => write!(f, "{a} is {b}"),
             Self::Apart(a, b, reach) => write!(f, "a{a} is not a{b}{reach}"),

@@ -17,13 +17,6 @@ pub fn steps(cells: Cells, effects: &Bindings) -> Bindings {
     effects.keys().filter_map(|&place| Some((place, step_of(cells, &place.into(), effects)?))).collect()
 }
 
-/// The effects that a second application leaves as the first has made them.
-pub fn settled(cells: Cells, effects: &Bindings) -> Bindings {
-    let mut found = effects.clone();
-    found.retain(|_, value| cells.substitute(value, effects).as_ref() == Some(value));
-    found
-}
-
 fn advanced(cells: Cells, steps: &Bindings, count: &Expr) -> Option<Bindings> {
     steps.iter().map(|(&place, step)| Some((place, cells.add(&place.into(), &cells.multiply(step, count)?)?))).collect()
 }

@@ -1,6 +1,7 @@
 //! What the passes find out about code. Nothing here rewrites it.
 
 pub mod alias;
+pub mod choice;
 pub mod edges;
 pub mod induction;
 pub mod inequalities;

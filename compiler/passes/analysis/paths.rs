@@ -6,6 +6,8 @@ use crate::passes::analysis::induction::{assuming, is_invariant};
 use crate::passes::analysis::instrumentation::Instrumentation;
 use crate::passes::analysis::traversal::{Stop, Traversal, test_of};
 
+/// A larger loop is not looked into. It stays a loop.
+pub const LARGEST_BODY: usize = 120;
 const MOST_PATHS: usize = 24;
 const MOST_DEAD_ENDS: usize = 48;
 const MOST_CONDITIONS: usize = 12;
@@ -20,6 +22,32 @@ pub enum Test {
 pub struct Condition {
     pub value: Expr,
     pub test: Test,
+}
+
+impl Condition {
+    pub fn only_if(&self, ops: Vec<Op>) -> Kind {
+        let value = self.value.clone();
+        if self.test == Test::Zero { Kind::unless(value, ops) } else { Kind::when(value, ops) }
+    }
+}
+
+/// A condition that holds for `amount / step` more iterations.
+#[derive(Clone, PartialEq)]
+pub struct Countdown {
+    pub amount: Expr,
+    pub step: Expr,
+}
+
+impl Countdown {
+    /// `None` unless the condition, which changes by `step`, is one that runs out.
+    pub fn of(condition: &Condition, step: &Expr, cells: Cells) -> Option<Self> {
+        let (value, loss) = (&condition.value, cells.scale(step, -1)?);
+        match condition.test {
+            Test::Zero => None,
+            Test::NonZero if loss.as_constant()? > 0 => Some(Self { amount: value.clone(), step: loss }),
+            Test::NonZero => Some(Self { amount: cells.scale(value, -1)?, step: step.clone() }),
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -133,19 +161,50 @@ impl Path {
         }
     }
 
-    /// Pins each temporary that matters to the value that the path itself leaves in it.
-    pub fn settled(self, cells: Cells) -> Option<Self> {
-        let is_read = |place| {
-            self.effects
-                .values()
-                .chain(self.conditions.iter().map(|condition| &condition.value))
-                .chain(self.asides.values())
-                .any(|value| value.reads(place))
+    pub fn pinning(mut self, values: &Bindings, cells: Cells) -> Option<Self> {
+        for (&place, value) in values {
+            let value = cells.substitute(value, &self.pinned).filter(|value| !value.reads(place))?;
+            self = match self.pinned.get(&place) {
+                Some(earlier) => (*earlier == value).then_some(self)?,
+                None => self.pin(place, value, cells)?,
+            };
+        }
+        self.pin_zeros(cells)
+    }
+
+    /// The pins as conditions.
+    pub fn pins(&self, cells: Cells) -> Option<Vec<Condition>> {
+        let pin = |(&place, value): (&Place, &Expr)| {
+            Some(Condition { value: cells.subtract(&place.into(), value)?, test: Test::Zero })
         };
-        match self.effects.iter().find(|&(&place, value)| is_invariant(value, &self.effects) && is_read(place)) {
-            Some((&place, value)) => self.clone().pin(place, value.clone(), cells)?.pin_zeros(cells)?.settled(cells),
+        self.pinned.iter().map(pin).collect()
+    }
+
+    pub fn reads(&self, place: Place) -> bool {
+        let tested = self.conditions.iter().map(|condition| &condition.value);
+        self.effects.values().chain(tested).chain(self.asides.values()).any(|value| value.reads(place))
+    }
+
+    /// Pins each temporary that matters to the value that the path itself leaves in it.
+    pub fn settled(self, cells: Cells, may_pin: impl Fn(Place) -> bool) -> Option<Self> {
+        let settles = |place, value| may_pin(place) && is_invariant(value, &self.effects) && self.reads(place);
+        match self.effects.iter().find(|&(&place, value)| settles(place, value)) {
+            Some((&place, value)) => {
+                self.clone().pin(place, value.clone(), cells)?.pin_zeros(cells)?.settled(cells, may_pin)
+            }
             None => Some(self),
         }
+    }
+
+    /// The conditions and the effects of this path, if those effects come before it.
+    pub fn after(&self, earlier: Bindings, cells: Cells) -> Option<Self> {
+        let mut both = Self { effects: earlier, ..Self::default() };
+        for Condition { value, test } in &self.conditions {
+            both = both.requiring(value, *test, cells)?;
+        }
+        let own = cells.substitute_all(&Vec::from_iter(self.effects.clone()), &both.effects)?;
+        both.effects.extend(own);
+        Some(both)
     }
 }
 

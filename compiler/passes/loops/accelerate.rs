@@ -11,19 +11,11 @@
 use crate::ir::{Bindings, Block, Cells, Expr, Function, Guard, Kind, Op, Place, Reach, are_near};
 use crate::passes::analysis::induction::{assuming, is_invariant, repeated, step_of, steps};
 use crate::passes::analysis::instrumentation::Instrumentation;
-use crate::passes::analysis::paths::{Condition, Path, Test};
+use crate::passes::analysis::paths::{Condition, Countdown, LARGEST_BODY, Path, Test};
 use crate::passes::{Context, Rewrite};
 use crate::source::Span;
 
-pub const LARGEST_BODY: usize = 120;
 const MOST_PATHS: usize = 2;
-
-/// A condition that holds for `amount / step` more iterations.
-#[derive(Clone, PartialEq)]
-struct Countdown {
-    amount: Expr,
-    step: Expr,
-}
 
 /// A path that can follow itself.
 struct Run {
@@ -51,8 +43,9 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
 
 /// Whether some way through the body is taken until the first of several countdowns ends.
 pub fn has_race(test: Place, body: &Block, cells: Cells) -> bool {
-    let mut runs =
-        Path::all_through(test, body, cells).into_iter().filter_map(|path| Run::of(path.settled(cells)?, cells));
+    let mut runs = Path::all_through(test, body, cells)
+        .into_iter()
+        .filter_map(|path| Run::of(path.settled(cells, |_| true)?, cells));
     runs.any(|run| run.countdowns.len() > 1)
 }
 
@@ -61,7 +54,7 @@ fn shortcuts(test: Place, body: &Block, span: Span, context: &Context) -> Vec<Op
     let mut paths = Path::all_through(test, body, cells);
     paths.sort_by_key(|path| path.conditions.len() + path.pinned.len());
     let shortcuts_of = |path: &Path| {
-        let run = Run::of(path.clone().settled(cells)?, cells)?;
+        let run = Run::of(path.clone().settled(cells, |_| true)?, cells)?;
         let mut ops = run.shortcut(test, span, context)?;
         context.tally.count(Rewrite::AcceleratedPath);
         if let Some(cycles) =
@@ -75,32 +68,9 @@ fn shortcuts(test: Place, body: &Block, span: Span, context: &Context) -> Vec<Op
     paths.iter().filter_map(shortcuts_of).take(MOST_PATHS).flatten().collect()
 }
 
-fn pins(path: &Path, cells: Cells) -> Option<Vec<Condition>> {
-    let pin = |(&place, value): (&Place, &Expr)| {
-        Some(Condition { value: cells.subtract(&place.into(), value)?, test: Test::Zero })
-    };
-    path.pinned.iter().map(pin).collect()
-}
-
-impl Countdown {
-    /// `None` unless the condition, which changes by `step`, is one that runs out.
-    fn of(condition: &Condition, step: &Expr, cells: Cells) -> Option<Self> {
-        let (value, loss) = (&condition.value, cells.scale(step, -1)?);
-        match condition.test {
-            Test::Zero => None,
-            Test::NonZero if loss.as_constant()? > 0 => Some(Self { amount: value.clone(), step: loss }),
-            Test::NonZero => Some(Self { amount: cells.scale(value, -1)?, step: step.clone() }),
-        }
-    }
-
-    fn iterations(&self, cells: Cells) -> Option<Expr> {
-        cells.apply(Function::Divide, vec![self.amount.clone(), self.step.clone()])
-    }
-}
-
 impl Run {
     fn of(path: Path, cells: Cells) -> Option<Self> {
-        let (fixed, Path { effects, asides, reach, .. }) = (pins(&path, cells)?, path.clone());
+        let (fixed, Path { effects, asides, reach, .. }) = (path.pins(cells)?, path.clone());
         let mut run = Self { fixed, countdowns: Vec::new(), effects, asides, reach };
         if !run.fixed.iter().all(|pin| is_invariant(&pin.value, &run.effects)) {
             return None;
@@ -142,7 +112,7 @@ impl Run {
         }
         let effects = assuming(cells, &effects, &rewind.pinned)?;
 
-        let mut fixed = pins(rewind, cells)?;
+        let mut fixed = rewind.pins(cells)?;
         for Condition { value, test } in &self.fixed {
             fixed.push(Condition { value: cells.substitute(value, &rewound)?, test: *test });
         }
@@ -160,7 +130,8 @@ impl Run {
 
     fn shortcut(&self, test: Place, span: Span, context: &Context) -> Option<Vec<Op>> {
         let cells = context.cells;
-        let mut counts = self.countdowns.iter().map(|countdown| countdown.iterations(cells));
+        let iterations = |it: &Countdown| cells.apply(Function::Divide, vec![it.amount.clone(), it.step.clone()]);
+        let mut counts = self.countdowns.iter().map(iterations);
         let count = counts.next()?.and_then(|first| {
             counts.try_fold(first, |least, next| cells.apply(Function::Minimum, vec![least, next?]))
         })?;
@@ -179,7 +150,7 @@ impl Run {
         for (index, condition) in self.fixed.iter().enumerate().rev() {
             let always_holds = condition.test == Test::Zero && condition.value == Expr::ZERO;
             if !always_holds && !self.fixed[..index].contains(condition) {
-                ops = vec![only_if(condition, ops).at(span)];
+                ops = vec![condition.only_if(ops).at(span)];
             }
         }
         let fast = Block::from(ops);
@@ -194,8 +165,4 @@ impl Run {
             None => fast.into_ops(),
         })
     }
-}
-
-fn only_if(Condition { value, test }: &Condition, ops: Vec<Op>) -> Kind {
-    if *test == Test::Zero { Kind::unless(value.clone(), ops) } else { Kind::when(value.clone(), ops) }
 }

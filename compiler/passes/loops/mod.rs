@@ -8,4 +8,5 @@ pub mod fusion;
 pub mod rerolling;
 pub mod scans;
 pub mod single_trip;
+pub mod summary;
 pub mod zero_crossing;

@@ -11,6 +11,7 @@
 //! Sound because each iteration is one link of the chain, and nothing else uses that register.
 
 use crate::ir::{Block, Callee, Expr, Kind, Op, Place, Procedure, Program, Role};
+use crate::passes::analysis::paths;
 use crate::passes::loops::accelerate;
 use crate::passes::memory::offsets;
 use crate::passes::{CLOSE_LOOPS, Context, Rewrite, Tally};
@@ -124,7 +125,7 @@ impl Roller<'_> {
     fn can_skip_links(&self, rolled: Op) -> bool {
         let trial = Context { tally: &Tally::default(), is_whole_run: false, ..*self.context };
         let mut block = offsets::run(vec![rolled].into(), &trial);
-        if block.size() > accelerate::LARGEST_BODY {
+        if block.size() > paths::LARGEST_BODY {
             return false;
         }
         block = CLOSE_LOOPS.rewrite(block, &trial);

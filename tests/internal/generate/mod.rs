@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bflx_variables;
+mod crossings;
 mod self_modifying;
 mod sful;
 mod sful_variables;
@@ -143,7 +144,8 @@ impl Family {
         case.source = match self {
             Self::Sful if choices.one_in(2) => sful_variables::program(choices),
             Self::Sful => sful::program(choices),
-            Self::Bflx if case.has_flag("--dialect=bflx2") && !choices.one_in(3) => bflx_variables::program(choices),
+            Self::Bflx if case.has_flag("--dialect=bflx2") && choices.one_in(2) => bflx_variables::program(choices),
+            Self::SelfModifying if choices.one_in(8) => crossings::program(choices),
             Self::SelfModifying => self_modifying::program(choices),
             Self::Arithmetic => arithmetic::program(choices),
             _ => tape::program(&case, choices),

@@ -1,7 +1,7 @@
 //! Programs in the eight classic commands, rich in the idioms that the passes look for, and in
 //! near misses of them.
 
-use super::{Case, Choices, Family};
+use super::{Case, Choices, Family, crossings};
 
 /// Gives a piece of a dialect's own commands.
 pub type Extra<'a> = &'a dyn Fn(&mut Choices) -> String;
@@ -87,6 +87,7 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
         17 => long_scans(choices),
         18 => choice_in_pointer(choices, extra),
         19 => walks(choices),
+        23 => crossings::crossing(choices),
         24 => round_trips(choices),
         25 => compiled_test(choices, extra),
         26 if choices.one_in(3) => dispatch(choices, extra),
@@ -283,6 +284,7 @@ pub fn program(case: &Case, choices: &mut Choices) -> String {
     }
     let source = match choices.one_in(6) {
         true => go(choices.pick(&[0, 0, 1, 5])) + &walks(choices) + choices.pick(extras) + ".",
+        false if choices.one_in(3) => crossings::program(choices),
         false if case.family == Family::Bflx && choices.one_in(3) => {
             let piece = |choices: &mut Choices| choices.pick(extras).to_owned() + &at_computed_distance(choices);
             at_computed_distance(choices) + &choices.several(2, piece) + ending(choices)

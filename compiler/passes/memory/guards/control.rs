@@ -94,12 +94,16 @@ impl Region<'_> {
         let before = self.state.clone();
         let then = self.block(then)?;
         let after_then = std::mem::replace(&mut self.state, before);
+        // Only where the other way has cleared it: elsewhere, the place would lose its value where they meet.
+        if let Some(place) = test.as_place().filter(|&place| self.value_in(&after_then, place) == Some(Expr::ZERO)) {
+            self.note(place, Some(Expr::ZERO));
+        }
         let otherwise = self.block(otherwise)?;
         let after_otherwise = std::mem::take(&mut self.state);
         self.after_ways(test, [(then, after_then), (otherwise, after_otherwise)])
     }
 
-    fn after_ways(&mut self, test: Expr, ways: [(Vec<Op>, State); 2]) -> Option<Kind> {
+    pub fn after_ways(&mut self, test: Expr, ways: [(Vec<Op>, State); 2]) -> Option<Kind> {
         let [(mut then, after_then), (mut otherwise, after_otherwise)] = ways;
         let joined = self.joined(&after_then, &after_otherwise)?;
         self.meet(&after_then, &joined, &mut then)?;

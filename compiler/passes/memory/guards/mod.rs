@@ -20,6 +20,7 @@ mod claims;
 mod control;
 mod cursors;
 mod guesses;
+mod idioms;
 mod places;
 mod region;
 mod shifts;
@@ -27,6 +28,7 @@ mod state;
 mod values;
 
 use crate::ir::{Block, Kind, Op, Place, Procedure, Program, Role};
+use crate::passes::loops::summary::Summaries;
 use crate::passes::{Context, Rewrite};
 use calls::Functions;
 use guesses::Guesses;
@@ -62,6 +64,7 @@ enum Tier {
 struct Planner<'a> {
     context: &'a Context<'a>,
     functions: Functions,
+    summaries: Summaries,
     /// Whether any op moves by more than a constant, so that values matter to positions.
     follows_values: bool,
     has_tiers: bool,
@@ -78,6 +81,7 @@ pub fn run(program: &mut Program, context: &Context) {
     let planner = Planner {
         context,
         functions: Functions::of(program, context),
+        summaries: Summaries::default(),
         follows_values: program.bodies().any(|body| body.any_op(&mut is_more_than_a_step)),
         fuel: Cell::new(FUEL + FUEL_FOR_EACH_OP * program.size()),
         has_tiers: program.size() <= LARGEST_PROGRAM_WITH_TIERS && !context.settings.is_for_size,
@@ -123,7 +127,9 @@ impl Planner<'_> {
         let mut size = 0;
         let fitting = ops.iter().enumerate().take_while(|(index, op)| {
             size += op.kind.size();
-            size <= if *index == 0 { LARGEST_OP } else { LARGEST_REGION } && !is_large_loop(&op.kind)
+            let is_summarised = || tier == Tier::Bold && self.summaries.of(op, self.context).is_some();
+            size <= if *index == 0 { LARGEST_OP } else { LARGEST_REGION }
+                && (!is_large_loop(&op.kind) || is_summarised())
         });
         Region::new(self, guesses, tier)?.translate(&ops[..fitting.count()])
     }

@@ -58,13 +58,10 @@ impl Region<'_> {
     }
 
     pub fn fill(&mut self, at: i64, values: &[u64]) -> Option<Kind> {
-        if values.len() <= LONGEST_FILL && self.planner.follows_values {
-            let cell = |(offset, &value)| Some((self.place(Place::Cell(offset))?, self.cells.number(value)));
-            let assigned = (at..).zip(values).map(cell).collect::<Option<_>>()?;
-            return Some(self.assign(assigned));
-        }
-        let at = self.place(Place::Cell(at))?.offset().filter(|_| !self.planner.follows_values)?;
-        Some(Kind::Fill { at, values: values.to_vec() })
+        (values.len() <= LONGEST_FILL).then_some(())?;
+        let cell = |(offset, &value)| Some((self.place(Place::Cell(offset))?, self.cells.number(value)));
+        let assigned = (at..).zip(values).map(cell).collect::<Option<_>>()?;
+        Some(self.assign(assigned))
     }
 
     pub fn exact_store(&mut self, to: Place, value: &Expr, fast: &mut Vec<Op>) -> Option<()> {

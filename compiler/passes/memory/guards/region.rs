@@ -79,11 +79,11 @@ impl<'a> Region<'a> {
     /// Takes as many of the ops as can make a region.
     pub fn translate(mut self, ops: &[Op]) -> Option<Translated> {
         let (mut fast, mut size, mut has_loops, mut best) = (Vec::new(), 0, false, None);
-        for (index, op) in ops.iter().enumerate() {
+        let mut count = 0;
+        while let Some(op) = ops.get(count) {
             let before = fast.len();
-            if self.op(op, &mut fast).is_none() {
-                break;
-            }
+            let Some(followed) = self.next(&ops[count..], &mut fast) else { break };
+            count += followed;
             size += fast[before..].iter().map(|op| op.kind.size()).sum::<usize>();
             has_loops |= matches!(op.kind, Kind::Loop { .. });
             let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors;
@@ -91,10 +91,10 @@ impl<'a> Region<'a> {
                 break;
             }
             if self.can_end() {
-                best = Some((index + 1, fast.len(), self.state.clone(), self.claims.clone(), self.rewrites.len()));
+                best = Some((count, fast.len(), self.state.clone(), self.claims.clone(), self.rewrites.len()));
             }
         }
-        let (count, length, rewrite_count);
+        let (length, rewrite_count);
         (count, length, self.state, self.claims, rewrite_count) = best?;
         fast.truncate(length);
         self.rewrites.truncate(rewrite_count);
@@ -134,9 +134,11 @@ impl<'a> Region<'a> {
         Some(Translated { count, fast, needs_guard, is_bold, claims, rewrites: self.rewrites })
     }
 
-    pub fn block(&mut self, ops: &[Op]) -> Option<Vec<Op>> {
+    pub fn block(&mut self, mut ops: &[Op]) -> Option<Vec<Op>> {
         let mut fast = Vec::new();
-        ops.iter().try_for_each(|op| self.op(op, &mut fast))?;
+        while !ops.is_empty() {
+            ops = &ops[self.next(ops, &mut fast)?..];
+        }
         Some(fast)
     }
 

@@ -16,7 +16,6 @@ impl Region<'_> {
 
     pub fn value_in(&self, state: &State, place: Place) -> Option<Expr> {
         let value = match (state.values.get(&place), place) {
-            _ if !self.planner.follows_values => return None,
             (Some(value), _) => value.clone()?,
             (None, Place::Temporary(_)) => Expr::ZERO,
             (None, _) => place.into(),
@@ -34,18 +33,14 @@ impl Region<'_> {
     }
 
     pub fn note(&mut self, place: Place, value: Option<Expr>) {
-        if self.planner.follows_values {
-            self.state.values.insert(place, value);
-        }
+        self.state.values.insert(place, value);
     }
 
     /// Both sides are in terms of the fast copy's places.
     pub fn assign(&mut self, mut assigned: Vec<(Place, Expr)>) -> Kind {
         assigned.sort_by_key(|one| one.0);
-        if self.planner.follows_values {
-            let values: Vec<_> = assigned.iter().map(|(place, value)| (*place, self.evaluated(value))).collect();
-            self.state.values.extend(values);
-        }
+        let values: Vec<_> = assigned.iter().map(|(place, value)| (*place, self.evaluated(value))).collect();
+        self.state.values.extend(values);
         Kind::Assign(assigned)
     }
 
@@ -56,7 +51,7 @@ impl Region<'_> {
         let mut bindings = Bindings::new();
         for place in reads {
             let renamed = self.place_for(place, Use::Read)?.into();
-            let constant = self.evaluated(&renamed).filter(|value| value.terms.is_empty() && value.constant >= 0);
+            let constant = self.evaluated(&renamed).filter(|value| value.terms.is_empty());
             bindings.insert(place, constant.unwrap_or(renamed));
         }
         self.cells.substitute(exact, &bindings)

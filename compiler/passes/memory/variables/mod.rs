@@ -14,6 +14,8 @@
 //! Sound because the [`survey`] knows the lowest index that each level has at any other access, and
 //! only cells below that are taken. [`rewrite`] says when the real pointer has to catch up.
 
+mod choices;
+mod constants;
 mod position;
 mod rewrite;
 mod survey;
@@ -32,6 +34,7 @@ pub fn run(program: &mut Program, context: &Context) {
     if !context.edges.tracks_keep_their_index() || program.main.any_op(&mut looks_at_memory) {
         return;
     }
+    program.main = choices::resolved(&program.main, context).unwrap_or(program.main.clone());
     let Some(survey) = Survey::of(&program.main) else { return };
     let mut cells: Vec<_> = survey.candidates().collect();
     if cells.is_empty() {

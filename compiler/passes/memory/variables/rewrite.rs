@@ -6,8 +6,8 @@
 //! beyond them is made at once.
 
 use super::position::{Pointer, as_move};
-use super::survey::{Cell, Survey, uses_cell};
-use crate::ir::{Axis, Bindings, Block, Cells, Coordinate, Cursor, Kind, Op, Origin, Place};
+use super::survey::{Cell, Survey, cells_of};
+use crate::ir::{Atom, Axis, Block, Cells, Coordinate, Cursor, Kind, Op, Origin, Place};
 use crate::source::Span;
 use std::collections::BTreeMap;
 
@@ -132,13 +132,28 @@ impl Rewriter<'_> {
         }
         self.pointer = head.clone();
         self.real_indices.retain(|&level, _| head.index(level).constant().is_some());
+        self.prepare_cells_of(kind);
+    }
+
+    fn prepare_cells_of(&mut self, kind: &Kind) {
         if self.uses_memory(kind) {
+            self.add_cells_of(kind);
             self.catch_up();
         }
     }
 
     fn uses_memory(&self, kind: &Kind) -> bool {
-        uses_cell(kind) && self.variable(0).is_none()
+        cells_of(kind).into_iter().any(|offset| self.variable(offset).is_none())
+    }
+
+    /// The step that has added a cell to the right of the pointer may have been left out.
+    fn add_cells_of(&mut self, kind: &Kind) {
+        let farthest = cells_of(kind).into_iter().filter(|&offset| offset > 0 && self.variable(offset).is_none()).max();
+        if let Some((level, offset)) = self.lagging_level().zip(farthest)
+            && let Some(index) = self.pointer.index(level).constant()
+        {
+            self.go_really(level, index + offset);
+        }
     }
 
     fn variable(&self, offset: i64) -> Option<Place> {
@@ -154,9 +169,7 @@ impl Rewriter<'_> {
             (_, Kind::Fill { at, values }) => self.fill(&op.kind, *at, values),
             (_, kind) if kind.blocks().next().is_some() => self.with_blocks(op),
             (_, kind) => {
-                if self.uses_memory(kind) {
-                    self.catch_up();
-                }
+                self.prepare_cells_of(kind);
                 self.emit(self.renamed(kind.clone()));
                 self.pointer.pass(kind);
             }
@@ -220,18 +233,16 @@ impl Rewriter<'_> {
     }
 
     fn renamed(&self, mut kind: Kind) -> Kind {
-        let Some(variable) = self.variable(0) else { return kind };
-        let bindings = Bindings::from([(Place::Cell(0), variable.into())]);
-        kind.for_each_operand(|operand| {
-            *operand = Cells::BYTES.substitute(operand, &bindings).expect("it stays as small")
-        });
-        let place = match &mut kind {
-            Kind::Assign(assigned) => &mut assigned[0].0,
-            Kind::Loop { test: place, .. } | Kind::Input { to: place, .. } => place,
-            _ => return kind,
-        };
-        if *place == Place::Cell(0) {
-            *place = variable;
+        let renamed = |place: Place| place.offset().and_then(|offset| self.variable(offset)).unwrap_or(place);
+        let read = |atom: &Atom| if let Atom::Read(place) = atom { Some(renamed(*place).into()) } else { None };
+        kind.for_each_operand(|operand| *operand = Cells::BYTES.replace(operand, &read).expect("it stays as small"));
+        match &mut kind {
+            Kind::Assign(assigned) => {
+                assigned.iter_mut().for_each(|(place, _)| *place = renamed(*place));
+                assigned.sort_by_key(|(place, _)| *place);
+            }
+            Kind::Loop { test: place, .. } | Kind::Input { to: place, .. } => *place = renamed(*place),
+            _ => {}
         }
         kind
     }

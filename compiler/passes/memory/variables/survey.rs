@@ -1,7 +1,7 @@
 //! Follows the pointer through the whole program, to find the cells that only known positions reach.
 
 use super::position::{MOST_LEVELS, Pointer, as_move};
-use crate::ir::{Axis, Block, Kind, Op, Place};
+use crate::ir::{Axis, Block, Kind, Op};
 use foldhash::HashMap;
 use std::collections::BTreeMap;
 
@@ -34,10 +34,11 @@ fn lower(bounds: &mut BTreeMap<i64, i64>, level: i64, to: i64) {
     bounds.entry(level).and_modify(|bound| *bound = to.min(*bound)).or_insert(to);
 }
 
-pub fn uses_cell(kind: &Kind) -> bool {
-    let mut found = false;
-    kind.for_each_place(|place| found |= place == Place::Cell(0));
-    found
+/// The offsets of the cells that the op itself uses.
+pub fn cells_of(kind: &Kind) -> Vec<i64> {
+    let mut offsets = Vec::new();
+    kind.for_each_place(|place| offsets.extend(place.offset()));
+    offsets
 }
 
 impl Survey {
@@ -89,9 +90,7 @@ impl Survey {
                 if kind.blocks().next().is_some() {
                     pointer = self.head(op, pointer, depth + 1)?;
                 }
-                if uses_cell(kind) {
-                    self.access(&pointer, 0, true, depth);
-                }
+                cells_of(kind).into_iter().for_each(|offset| self.access(&pointer, offset, true, depth));
                 pointer.pass(kind);
             }
         }

@@ -8,7 +8,7 @@ mod flags;
 mod rejoin;
 mod walks;
 
-use crate::ir::{Atom, Block, Cells, Expr, Kind, Op, Place};
+use crate::ir::{Atom, Block, Cells, Condition, Expr, Kind, Op, Place};
 use crate::passes::analysis::instrumentation;
 use crate::passes::{Context, Rewrite};
 use facts::{Fact, Facts};
@@ -165,6 +165,11 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
         Kind::Guard(guard) => {
             let mut if_slow = facts.clone();
             facts.forget_anchored();
+            for condition in &guard.conditions {
+                if let Condition::Holds(place, value) = *condition {
+                    facts.assign(place, &Expr::constant(value));
+                }
+            }
             inside(&mut guard.fast, facts);
             facts.forget_anchored();
             inside(&mut guard.slow, &mut if_slow);

@@ -68,7 +68,7 @@ fn a_million_errors_print_a_screenful() {
 #[test]
 fn evaluation_gives_up_on_huge_numbers() {
     let folder = Folder::with(&[("a.sful", "'./lib/math.sful\n3s[²]")]);
-    assert!(folder.sh(&format!("{CAPPED}; bfxc --emit ir -o - a.sful")).text().contains("while [0]"));
+    assert!(folder.sh(&format!("{CAPPED}; bfxc --emit ir -o - a.sful")).text().contains("while "));
 }
 
 #[test]

@@ -159,7 +159,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     fn may_unroll(&self) -> bool {
-        self.shared.unrolls && !self.is_rare && self.frequency != Frequency::Seldom
+        self.shared.most_probes >= scans::UNROLLED && !self.is_rare && self.frequency != Frequency::Seldom
     }
 
     /// Lowers the ops into this function, whatever their size.

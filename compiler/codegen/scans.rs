@@ -9,7 +9,7 @@ const MANY_PROBES: i64 = 16;
 const PROBES: i64 = 8;
 const FEW_PROBES: i64 = 2;
 /// How often a scan that vectors can't serve is unrolled.
-const UNROLLED: i64 = 4;
+pub const UNROLLED: i64 = 4;
 /// The bytes that the runtime tests at once.
 const VECTOR_SIZE: usize = 32;
 
@@ -52,8 +52,8 @@ impl Lowerer<'_, '_> {
         };
         // LLVM copies the test of an edge to the exit of each probe, so more of those cost too much.
         let probes = match (self.may_unroll(), self.surroundings.is_innermost_loop && !has_edge) {
-            (true, true) => MANY_PROBES,
-            (true, false) => PROBES,
+            (true, true) => MANY_PROBES.min(self.shared.most_probes),
+            (true, false) => PROBES.min(self.shared.most_probes),
             (false, _) => FEW_PROBES,
         };
         self.probe(at, step, probes, done);

@@ -15,12 +15,15 @@ const LARGEST_UNROLLED_PROGRAM: usize = 20_000;
 /// An unoptimised frame of WebAssembly takes some kilobytes, and the engine's stack a megabyte.
 const MOST_UNOPTIMISED_FRAMES: usize = 64;
 
-fn unrolled_size(program: &Program) -> usize {
-    const SIZE_OF_A_SCAN: usize = 12;
-    let mut scans = 0;
+/// How many cells a scan may probe before it calls the vector search, or 0 if nothing is unrolled.
+/// The scans share the room that the rest of the program leaves, so they get fewer step by step.
+fn probes_for_each_scan(program: &Program, settings: &Settings) -> i64 {
+    let mut scans = 1;
     program.main.for_each_op(&mut |op| scans += usize::from(matches!(op.kind, Kind::Scan { .. })));
     let pieces = program.procedures.iter().filter(|procedure| procedure.role == Role::Piece);
-    program.size() - pieces.map(|piece| piece.body.size()).sum::<usize>() + SIZE_OF_A_SCAN * scans
+    let size = program.size() - pieces.map(|piece| piece.body.size()).sum::<usize>();
+    let room = LARGEST_UNROLLED_PROGRAM.saturating_sub(size);
+    if settings.optimises && !settings.is_for_size { (room / scans) as i64 } else { 0 }
 }
 
 /// Gives equal items the same number.
@@ -63,7 +66,7 @@ pub struct Shared<'a> {
     big_constants: HashMap<usize, Value>,
     pub(super) sites: Numbering<Span>,
     pub(super) deepest_outline: usize,
-    pub(super) unrolls: bool,
+    pub(super) most_probes: i64,
     /// Whether only the ops of the main block look at the registers, so that variables can stand for them.
     pub(super) caches_registers: bool,
     pub(super) tables: Tables,
@@ -100,7 +103,7 @@ impl<'a> Shared<'a> {
                 && !program.main.any_op(&mut |kind| matches!(kind, Kind::Runtime(_)) && kind.is_barrier()),
             tables: Tables::default(),
             callers: HashMap::new(),
-            unrolls: settings.optimises && !settings.is_for_size && unrolled_size(program) <= LARGEST_UNROLLED_PROGRAM,
+            most_probes: probes_for_each_scan(program, settings),
         }
     }
 

@@ -39,6 +39,7 @@ rewrites!(
     ForwardedLoad,
     SharedResult,
     ThreadedFlag,
+    Minimum,
     ConstantAcrossCall,
     UnreadStore,
     OverwrittenStore,

@@ -121,17 +121,27 @@ impl<'a> Crossing<'a> {
         let goes_on = self.next_counter == cells.subtract(counter, &Expr::ONE)?;
         (are_steady(&conditions) && (goes_on || self.next_counter == Expr::ZERO)).then_some(())?;
 
-        let once = || Kind::Assign(self.at_zero.effects.clone().into_iter().collect()).at(self.span);
+        let once = |effects: Bindings| Kind::Assign(effects.into_iter().collect()).at(self.span);
         let rest = match self.next_watched.as_constant() {
-            _ if !goes_on => vec![once()],
+            _ if !goes_on => vec![once(self.at_zero.effects.clone())],
             Some(0) => vec![self.times(&self.at_zero.effects, counter)?],
-            Some(-1) => vec![once(), self.times(&usual.effects, counter)?],
+            Some(-1) => vec![once(self.effects_as_carry()?), self.times(&usual.effects, counter)?],
             _ => return self.in_cycles(conditions),
         };
         are_steady(&self.at_zero.conditions).then(|| conditions.extend(self.at_zero.conditions.clone()))?;
         let shorter = cells.apply(Function::Minimum, vec![counter.clone(), watched.clone()])?;
         let rest = Kind::when(counter.clone(), merge::run(rest, self.context)).at(self.span);
         Some(self.with(conditions, vec![self.times(&usual.effects, &shorter)?, rest]))
+    }
+
+    /// `v = -1` as `v = v - 1`, so that the steps before and after it add up.
+    fn effects_as_carry(&self) -> Option<Bindings> {
+        let (cells, mut effects) = (self.context.cells, self.at_zero.effects.clone());
+        let (place, finish) = self.race.finish(cells)?;
+        if let Some(value) = effects.get_mut(&place) {
+            *value = cells.add(&cells.subtract(value, &finish)?, &place.into())?;
+        }
+        Some(effects)
     }
 
     /// The loop has to start as each cycle does.

@@ -41,18 +41,19 @@ pub fn run(program: &mut Program, context: &Context) {
     number(program, false, context);
 }
 
-/// Also lets an address use a sum that has been computed, which would hide from other passes where it is.
+/// Also makes the rewrites that would hide something from other passes: an address uses a sum that has
+/// been computed, and a difference becomes a minimum.
 pub fn run_last(program: &mut Program, context: &Context) {
     number(program, true, context);
 }
 
-fn number(program: &mut Program, shortens_addresses: bool, context: &Context) {
+fn number(program: &mut Program, is_last_run: bool, context: &Context) {
     let old = program.clone();
     let flows: Vec<_> = old.procedures.iter().map(|procedure| Flow::of(&procedure.body, &procedure.results)).collect();
     let main = Flow::of(&old.main, &[]);
     let mut numbering = Numbering {
         context,
-        shortens_addresses,
+        is_last_run,
         state: State::default(),
         out: Vec::new(),
         span: Span::default(),
@@ -70,7 +71,7 @@ fn number(program: &mut Program, shortens_addresses: bool, context: &Context) {
 
 struct Numbering<'a> {
     context: &'a Context<'a>,
-    shortens_addresses: bool,
+    is_last_run: bool,
     state: State,
     /// The new ops of the block in hand.
     out: Vec<Op>,
@@ -200,7 +201,7 @@ impl<'a> Numbering<'a> {
     }
 
     fn as_written(&self, address: &Address) -> Address {
-        let write = |axis: &Expr| if self.shortens_addresses { self.shortened(axis) } else { axis.clone() };
+        let write = |axis: &Expr| if self.is_last_run { self.shortened(axis) } else { axis.clone() };
         Address { position: address.position.each_ref().map(write), bounds: address.bounds }
     }
 

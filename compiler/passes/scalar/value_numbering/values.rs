@@ -39,8 +39,33 @@ impl Numbering<'_> {
     pub(super) fn value(&mut self, old: &Expr) -> Expr {
         match old.as_place() {
             Some(place) => self.state.temporary(place),
-            None => self.linear(old).unwrap_or_else(|| self.unsimplified(old)),
+            None => self.linear(old).map(|sum| self.with_minimums(sum)).unwrap_or_else(|| self.unsimplified(old)),
         }
+    }
+
+    /// `a - clamp(a - b)` is the smaller of the two. That hides the sum, so it waits for the last run.
+    fn with_minimums(&mut self, mut sum: Expr) -> Expr {
+        while let Some((rest, sign, sides)) = sum.terms.iter().find_map(|term| self.as_minimum(&sum, term)) {
+            let minimum = self.applied(Function::Minimum, sides.to_vec());
+            let Some(shorter) = NATURALS.scale(&minimum, sign).and_then(|it| NATURALS.add(&rest, &it)) else { break };
+            self.count(Rewrite::Minimum);
+            sum = shorter;
+        }
+        sum
+    }
+
+    /// The sum as `rest + sign * minimum(a, b)`, if this term of it is `clamp(a - b)` and `a` then cancels.
+    fn as_minimum(&self, sum: &Expr, term: &Term) -> Option<(Expr, i64, [Expr; 2])> {
+        let (clamp, sign) = (Expr::from(term.factors[0].clone()), -term.coefficient);
+        let (Function::Clamp, [difference]) = self.definition(&clamp).filter(|_| self.is_last_run)? else {
+            return None;
+        };
+        let terms = difference.terms.iter().filter(|term| term.coefficient > 0).cloned().collect();
+        let a = Expr { terms, constant: difference.constant.max(0) };
+        let b = NATURALS.subtract(&a, difference)?;
+        let rest = NATURALS.subtract(sum, &NATURALS.scale(&NATURALS.subtract(&a, &clamp)?, sign)?)?;
+        let cancels = !a.terms.is_empty() && rest.terms.len() + a.terms.len() + 1 == sum.terms.len();
+        (cancels && term.factors.len() == 1).then_some((rest, sign, [a, b]))
     }
 
     /// For a value that is assigned or stored, and so is not negative. Its uses share one computation.
@@ -239,12 +264,23 @@ impl Numbering<'_> {
         let mut condition = Condition::of_test(old_test);
         condition.value = self.value(&condition.value);
         let earlier = self.behind_flag(&condition).or_else(|| self.behind_clamp(&condition));
+        let earlier = earlier.or_else(|| self.behind_distance(&condition));
         earlier.inspect(|_| self.count(Rewrite::ThreadedFlag)).unwrap_or(condition)
     }
 
     fn behind_clamp(&self, condition: &Condition) -> Option<Condition> {
         let (Function::Clamp, [difference]) = self.definition(&condition.value)? else { return None };
         self.state.facts.decide(condition).is_none().then(|| Condition::positive(difference.clone()))
+    }
+
+    /// `clamp(a - b) + clamp(b - a)` is zero just if the two are equal.
+    fn behind_distance(&self, condition: &Condition) -> Option<Condition> {
+        let clamped = |term: &Term| match self.definition(&Expr { terms: vec![term.clone()], constant: 0 })? {
+            (Function::Clamp, [difference]) => Some(difference),
+            _ => None,
+        };
+        let ([a, b], 0) = (&condition.value.terms[..], condition.value.constant) else { return None };
+        (NATURALS.add(clamped(a)?, clamped(b)?)? == Expr::ZERO).then(|| clamped(a).cloned().map(Condition::non_zero))?
     }
 
     fn behind_flag(&self, condition: &Condition) -> Option<Condition> {

@@ -9,11 +9,13 @@ bfx_machine bfx_the_machine;
 bfx_slot bfx_slots[256];
 bfx_byte *bfx_native_cell;
 
-/* Zeros lie left of the tape. */
+/* Zeros lie left of the tape. The cells were just stored one by one, so one wide load of them would stall. */
 static uint64_t call_bound_function(bfx_byte *p) {
+    const volatile bfx_byte *cells = p;
     uint8_t args[8];
-    int i;
-    for (i = 0; i < 8; i++) args[i] = p[-1 - i];
+    volatile uint8_t *to = args;
+    to[0] = cells[-1], to[1] = cells[-2], to[2] = cells[-3], to[3] = cells[-4];
+    to[4] = cells[-5], to[5] = cells[-6], to[6] = cells[-7], to[7] = cells[-8];
     return bfx_the_machine.functions[*p](&bfx_the_machine, args);
 }
 

@@ -17,6 +17,8 @@
 #define BFX_INLINE inline __attribute__((unused))
 #define BFX_LIKELY(test) __builtin_expect(!!(test), 1)
 #define BFX_UNLIKELY(test) __builtin_expect(!!(test), 0)
+/* For a constant size. A freestanding build would make a call of a plain memset. */
+#define BFX_CLEAR(memory, size) __builtin_memset(memory, 0, size)
 #else
 #define BFX_NORETURN
 #define BFX_NOINLINE
@@ -24,6 +26,7 @@
 #define BFX_INLINE inline
 #define BFX_LIKELY(test) (test)
 #define BFX_UNLIKELY(test) (test)
+#define BFX_CLEAR(memory, size) memset(memory, 0, size)
 #endif
 
 /* Gives a declaration the symbol of a function with this name. */
@@ -389,7 +392,14 @@ void bfx_debug(uint64_t row, uint64_t column);
 /* ---- self-modifying/: a `cell` is the index of a command in the program as it was loaded ---- */
 
 typedef bfx_byte *bfx_unit(bfx_byte *p);
-enum { BFX_SELF_TRACE = 1, BFX_SELF_UNDERSCORE_INSERTS = 2, BFX_SELF_UTF8 = 4, BFX_SELF_TESTS_LOCKS = 8 };
+enum {
+    BFX_SELF_TRACE = 1,
+    BFX_SELF_UNDERSCORE_INSERTS = 2,
+    BFX_SELF_UTF8 = 4,
+    BFX_SELF_TESTS_LOCKS = 8,
+    /* Without this, compiled code takes the storage to be cell 0 wherever bfx_first_is_plain. */
+    BFX_SELF_HAS_MARKS = 16
+};
 
 /* The view of the memory that compiled code works on, with bfx_low and bfx_high. That code may
  * change bfx_saved and bfx_storage. A plain cell is one that it may write without the runtime. */
@@ -399,12 +409,16 @@ extern bfx_byte *bfx_code, *bfx_code_end;
 /* The locks of the two single cells, and those of the pointer's area beside its cells. */
 extern bfx_byte *bfx_storage_lock, *bfx_first_lock, *bfx_locks, *bfx_cells_of_locks;
 /* Flag n is set while the function with id n is the one that the compiler expected, unchanged.
- * Flag 0 is set while more than the running call remembers a position in the pointer's area. */
-extern bfx_byte bfx_self_flags[256];
+ * Flag 0 is set while more than the running call remembers a position in the pointer's area.
+ * The flags after the one for patches are set when a guard's guess about an array has failed. */
+enum { BFX_SELF_PATCHES_ARE_UNSAFE = 256, BFX_SELF_FLAG_COUNT = 512 };
+extern bfx_byte bfx_self_flags[BFX_SELF_FLAG_COUNT];
 
 void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
                    uint64_t first_line, uint64_t flags, int64_t at_end);
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, bfx_unit *code);
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, uint64_t is_inner, bfx_unit *code);
+/* The cells whose commands compiled code reads at run time, and may change by itself. */
+void bfx_self_set_patchable(const uint32_t *cells, uint64_t count);
 /* Three 32-bit words an entry, sorted: its cell, the number of its unit, and its label. */
 void bfx_self_set_entries(const void *entries, uint64_t count);
 bfx_byte *bfx_self_run(bfx_byte *p);
@@ -430,6 +444,8 @@ bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell);
 bfx_byte *bfx_self_jump(bfx_byte *p, uint64_t cell);
 bfx_byte *bfx_self_expected_jump(bfx_byte *p, uint64_t cell, uint64_t target);
 bfx_byte *bfx_self_hand_over(bfx_byte *p, uint64_t cell);
+bfx_byte *bfx_self_store_and_leave(bfx_byte *p, uint64_t value, uint64_t commands, uint64_t cell);
+bfx_byte *bfx_self_give_up(bfx_byte *p, uint64_t flag, uint64_t cell);
 
 /* ---- inspect/: dumps, traces, profiles and -g. A program links one memory's file, or none. ---- */
 

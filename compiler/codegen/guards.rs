@@ -1,7 +1,7 @@
 //! Guards, and what the memories that are arrays of words share.
 
 use super::{Lowerer, Refusal, Spot};
-use crate::ir::{Anchor, Axis, Condition, Coordinate, Guard, Origin, Reach};
+use crate::ir::{Anchor, Axis, Condition, Coordinate, Guard, Invocation, Origin, Reach};
 use crate::low_ir::{Compare, Label, Value};
 
 impl Lowerer<'_, '_> {
@@ -67,6 +67,18 @@ impl Lowerer<'_, '_> {
 
     pub fn anchor(&self, number: u8) -> Spot {
         self.region.anchors[&number].clone()
+    }
+
+    pub(super) fn indexed_access(&mut self, Invocation { operands, numbers, result, .. }: &Invocation) {
+        let index = self.word(&operands[0]).long();
+        let address = self.anchor(0).address.offset(numbers[0]).offset(index);
+        match result {
+            Some(place) => self.put(*place, address.load(self.cell_type())),
+            None => {
+                let value = self.word(&operands[1]);
+                self.code.store(address, value);
+            }
+        }
     }
 
     /// What a coordinate adds to its origin, where cells are words.

@@ -18,7 +18,7 @@ pub use layout::{Layout, Refusal, Spot};
 pub use naturals::Tables;
 pub use shared::Shared;
 
-use crate::ir::{Axis, Coordinate, Cursor, Kind, Op, Origin, Place, Program};
+use crate::ir::{Axis, Coordinate, Cursor, Kind, Meaning, Op, Origin, Place, Program};
 use crate::low_ir::{Builder, Exit, Frequency, Label, Module, Statement, Type, Value, Var};
 use crate::probes::Inspection;
 use crate::source::{Position, Sources, Span};
@@ -210,6 +210,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 self.output(value, *format);
             }
             Kind::Input { to, eof, format } => self.input(*to, *eof, *format),
+            Kind::Runtime(invocation) if op.kind.means(Meaning::Indexed) => self.indexed_access(invocation),
             Kind::Runtime(invocation) => {
                 if !self.inline_probe(invocation) {
                     layout.invoke(self, invocation);

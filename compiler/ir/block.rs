@@ -292,7 +292,7 @@ impl Block {
     /// Whether it has anything that only the guard around it gives a meaning.
     pub fn has_anchored_code(&self) -> bool {
         self.any_op(&mut |kind| {
-            let mut found = matches!(kind, Kind::Arrive(_));
+            let mut found = matches!(kind, Kind::Arrive(_)) || kind.means(Meaning::Indexed);
             kind.for_each_place(|place| found |= matches!(place, Place::Anchored(..) | Place::Temporary(_)));
             found
         })

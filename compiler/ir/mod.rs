@@ -22,7 +22,7 @@ pub use op::{Call, Callee, Eof, Format, Kind, Op};
 pub use place::{Place, SPECULATION_RADIUS, are_near};
 pub use position::{Anchor, Arrival, Axis, Condition, Coordinate, Cursor, Guard, Origin, Position, Reach};
 pub use print::HEADING;
-pub use routine::{Invocation, Meaning, Routine};
+pub use routine::{Invocation, LOAD_INDEXED, Meaning, Routine, STORE_INDEXED};
 pub use trip::{Leg, ROUND_TRIPS, trips_as_loop};
 pub use verify::verify;
 
@@ -68,6 +68,8 @@ pub enum Role {
     Stretch,
     /// The runtime starts it, on a memory of its own.
     Function,
+    /// A loop inside one of those, which the runtime starts when that can't run as a whole.
+    InnerLoop,
     /// It has only temporaries.
     Pure,
 }

@@ -46,6 +46,13 @@ pub enum Meaning {
     AddToList,
     /// Calls with the innermost list. The count of results, and those, are written at the pointer.
     CloseList,
+    /// Gives what the code cell with the last number holds now.
+    ReadCode,
+    /// Leaves the rest to the interpreter. A `Leave` follows it.
+    SideExit,
+    /// Loads or stores a cell that no place of its guard names. That lies as far from the guard's
+    /// first anchor as the number and the first operand say.
+    Indexed,
     /// Puts the operand on a stack that only routines and errors look at.
     Push,
     /// Takes the last one off that stack.
@@ -57,6 +64,9 @@ pub enum Meaning {
     /// Adds the product of the operands, which does not wrap, to a counter that only the program's end looks at.
     Count,
 }
+
+pub static LOAD_INDEXED: Routine = Routine { meaning: Meaning::Indexed, ..Routine::plain("bfx_load_indexed") };
+pub static STORE_INDEXED: Routine = Routine { meaning: Meaning::Indexed, ..Routine::plain("bfx_store_indexed") };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Invocation {

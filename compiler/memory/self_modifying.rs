@@ -6,7 +6,7 @@
 use crate::codegen::{Layout, Lowerer, Refusal, Shared, Spot};
 use crate::eval::{Rules, State, Stop};
 use crate::ir::{
-    Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Eof, Expr, Invocation, Kind, Meaning, Origin, Place,
+    Anchor, Arrival, Axis, Cells, Coordinate, Cursor, Eof, Expr, Function, Invocation, Kind, Meaning, Origin, Place,
 };
 use crate::ir::{Position, Reach, Routine};
 use crate::low_ir::{Builder, Label, Type, Value};
@@ -24,7 +24,11 @@ pub static CALL: Routine = command("bfx_self_call", Meaning::CloseList);
 pub static EXPECTED_JUMP: Routine = command("bfx_self_expected_jump", Meaning::ExpectCode);
 /// A `?` that puts its label's number into [`LABEL`], or else leaves.
 pub static JUMP: Routine = command("bfx_self_jump", Meaning::Opaque);
-pub static HAND_OVER: Routine = command("bfx_self_hand_over", Meaning::Opaque);
+pub static HAND_OVER: Routine = command("bfx_self_hand_over", Meaning::SideExit);
+pub static READ_CODE: Routine = Routine { meaning: Meaning::ReadCode, ..Routine::plain("bfx_self_read_code") };
+/// These two get their cells when they are lowered.
+static STORE_AND_LEAVE: Routine = command("bfx_self_store_and_leave", Meaning::SideExit);
+static GIVE_UP: Routine = command("bfx_self_give_up", Meaning::SideExit);
 pub static DEFINE: Routine = Routine { meaning: Meaning::DefineFunction, ..Routine::plain("bfx_self_define") };
 pub static EMIT: Routine = Routine { meaning: Meaning::AddToList, ..Routine::plain("bfx_self_emit") };
 
@@ -36,6 +40,9 @@ pub static RUN: Routine = Routine::barrier("bfx_self_run");
 /// In a unit with jumps: the number of the label at which to go on, or 0 at the unit's end.
 pub const LABEL: Place = Place::Register(1);
 
+/// The commands whose change can change the meaning of others.
+pub const STRUCTURE: &[u8] = b"[](){}#@";
+
 const LOW: usize = 0;
 const HIGH: usize = 1;
 
@@ -45,6 +52,7 @@ pub struct Unit {
     pub cells: std::ops::Range<u32>,
     /// The id that the function probably gets, or 0 if the unit is none.
     pub likely_id: u32,
+    pub is_inner: bool,
     /// The cells at which it can be entered, from label 1 on.
     pub labels: Vec<u32>,
 }
@@ -57,6 +65,9 @@ pub struct SelfModifying {
     pub functions: Vec<u32>,
     /// Whether native code tests for locks. If not, it avoids memory that has any.
     pub has_locks: bool,
+    pub has_marks: bool,
+    /// The cells whose commands native code reads at run time, in order.
+    pub patchable: Vec<u32>,
     pub first_line: u32,
     pub is_utf8: bool,
     pub eof: Eof,
@@ -75,6 +86,9 @@ impl Edges for SelfModifying {
             _ if position.track.offset == TRACK_OF_FLAGS => true,
             Origin::Here | Origin::Saved => true,
             Origin::First | Origin::Mark => index.fixed_from(index.origin) == Some(0),
+            Origin::Code if usage == Use::Patch => {
+                self.patchable.iter().any(|&cell| index.fixed_from(Origin::Code) == Some(cell.into()))
+            }
             Origin::Code => usage <= Use::Read && (1..=self.code_length as i64).contains(&index.offset),
             Origin::Last | Origin::Temporary(_) => false,
         }
@@ -82,7 +96,7 @@ impl Edges for SelfModifying {
 
     fn are_apart(&self, a: &Position, b: &Position) -> bool {
         let (a, b) = (a.index.origin, b.index.origin);
-        a == Origin::Code || (a == Origin::First && matches!(b, Origin::Here | Origin::Saved))
+        (a == Origin::Code && b != Origin::Code) || (a == Origin::First && matches!(b, Origin::Here | Origin::Saved))
     }
 
     fn starts_at_first(&self) -> bool {
@@ -96,6 +110,23 @@ impl Edges for SelfModifying {
 
     fn has_locks(&self) -> bool {
         self.has_locks
+    }
+
+    fn has_marks(&self) -> bool {
+        self.has_marks
+    }
+
+    fn exit_for_patch(&self, value: &Expr, commands: u32) -> Option<(Expr, Invocation)> {
+        let is_structure = Function::Table((0..=u8::MAX).map(|byte| STRUCTURE.contains(&byte).into()).collect());
+        let test = match value.as_constant() {
+            Some(byte) => Expr::constant(STRUCTURE.contains(&(byte as u8)).into()),
+            None => Cells::BYTES.apply(is_structure, vec![value.clone()])?,
+        };
+        Some((test, Invocation::of(&STORE_AND_LEAVE).with_operand(value.clone()).with_number(commands as usize)))
+    }
+
+    fn exit_for_good(&self, flag: i64) -> Option<Invocation> {
+        Some(Invocation::of(&GIVE_UP).with_number(flag as usize))
     }
 
     fn likely_functions(&self) -> &[u32] {
@@ -123,9 +154,9 @@ fn published(name: &'static str) -> Value {
 }
 
 /// The index at which the current command was loaded.
-fn command_cell(lowerer: &Lowerer) -> Value {
+fn command_cell(lowerer: &Lowerer) -> usize {
     let (file, offset) = lowerer.shared.sources.locate(lowerer.span);
-    ((offset - lowerer.shared.sources.files[file].start + 1) as i64).into()
+    offset - lowerer.shared.sources.files[file].start + 1
 }
 
 impl Layout for SelfModifying {
@@ -138,7 +169,7 @@ impl Layout for SelfModifying {
     }
 
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        let flags = [self.traces, self.underscore_inserts, self.is_utf8, self.has_locks];
+        let flags = [self.traces, self.underscore_inserts, self.is_utf8, self.has_locks, self.has_marks];
         let flags = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
         let at_end = match self.eof {
             Eof::Keep => -1,
@@ -150,6 +181,10 @@ impl Layout for SelfModifying {
             "bfx_self_load",
             [&[shared.data(8, self.image.iter().copied())], &numbers.map(Value::from)[..]].concat(),
         );
+        if !self.patchable.is_empty() {
+            let cells = shared.data(32, self.patchable.iter().copied());
+            code.call("bfx_self_set_patchable", [cells, (self.patchable.len() as i64).into()]);
+        }
         let mut entries = Vec::new();
         let (file, inspection) = (&shared.sources.files[0], shared.inspection);
         let span_of = |cell: u32| file.span(file.start + cell as usize - 1);
@@ -157,7 +192,8 @@ impl Layout for SelfModifying {
         let spans = |unit: &Unit| span_of(unit.cells.start)..span_of(unit.cells.end + u32::from(unit.likely_id > 0));
         let is_native = |unit: &&Unit| inspection.is_none_or(|inspection| !inspection.watches(spans(unit)));
         for (number, unit) in (0..).zip(self.units.iter().filter(is_native)) {
-            let numbers = [unit.cells.start, unit.cells.end, unit.likely_id].map(|number| i64::from(number).into());
+            let numbers = [unit.cells.start, unit.cells.end, unit.likely_id, unit.is_inner.into()];
+            let numbers = numbers.map(|number| i64::from(number).into());
             code.call(
                 "bfx_self_add_unit",
                 [&numbers[..], &[Value::Function(shared.function_of(unit.procedure))]].concat(),
@@ -202,8 +238,12 @@ impl Layout for SelfModifying {
             Place::Marked => "bfx_self_store_marked",
             _ => "bfx_self_store",
         };
-        let arguments =
-            [lowerer.pointer.get(), lowerer.word(value).long(), command_cell(lowerer), i64::from(commands).into()];
+        let arguments = [
+            lowerer.pointer.get(),
+            lowerer.word(value).long(),
+            (command_cell(lowerer) as i64).into(),
+            i64::from(commands).into(),
+        ];
         lowerer.code.call(name, arguments);
         lowerer.leave_if_asked();
     }
@@ -218,7 +258,7 @@ impl Layout for SelfModifying {
                 (_, Origin::Code) => ("bfx_self_go_to_command", None),
                 _ => ("bfx_self_step", Some(lowerer.distance(to))),
             };
-            let arguments = [lowerer.pointer.get(), command_cell(lowerer)].into_iter().chain(distance);
+            let arguments = [lowerer.pointer.get(), (command_cell(lowerer) as i64).into()].into_iter().chain(distance);
             lowerer.call_with_new_pointer(name, Vec::from_iter(arguments));
         };
         match (cursor, to.fixed_from(Origin::Here)) {
@@ -309,11 +349,19 @@ impl Layout for SelfModifying {
     }
 
     fn invoke(&self, lowerer: &mut Lowerer, invocation: &Invocation) {
-        if *invocation.routine != CHECK_DIVISOR {
-            return lowerer.call_routine(invocation);
+        match (invocation.routine, invocation.result) {
+            (routine, _) if *routine == CHECK_DIVISOR => {
+                let (divisor, site) = (lowerer.word(&invocation.operands[0]), lowerer.site());
+                lowerer.code.fail_unless(divisor.differs_from_zero(), CHECK_DIVISOR.name, [site]);
+            }
+            (routine, Some(place)) if *routine == READ_CODE => {
+                lowerer.put(place, published("bfx_code").offset(invocation.numbers[0]).load(Type::BYTE));
+            }
+            (routine, _) if [&STORE_AND_LEAVE, &GIVE_UP].contains(&routine) => {
+                lowerer.call_routine(&invocation.clone().with_number(command_cell(lowerer)));
+            }
+            _ => lowerer.call_routine(invocation),
         }
-        let (divisor, site) = (lowerer.word(&invocation.operands[0]), lowerer.site());
-        lowerer.code.fail_unless(divisor.differs_from_zero(), CHECK_DIVISOR.name, [site]);
     }
 }
 

@@ -60,7 +60,26 @@ static void pair_memory(int with_data) {
     self.data_is_paired = with_data;
 }
 
+/* The `@` that ends the code drops all brackets that are open there. */
+static int has_end_marker(void) { return !self.lacks_end_marker && self.main.strip.cells[self.code_end - 1] == '@'; }
+
+int self_is_paired_nearby(size_t position) { return has_end_marker() || position < self.code_end; }
+
+/* The data has no comments, so a search from the bracket itself finds what a scan of all would. */
+static size_t partner_in_data(size_t position) {
+    const bfx_byte *cells = self.main.strip.cells, own = cells[position];
+    const int is_opener = own == '[' || own == '(' || own == '{', distance = own == '(' || own == ')' ? 1 : 2;
+    const bfx_byte other = (bfx_byte)(is_opener ? own + distance : own - distance);
+    size_t depth = 0;
+    for (; position < self.main.length && cells[position] != '@'; position += is_opener ? 1 : SIZE_MAX) {
+        depth += cells[position] == own;
+        if (cells[position] == other && !--depth) return position;
+    }
+    return 0;
+}
+
 size_t self_partner(size_t position) {
+    if (position >= self.code_end && has_end_marker()) return partner_in_data(position);
     if (position < self.code_end) {
         if (!self.code_is_paired) pair_memory(0);
         /* The answer is final unless the data has a say in it. */

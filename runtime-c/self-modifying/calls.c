@@ -6,11 +6,7 @@
 static bfx_byte *lists;
 static size_t lists_length, lists_size;
 
-static void push_value(bfx_byte value) {
-    if (BFX_UNLIKELY(lists_length == lists_size))
-        lists = (bfx_byte *)bfx_reserve(lists, &lists_size, (uint64_t)lists_length + 256);
-    lists[lists_length++] = value;
-}
+#define LONGEST_LIST 255
 
 /* Drops the list of the innermost `(`, and gives its id. */
 static unsigned close_list(self_frame *frame) {
@@ -46,26 +42,38 @@ unsigned self_define(size_t position) {
 
 void bfx_self_open_list(uint64_t id) {
     self_frame *frame = self.frame;
-    push_value((bfx_byte)id);
-    push_value((bfx_byte)frame->collected);
-    frame->collected = 0;
+    bfx_byte *header;
+    /* Room for the whole list, and for the results that will take its place. */
+    if (BFX_UNLIKELY(lists_size - lists_length < 2 + LONGEST_LIST))
+        lists = (bfx_byte *)bfx_reserve(lists, &lists_size, (uint64_t)lists_length + 2 + LONGEST_LIST);
+    header = lists + lists_length;
+    lists_length += 2;
     frame->open_calls++;
+    header[0] = (bfx_byte)id;
+    header[1] = (bfx_byte)frame->collected;
+    frame->collected = 0;
 }
 
 void self_emit(bfx_byte value) {
     self_frame *frame = self.frame;
     if (!frame->open_calls && !frame->caller) return;
-    if (frame->collected == 255)
+    if (frame->collected == LONGEST_LIST)
         self_fail(frame->open_calls ? "a call can have only 255 arguments"
                                     : "a function can have only 255 results");
     frame->collected++;
-    push_value(value);
+    lists[lists_length++] = value;
+}
+
+void bfx_self_emit(uint64_t value, uint64_t cell) {
+    self.command = (size_t)cell + self.frame->shift;
+    self_emit((bfx_byte)value);
 }
 
 /* Frames are kept for the next call of the same depth. */
-static void clear_frame(self_frame *frame) {
+static inline void clear_frame(self_frame *frame) {
     self_area *area = &frame->submemory;
-    memset(area->strip.cells, 0, area->length);
+    BFX_CLEAR(area->strip.cells, SELF_FIRST_CELLS);
+    if (area->length > SELF_FIRST_CELLS) memset(area->strip.cells, 0, area->length);
     if (self.flags & BFX_SELF_TESTS_LOCKS) {
         memset(area->locks, 0, area->length);
     } else if (area->locks) {
@@ -75,7 +83,7 @@ static void clear_frame(self_frame *frame) {
     area->length = SELF_FIRST_CELLS;
 }
 
-static self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {
+static inline self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {
     self_frame *frame = caller->callee;
     unsigned i;
     char here;
@@ -114,16 +122,63 @@ const self_function *self_begin_call(void) {
     return function;
 }
 
-void self_end_call(void) {
-    self_frame *frame = self.frame;
-    self_place to = frame->caller->pointer;
-    unsigned count, i;
+/* Gives the results, which stay where they are until the next list grows. */
+static inline const bfx_byte *leave_frame(self_frame *frame) {
     while (frame->open_calls) close_list(frame);
     clear_frame(frame);
     self.frame = frame->caller;
     bfx_calls_left++;
-    count = frame->collected;
-    lists_length -= count;
+    return lists + (lists_length -= frame->collected);
+}
+
+void self_end_call(void) {
+    self_frame *frame = self.frame;
+    self_place to = frame->caller->pointer;
+    const bfx_byte *results = leave_frame(frame);
+    const unsigned count = frame->collected;
+    unsigned i;
     if (to.index + count >= to.area->length) self_extend(to.area, (uint64_t)to.index + count + 1);
-    for (i = 0; i <= count; i++, to.index++) self_write(to, i ? lists[lists_length + i - 1] : (bfx_byte)count);
+    for (i = 0; i <= count; i++, to.index++) self_write(to, i ? results[i - 1] : (bfx_byte)count);
+}
+
+/* The caller's view is put aside and back again, which takes far less than publishing it twice. */
+enum self_progress self_call_directly(bfx_byte *p) {
+    self_frame *const caller = self.frame, *const frame = caller->callee;
+    const unsigned count = caller->collected;
+    const int64_t low = bfx_low, high = bfx_high;
+    const uint64_t views = self.views;
+    const bfx_byte is_shared = bfx_self_flags[0], storage_is_plain = bfx_storage_is_plain;
+    bfx_byte *const saved = bfx_saved, *const storage = bfx_storage, *const storage_lock = bfx_storage_lock, *end;
+    const self_function *function;
+    const bfx_byte *results;
+    unsigned id, i;
+    if (!frame || !caller->open_calls) return SELF_NOT_CALLED;
+    function = &self.functions[id = lists[lists_length - count - 2]];
+    if (function->epoch != self.epoch || !function->entry.unit || function->entry.shift != caller->shift) return SELF_NOT_CALLED;
+
+    close_list(caller);
+    enter_frame(caller, lists + lists_length + 2, count);
+    frame->function_id = id;
+    self_prepare_unit(frame, &function->entry);
+    bfx_saved = bfx_cells_of_locks = frame->submemory.strip.cells;
+    bfx_low = BFX_ADDRESS(bfx_saved);
+    bfx_high = bfx_low + (int64_t)frame->submemory.length;
+    bfx_locks = frame->submemory.locks;
+    bfx_self_flags[0] = 0;
+    end = frame->unit->code(bfx_saved);
+    if (bfx_leaving) {
+        self_absorb(end);
+        bfx_leaving = 0;
+        return SELF_LEFT_NATIVE_CODE;
+    }
+    if (views != self.views || frame->open_calls || bfx_locks || caller->pointer.area->locks) return SELF_RETURNED;
+    if (BFX_ADDRESS(p) < low || BFX_ADDRESS(p + frame->collected) >= high) return SELF_RETURNED;
+
+    results = leave_frame(frame);
+    p[0] = (bfx_byte)frame->collected;
+    for (i = 0; i < frame->collected; i++) p[i + 1] = results[i];
+    bfx_low = low, bfx_high = high, bfx_saved = saved, bfx_cells_of_locks = caller->pointer.area->strip.cells;
+    bfx_storage = storage, bfx_storage_is_plain = storage_is_plain, bfx_storage_lock = storage_lock;
+    bfx_self_flags[0] = is_shared;
+    return SELF_CALL_IS_DONE;
 }

@@ -1,4 +1,5 @@
-/* Runs Brainfuck++ from memory, for as long as no native code matches it. */
+/* The exact interpreter, which runs Brainfuck++ byte by byte. It does only what neither native code
+ * nor a decoded block can, and hands back to those as soon as it may. */
 #include "state.h"
 
 static bfx_byte divisor(void) {
@@ -9,9 +10,7 @@ static bfx_byte divisor(void) {
 
 static inline void execute(self_frame *frame, bfx_byte command) {
     unsigned value = *self_address(frame->pointer);
-    if (self.flags & BFX_SELF_UNDERSCORE_INSERTS && (command == '_' || command == '\\'))
-        command ^= '_' ^ '\\';
-    switch (command) {
+    switch (self_meaning_of(command)) {
     case '>': self_move(1); return;
     case '<': self_move(-1); return;
     case ':': self_move(value < 128 ? (int64_t)value : (int64_t)value - 256); return;
@@ -40,7 +39,7 @@ static inline void execute(self_frame *frame, bfx_byte command) {
     case '{': value = self_define(self.command); break;
     case '+': value++; break;
     case '-': value--; break;
-    case ',': value = (unsigned)bfx_get(self.at_end < 0 ? value : (uint64_t)self.at_end); break;
+    case ',': value = self_read((bfx_byte)value); break;
     case '!': value = *self_address(frame->storage); break;
     case '=': value += *self_address(frame->storage); break;
     case '_': value -= *self_address(frame->storage); break;
@@ -48,9 +47,8 @@ static inline void execute(self_frame *frame, bfx_byte command) {
     case '/': value /= divisor(); break;
     case '%': value %= divisor(); break;
     default:
-        if (command >= '0' && command <= '9') value = 16u * (command - (unsigned)'0');
-        else if (command >= 'A' && command <= 'F') value = 16u * (command - (unsigned)'A' + 10);
-        else return;
+        if (self_digit_of(command) < 0) return;
+        value = 16u * (unsigned)self_digit_of(command);
     }
     self_write(frame->pointer, (bfx_byte)value);
 }
@@ -69,7 +67,7 @@ static size_t run_native(self_frame *frame) {
             continue;
         }
         self.command = frame->next;
-        if (self.flags & BFX_SELF_TRACE && self.command < self.code_end - 1 && !entry.unit->likely_id &&
+        if (self.flags & BFX_SELF_TRACE && self.command < self.code_end - 1 && !entry.unit->likely_id && !entry.unit->is_inner &&
             !self_entry_at(self.command)->unit)
             self_trace("starts code that has changed", self_origin(self.command));
     }
@@ -80,9 +78,16 @@ static size_t run_native(self_frame *frame) {
  * or at a loop. But one that it has just left at has to be entered here. */
 static void interpret(size_t left_at) {
     self_frame *frame = self.frame;
+    int may_run_blocks = 1;
     while (frame->next < self.main.length) {
-        size_t position = self.command = frame->next++, partner;
-        bfx_byte command = self.main.strip.cells[position];
+        size_t position, partner;
+        bfx_byte command;
+        if (may_run_blocks && !self.probes_all) may_run_blocks = self_run_blocks();
+        if (frame->next >= self.main.length) break;
+        position = self.command = frame->next++;
+        command = self.main.strip.cells[position];
+        /* After a block that could not start, only these are likely to make a difference. */
+        may_run_blocks |= self_kinds[command] & SELF_STRUCTURE || command == 'x' || command == '?' || command == ':';
 #if defined(BFX_ON_JAVASCRIPT)
         if (!--bfx_fuel) bfx_refuel();
 #endif
@@ -123,12 +128,14 @@ static void interpret(size_t left_at) {
     bfx_finish();
 }
 
+void self_interpret_rest(void) { interpret(self.frame->has_jumped ? run_native(self.frame) : self.frame->next); }
+
 void self_call(void) {
     const self_function *function;
     if (!self.frame->open_calls) return;
     function = self_begin_call();
     if (!function->entry.unit) interpret(0);
-    else if (!self_run_unit(function->entry)) interpret(self.frame->has_jumped ? run_native(self.frame) : self.frame->next);
+    else if (!self_run_unit(function->entry)) self_interpret_rest();
     self_end_call();
 }
 

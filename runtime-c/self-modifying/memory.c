@@ -2,7 +2,7 @@
 #include "state.h"
 
 self_state self;
-bfx_byte self_kinds[256], bfx_self_flags[256];
+bfx_byte self_kinds[256], bfx_self_flags[BFX_SELF_FLAG_COUNT];
 
 void self_classify_bytes(void) {
     const char *byte;
@@ -11,10 +11,11 @@ void self_classify_bytes(void) {
     for (byte = "[](){}#@"; *byte; byte++) self_kinds[(bfx_byte)*byte] = SELF_COMMAND | SELF_STRUCTURE;
 }
 
-/* All that was found out about the code has to be found out again. */
-static void note_changed_code(void) {
+/* What was found out about the code has to be found out again. `cell` is 0 if that goes for all of it. */
+static void note_changed_code(size_t cell) {
     unsigned id;
-    self.epoch++;
+    self.changed_cells[++self.epoch % SELF_LOGGED_CHANGES] = cell;
+    if (!cell) self_drop_blocks();
     for (id = 1; id <= self.function_count; id++) bfx_self_flags[id] = 0;
 }
 
@@ -26,6 +27,13 @@ void self_extend(self_area *area, uint64_t length) {
             area->locks = (bfx_byte *)bfx_resize(area->locks, capacity, area->strip.capacity);
     }
     if (length > area->length) area->length = (size_t)length;
+}
+
+int self_extend_ahead(self_area *area, uint64_t length) {
+    if (length > bfx_memory_limit / 8) return 0;
+    self_extend(area, length);
+    self_extend(area, area->strip.capacity < area->length + 256 ? area->strip.capacity : area->length + 256);
+    return 1;
 }
 
 void self_move(int64_t by) {
@@ -48,9 +56,15 @@ void self_write(self_place place, bfx_byte value) {
     *cell = value;
     if (!kinds || place.area != &self.main || !place.index) return;
     if (kinds & SELF_STRUCTURE) self.data_is_paired = 0;
+    self_note_write(place.index, kinds);
     if (place.index >= self.code_end) return;
-    if (kinds & SELF_STRUCTURE) self.code_is_paired = 0;
-    note_changed_code();
+    if (kinds & SELF_STRUCTURE) {
+        self.code_is_paired = 0;
+        bfx_self_flags[BFX_SELF_PATCHES_ARE_UNSAFE] |= (bfx_byte)self_is_patchable(place.index);
+        note_changed_code(0);
+    } else if (!self_is_patchable(place.index)) {
+        note_changed_code(self_origin(place.index));
+    }
 }
 
 void self_set_lock(int is_locked) {
@@ -97,7 +111,8 @@ static void shift_code(size_t position, int inserts) {
     if (inserts) self.code_end++;
     else if (self.code_end > 1) self.code_end--;
     self.code_is_paired = 0;
-    note_changed_code();
+    bfx_self_flags[BFX_SELF_PATCHES_ARE_UNSAFE] = 1;
+    note_changed_code(0);
 }
 
 static void shift_cells(int inserts) {
@@ -109,6 +124,7 @@ static void shift_cells(int inserts) {
     shift_elements(area->strip.cells, 1, length, pointer.index, inserts);
     if (area->locks) shift_elements(area->locks, 1, length, pointer.index, inserts);
     shift_positions(area, pointer.index + !inserts, inserts ? 1 : SIZE_MAX);
+    if (area == &self.main) self_note_shift(pointer.index);
     if (area == &self.main && pointer.index < self.code_end) shift_code(pointer.index, inserts);
 }
 

@@ -134,18 +134,27 @@ bfx_byte *bfx_self_insert(bfx_byte *p, uint64_t cell) { return run_action(p, cel
 bfx_byte *bfx_self_remove(bfx_byte *p, uint64_t cell) { return run_action(p, cell, self_remove, "changed the code"); }
 
 bfx_byte *bfx_self_call(bfx_byte *p, uint64_t cell) {
-    return run_action(p, cell, self_call, "made a call that changed the code");
+    const uint64_t epoch = self.epoch;
+    take_over(p, cell, 1);
+    switch (self_call_directly(p)) {
+    case SELF_CALL_IS_DONE:
+        if (epoch == self.epoch) return p;
+        break;
+    case SELF_NOT_CALLED: self_call(); break;
+    case SELF_LEFT_NATIVE_CODE:
+        self_interpret_rest();
+        self_end_call();
+        break;
+    case SELF_RETURNED: self_end_call();
+    }
+    if (epoch != self.epoch) check_running_unit(cell, 1, "made a call that changed the code");
+    return self_publish();
 }
 
 uint64_t bfx_self_define(uint64_t cell, uint64_t likely_id) {
     (void)likely_id;
     self.command = (size_t)cell + self.frame->shift;
     return self_define(self.command);
-}
-
-void bfx_self_emit(uint64_t value, uint64_t cell) {
-    self.command = (size_t)cell + self.frame->shift;
-    self_emit((bfx_byte)value);
 }
 
 /* A jump changes nothing that native code sees, so the view stays as it is. */
@@ -171,9 +180,29 @@ bfx_byte *bfx_self_expected_jump(bfx_byte *p, uint64_t cell, uint64_t target) {
     return p;
 }
 
+/* A guard's fast block may have taken the pointer into another area. */
+static self_frame *take_over_anywhere(bfx_byte *p, uint64_t cell, uint64_t length) {
+    self_absorb_place(&self.frame->pointer, p);
+    return take_over(p, cell, length);
+}
+
 bfx_byte *bfx_self_hand_over(bfx_byte *p, uint64_t cell) {
-    take_over(p, cell, 0);
-    leave_native_code("pairs with a bracket across a function's brace", cell);
+    take_over_anywhere(p, cell, 0);
+    leave_native_code(self_is_patchable(self.command) ? "has become a command that was not foreseen"
+                                                      : "pairs with a bracket across a function's brace", cell);
+    return p;
+}
+
+bfx_byte *bfx_self_store_and_leave(bfx_byte *p, uint64_t value, uint64_t commands, uint64_t cell) {
+    self_write(take_over_anywhere(p, cell, commands)->pointer, (bfx_byte)value);
+    leave_native_code("changed the code", cell);
+    return p;
+}
+
+bfx_byte *bfx_self_give_up(bfx_byte *p, uint64_t flag, uint64_t cell) {
+    bfx_self_flags[flag] = 1;
+    take_over_anywhere(p, cell, 0);
+    leave_native_code("went to a cell outside its array", cell);
     return p;
 }
 

@@ -13,6 +13,8 @@
 /* In a unit with jumps, this register says where it goes on. */
 #define SELF_LABEL_REGISTER 1
 
+#define SELF_LOGGED_CHANGES 16
+
 /* The main memory or a call's submemory. Every cell from `length` on is zero and unlocked. */
 typedef struct {
     bfx_strip strip;
@@ -26,19 +28,28 @@ typedef struct {
     size_t index;
 } self_place;
 
-/* A stretch of the source that has native code: a top-level loop, what lies between two of them,
+/* From `first` to before `end`. */
+typedef struct {
+    size_t first, end;
+} self_range;
+
+/* A stretch of the source that has native code: a loop, what lies between two top-level loops,
  * or the body of a function. It covers the cells from `first` to before `end`. */
 typedef struct {
     bfx_unit *code;
     size_t first, end;
     /* For a function's body, the id that compiled code expects it to have. Otherwise 0. */
     size_t likely_id;
+    /* Whether it lies in another unit, and is only there for when that can't run. */
+    int is_inner;
     /* How many cells native code can start at. */
     size_t entry_count;
     /* The last verdict on it, and the epoch and position that it holds for. */
     int is_intact;
     uint64_t epoch;
     size_t position;
+    /* A cell that was last found to differ, or 0. */
+    size_t changed_cell;
 } self_unit;
 
 /* A position at which native code can start. */
@@ -85,6 +96,13 @@ typedef struct {
     int code_is_paired, data_is_paired;
     /* Counts the changes that can make native code wrong. */
     uint64_t epoch;
+    /* The cell that each of the latest has changed, by its epoch. 0 is a change that may matter to any. */
+    size_t changed_cells[SELF_LOGGED_CHANGES];
+    /* For each cell, whether native code reads its command at run time. NULL if there is none. */
+    bfx_byte *patchable;
+    int blocks_are_stale;
+    /* Counts the times that native code was shown a new view. */
+    uint64_t views;
     /* The loaded code; text[0] is cell 1. */
     const bfx_byte *text;
     size_t loaded_code_end;
@@ -97,6 +115,8 @@ typedef struct {
     size_t command;
     /* If set, it runs before each interpreted command, and with 0 at the end. */
     void (*probe)(bfx_byte command);
+    /* Whether that must see every command, so that no block may run. */
+    int probes_all;
 } self_state;
 
 extern self_state self;
@@ -107,14 +127,34 @@ static inline int self_is_locked(self_place place) {
     return place.area->locks && place.area->locks[place.index];
 }
 
-static inline int self_is_code(self_place place) {
-    return place.area == &self.main && place.index - 1 < self.code_end - 1;
-}
-
 static inline size_t self_origin(size_t position) {
     if (position >= self.code_end) return 0;
     return self.origins ? self.origins[position] : position;
 }
+
+static inline int self_is_patchable(size_t position) {
+    return self.patchable && self.patchable[self_origin(position)];
+}
+
+static inline void self_prepare_unit(self_frame *frame, const self_entry *entry) {
+    frame->unit = entry->unit;
+    frame->shift = entry->shift;
+    frame->has_jumped = 0;
+    *(bfx_byte *)&bfx_registers[SELF_LABEL_REGISTER] = entry->label;
+}
+
+/* The command as it is spelt without --underscore. */
+static inline bfx_byte self_meaning_of(bfx_byte command) {
+    const int is_swapped = self.flags & BFX_SELF_UNDERSCORE_INSERTS && (command == '_' || command == '\\');
+    return is_swapped ? command ^ '_' ^ '\\' : command;
+}
+
+/* -1 if it is no digit. */
+static inline int self_digit_of(bfx_byte command) {
+    return command >= '0' && command <= '9' ? command - '0' : command >= 'A' && command <= 'F' ? command - 'A' + 10 : -1;
+}
+
+static inline bfx_byte self_read(bfx_byte old) { return (bfx_byte)bfx_get(self.at_end < 0 ? old : (uint64_t)self.at_end); }
 
 enum { SELF_COMMAND = 1, SELF_STRUCTURE = 2 };
 extern bfx_byte self_kinds[256];
@@ -126,9 +166,23 @@ BFX_NORETURN void self_fail(const char *cause);
 void self_begin_error(void);
 void self_trace(const char *cause, size_t cell);
 
+/* watches.c */
+void self_watch(size_t first, size_t end);
+void self_drop_blocks(void);
+/* Whether a block has to leave this cell to the exact interpreter, as it is likely to change. */
+int self_is_volatile(size_t position);
+/* `kinds` are those of the old byte and of the new one. */
+void self_note_write(size_t position, int kinds);
+void self_note_shift(size_t position);
+/* The cells around this one that are neither code nor watched, up to any length. It may not be one itself. */
+self_range self_data_around(self_place place);
+self_range self_unlocked_around(self_place place);
+
 /* memory.c */
 void self_classify_bytes(void);
 void self_extend(self_area *area, uint64_t length);
+/* For cells that may never be reached, and so must not use up the memory. Gives whether it has added them. */
+int self_extend_ahead(self_area *area, uint64_t length);
 void self_move(int64_t by);
 void self_write(self_place place, bfx_byte value);
 void self_set_lock(int is_locked);
@@ -138,6 +192,8 @@ void self_remove(void);
 /* brackets.c */
 /* The position of a bracket's partner, or 0. */
 size_t self_partner(size_t position);
+/* Whether that depends on no cell of the data, or only on those between the two. */
+int self_is_paired_nearby(size_t position);
 /* The position of the last cell of the comment that starts here. */
 size_t self_comment_end(size_t position);
 int self_pairs_as_loaded(size_t position, size_t cell);
@@ -166,11 +222,20 @@ void self_emit(bfx_byte value);
 /* Closes the innermost list, enters a frame for its function, and gives that function. */
 const self_function *self_begin_call(void);
 void self_end_call(void);
+/* For native code at a `)`: calls an unchanged function, and says how much is left to do. */
+enum self_progress { SELF_NOT_CALLED, SELF_LEFT_NATIVE_CODE, SELF_RETURNED, SELF_CALL_IS_DONE };
+enum self_progress self_call_directly(bfx_byte *p);
+
+/* blocks.c */
+/* Runs from the frame's next command on, for as long as blocks can. Gives 0 if the next one can't start. */
+int self_run_blocks(void);
 
 /* interpreter.c */
 /* Runs a command that has no partner. */
 void self_execute(bfx_byte command);
 void self_call(void);
+/* Ends a call whose native code has left it to the interpreter. */
+void self_interpret_rest(void);
 BFX_NORETURN void self_run_program(void);
 
 #endif

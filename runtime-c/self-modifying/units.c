@@ -19,7 +19,7 @@ static struct remembered_entry {
     self_entry entry;
 } remembered_entries[REMEMBERED_ENTRIES];
 
-void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, bfx_unit *code) {
+void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, uint64_t is_inner, bfx_unit *code) {
     self_unit *unit;
     units = (self_unit *)bfx_reserve(units, &units_size, (unit_count + 1) * sizeof *units);
     unit = &units[unit_count++];
@@ -27,6 +27,7 @@ void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, bfx_uni
     unit->first = unit->position = (size_t)first;
     unit->end = (size_t)end;
     unit->likely_id = (size_t)likely_id;
+    unit->is_inner = (int)is_inner;
     unit->is_intact = 1;
     unit->epoch = self.epoch;
 }
@@ -36,29 +37,53 @@ void bfx_self_set_entries(const void *entries, uint64_t count) {
     for (; loaded_entry_count < count; loaded_entry_count++) units[loaded_entries[loaded_entry_count].unit].entry_count++;
 }
 
+void bfx_self_set_patchable(const uint32_t *cells, uint64_t count) {
+    self.patchable = (bfx_byte *)bfx_allocate(self.loaded_code_end);
+    while (count--) self.patchable[cells[count]] = 1;
+}
+
+/* Native code reads a patchable cell when it comes to it, but counts on its being no bracket. */
+static int differs_from_loaded(size_t position, size_t cell) {
+    const bfx_byte now = self.main.strip.cells[position], loaded = self.text[cell - 1];
+    const int kinds = self_kinds[now] | self_kinds[loaded];
+    return now != loaded && kinds && (kinds & SELF_STRUCTURE || !self_is_patchable(position));
+}
+
 /* A function's body counts with its braces. */
-static int matches_memory(const self_unit *unit, size_t position) {
+static int matches_memory(self_unit *unit, size_t position) {
     const size_t braces = unit->likely_id != 0, end = unit->end + braces;
     size_t cell = unit->first - braces, comment_end = 0;
     position -= braces;
     if (position - 1 >= self.code_end || position + (end - cell) > self.code_end) return 0;
+    if (unit->changed_cell && differs_from_loaded(position + (unit->changed_cell - cell), unit->changed_cell)) return 0;
     for (; cell < end; cell++, position++) {
-        bfx_byte now = self.main.strip.cells[position], loaded = self.text[cell - 1];
+        const bfx_byte now = self.main.strip.cells[position];
         if (self_origin(position) != cell) return 0;
         if (position <= comment_end) continue;
-        if (now != loaded && (self_kinds[now] | self_kinds[loaded])) return 0;
+        if (differs_from_loaded(position, cell)) {
+            unit->changed_cell = cell;
+            return 0;
+        }
         if (self_kinds[now] & SELF_STRUCTURE && !self_pairs_as_loaded(position, cell)) return 0;
         if (now == '#') comment_end = self_comment_end(position);
     }
     return 1;
 }
 
-int self_is_intact(self_unit *unit, size_t position) {
-    if (unit->epoch != self.epoch || unit->position != position) {
-        unit->is_intact = matches_memory(unit, position);
-        unit->epoch = self.epoch;
-        unit->position = position;
+static int may_have_changed(const self_unit *unit) {
+    uint64_t epoch = unit->epoch;
+    if (self.epoch - epoch > SELF_LOGGED_CHANGES) return 1;
+    while (epoch < self.epoch) {
+        const size_t cell = self.changed_cells[++epoch % SELF_LOGGED_CHANGES];
+        if (!cell || (cell >= unit->first && cell < unit->end)) return 1;
     }
+    return 0;
+}
+
+int self_is_intact(self_unit *unit, size_t position) {
+    if (unit->position != position || may_have_changed(unit)) unit->is_intact = matches_memory(unit, position);
+    unit->epoch = self.epoch;
+    unit->position = position;
     return unit->is_intact;
 }
 
@@ -86,7 +111,8 @@ const self_entry *self_entry_at(size_t position) {
         known->epoch = self.epoch;
         known->entry = entry_exactly_at(position);
         if (known->entry.unit || !position) return &known->entry;
-        while (position < self.code_end && !self_kinds[self.main.strip.cells[position]]) position++;
+        while (position < self.code_end && !self_kinds[self.main.strip.cells[position]] && !self_is_patchable(position))
+            position++;
         if (position > known->position) known->entry = entry_exactly_at(position);
     }
     return &known->entry;
@@ -94,10 +120,7 @@ const self_entry *self_entry_at(size_t position) {
 
 int self_run_unit(self_entry entry) {
     self_frame *frame = self.frame;
-    frame->unit = entry.unit;
-    frame->shift = entry.shift;
-    frame->has_jumped = 0;
-    *(bfx_byte *)&bfx_registers[SELF_LABEL_REGISTER] = entry.label;
+    self_prepare_unit(frame, &entry);
     self_absorb(entry.unit->code(self_publish()));
     if (bfx_leaving) return bfx_leaving = 0;
     frame->next = frame->unit->end + frame->shift;

@@ -5,8 +5,6 @@ bfx_byte *bfx_saved, *bfx_storage, *bfx_first_cell, bfx_storage_is_plain, bfx_fi
 bfx_byte *bfx_code, *bfx_code_end;
 bfx_byte *bfx_storage_lock, *bfx_first_lock, *bfx_locks, *bfx_cells_of_locks;
 
-static size_t first_data_cell(const self_area *area) { return area == &self.main ? self.code_end : 0; }
-
 /* Code that tests no locks has to stay out of an area that has some. */
 static int suits_native_code(const self_area *area) { return !area->locks || self.flags & BFX_SELF_TESTS_LOCKS; }
 
@@ -14,9 +12,11 @@ static int suits_native_code(const self_area *area) { return !area->locks || sel
 bfx_byte *self_publish_pointer(void) {
     const self_frame *frame = self.frame;
     const self_area *area = frame->pointer.area;
-    const int is_on_data = frame->pointer.index >= first_data_cell(area) && suits_native_code(area);
-    bfx_low = is_on_data ? BFX_ADDRESS(area->strip.cells + first_data_cell(area)) : INT64_MAX;
-    bfx_high = is_on_data ? BFX_ADDRESS(area->strip.cells + area->length) : INT64_MIN;
+    const self_range data = self_data_around(frame->pointer);
+    const int is_on_data = frame->pointer.index >= data.first && suits_native_code(area);
+    self.views++;
+    bfx_low = is_on_data ? BFX_ADDRESS(area->strip.cells + data.first) : INT64_MAX;
+    bfx_high = is_on_data ? BFX_ADDRESS(area->strip.cells + (data.end < area->length ? data.end : area->length)) : INT64_MIN;
     bfx_locks = area->locks;
     bfx_cells_of_locks = area->strip.cells;
     bfx_self_flags[0] = area == &self.main && (frame->caller || self.has_function_in_data);
@@ -27,10 +27,11 @@ bfx_byte *self_publish(void) {
     const self_frame *frame = self.frame;
     bfx_saved = self_address(frame->saved);
     bfx_storage = self_address(frame->storage);
-    bfx_storage_is_plain = !self_is_code(frame->storage) && suits_native_code(frame->storage.area);
+    bfx_storage_is_plain = (!frame->storage.index || self_data_around(frame->storage).first <= frame->storage.index) &&
+                           suits_native_code(frame->storage.area);
     if (frame->storage.area->locks) bfx_storage_lock = frame->storage.area->locks + frame->storage.index;
     bfx_first_cell = self.main.strip.cells;
-    bfx_first_is_plain = (bfx_byte)suits_native_code(&self.main);
+    bfx_first_is_plain = suits_native_code(&self.main) && (self.flags & BFX_SELF_HAS_MARKS || bfx_storage == bfx_first_cell);
     bfx_first_lock = self.main.locks;
     bfx_code = (bfx_byte *)((uintptr_t)bfx_first_cell + frame->shift);
     bfx_code_end = bfx_first_cell + self.code_end;
@@ -55,13 +56,13 @@ void self_absorb(bfx_byte *p) {
 }
 
 bfx_byte *bfx_self_widen(bfx_byte *p, int64_t low, int64_t high) {
-    self_area *area = self.frame->pointer.area;
-    const int64_t index = p - area->strip.cells, first = (int64_t)first_data_cell(area);
-    if (index < first || index + low < first || !suits_native_code(area)) return NULL;
-    /* The cells may never be reached, so they must not use up the memory. */
-    if ((uint64_t)(index + high) > bfx_memory_limit / 8) return NULL;
+    self_place *pointer = &self.frame->pointer;
+    self_range data;
+    int64_t index;
     self_absorb(p);
-    self_extend(area, (uint64_t)(index + high + 1));
-    self_extend(area, area->strip.capacity < area->length + 256 ? area->strip.capacity : area->length + 256);
+    data = self_data_around(*pointer);
+    index = (int64_t)pointer->index;
+    if (index < (int64_t)data.first || index + low < (int64_t)data.first || (uint64_t)(index + high) >= data.end) return NULL;
+    if (!suits_native_code(pointer->area) || !self_extend_ahead(pointer->area, (uint64_t)(index + high + 1))) return NULL;
     return self_publish();
 }

@@ -20,7 +20,7 @@ pub struct Jumps {
 
 /// Where native code goes on after a jump. It does an `x` there before it leaves its piece.
 pub fn landing(text: &Text, target: usize) -> (bool, usize) {
-    let next = (target..text.code.len()).find(|&at| is_command(text.code[at])).unwrap_or(text.code.len());
+    let next = (target..text.code.len()).find(|&at| text.may_be_command(at)).unwrap_or(text.code.len());
     if text.code.get(next) == Some(&b'x') { (true, next + 1) } else { (false, next) }
 }
 
@@ -29,6 +29,7 @@ fn follow(text: &Text, commands: &[usize]) -> Option<(usize, usize)> {
     let mut pointer = commands[0];
     for &at in &commands[1..] {
         let by = match text.code[at] {
+            _ if text.patches.contains_key(&at) => return None,
             b'>' => 1,
             b'<' => -1,
             b':' => (*text.code.get(pointer)? as i8).into(),

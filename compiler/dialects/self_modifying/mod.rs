@@ -3,21 +3,27 @@
 
 mod commands;
 mod jumps;
+mod patches;
 mod text;
 
 use super::{Language, Parsed};
 use crate::diagnostics::{Findings, Result};
-use crate::ir::{Block, Cells, Eof, Expr, Function, Invocation, Kind, Op, Place, Procedure, Program, Role};
+use crate::ir::{Block, Cells, Coordinate, Cursor, Eof, Expr, Function, Invocation, Kind, Op, Place, Procedure};
+use crate::ir::{Program, Role};
 use crate::memory::self_modifying::{self as memory, LABEL, SelfModifying, Unit};
 use crate::source::SourceFile;
 use commands::{REGISTER, go_back, simple_command, store};
 use jumps::{Jumps, landing};
-use std::collections::VecDeque;
+use patches::Foresight;
+use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
 use text::{Text, end_marker, is_command};
 
 /// With more top-level loops than this, neighbours share a unit.
 const MOST_LOOPS: usize = 64;
+
+/// In a program that changes its code, inner loops are compiled once more, on their own, up to this size in all.
+const SIZE_OF_INNER_LOOPS: usize = 2000;
 
 /// The index in the memory of the command at this offset in the code.
 fn cell_of(offset: usize) -> usize {
@@ -41,7 +47,10 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         image.push(b'@');
         image.len() - 1
     });
-    let text = Text::new(file, &image[..marker], findings)?;
+    let mut text = Text::new(file, &image[..marker], findings)?;
+    let Foresight { patches, changes_code } = patches::foresee(&text);
+    let patchable = patches.keys().map(|&at| cell_of(at) as u32).collect();
+    text.patches = patches;
     let mut translator =
         Translator { text, language, jumps: Jumps::default(), functions: VecDeque::new(), function_count: 0 };
     let (mut procedures, mut units, mut functions) = (Vec::new(), Vec::new(), Vec::new());
@@ -62,17 +71,27 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
             procedure: number,
             cells: cell_of(range.start) as u32..cell_of(range.end) as u32,
             likely_id,
+            is_inner: false,
             labels,
         });
         let name = if role == Role::Function { format!("function_{likely_id}") } else { "main".to_owned() };
         procedures.push(Procedure::new(name, role, body));
     }
 
+    for (range, body) in if changes_code { translator.inner_loops(&units) } else { Vec::new() } {
+        let (procedure, cells) = (procedures.len() as u32, cell_of(range.start) as u32..cell_of(range.end) as u32);
+        units.push(Unit { procedure, labels: vec![cells.start], cells, likely_id: 0, is_inner: true });
+        procedures.push(Procedure::new("main".to_owned(), Role::InnerLoop, body));
+    }
+
     let mut main = translator.all_markers(file.text.get(file.start + marker) == Some(&b'@'));
     main.push(Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start)));
     let program = Program { procedures, ..Program::new(Cells::BYTES, main.into()) };
-    let mut has_locks = false;
-    program.for_each_op(|op| has_locks |= matches!(op.kind, Kind::CheckedStore { to: Place::Lock, .. }));
+    let (mut has_locks, mut has_marks) = (false, false);
+    program.for_each_op(|op| {
+        has_locks |= matches!(op.kind, Kind::CheckedStore { to: Place::Lock, .. });
+        has_marks |= matches!(&op.kind, Kind::Go { cursor: Cursor::Mark, to } if **to == Coordinate::HERE);
+    });
     functions.truncate(255);
     let memory = SelfModifying {
         image,
@@ -80,6 +99,8 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         units,
         functions,
         has_locks,
+        has_marks,
+        patchable,
         first_line: if file.start > 0 { 2 } else { 1 },
         is_utf8: file.is_utf8,
         eof: language.eof.unwrap_or(Eof::Keep),
@@ -118,6 +139,30 @@ impl Translator<'_> {
         cuts.retain(|&cut| jumps.targets.range(..cut).next_back().is_none_or(|(_, &to)| landing(text, to).1 <= cut));
         cuts.push(whole.end);
         cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|range| !range.is_empty()).collect()
+    }
+
+    /// The loops at which no unit can be entered yet, the shortest first, with their code.
+    fn inner_loops(&mut self, units: &[Unit]) -> Vec<(Range<usize>, Block)> {
+        let entries: HashSet<_> = units.iter().flat_map(|unit| &unit.labels).collect();
+        let is_inner = |&at: &usize| self.text.is_loop(at) && !entries.contains(&(cell_of(at) as u32));
+        let mut loops: Vec<_> =
+            (0..self.text.code.len()).filter(is_inner).map(|at| at..self.text.item_end(at)).collect();
+        loops.sort_by_key(Range::len);
+        self.jumps = Jumps::default();
+        let (mut found, mut size) = (Vec::new(), 0);
+        for range in loops {
+            let code = &self.text.code[range.clone()];
+            size += code.iter().filter(|&&byte| is_command(byte) && !b"<>+-".contains(&byte)).count();
+            if size > SIZE_OF_INNER_LOOPS {
+                break;
+            }
+            // The interpreter has instructions of its own for a loop that only moves and adds.
+            let is_simple = code[1..code.len() - 1].iter().all(|&byte| !is_command(byte) || b"<>+-".contains(&byte));
+            if !is_simple && !code.iter().any(|byte| b"{?".contains(byte)) {
+                found.push((range.clone(), self.block(range)));
+            }
+        }
+        found
     }
 
     /// Gives the unit's code, and the cells at which that can be entered.
@@ -192,11 +237,14 @@ impl Translator<'_> {
     fn item(&mut self, item: Range<usize>) -> Vec<Kind> {
         let (at, is_paired) = (item.start, self.text.partner(item.start) != item.start);
         let command = |routine| Invocation::of(routine).with_number(cell_of(at));
+        if let Some(&may_move) = self.text.patches.get(&at) {
+            return patches::patched_command(at, self.text.code[at], may_move, self.text.span(at), self.language);
+        }
         let kind = match self.text.code[at] {
             b'[' if self.text.is_loop(at) => {
                 Kind::Loop { test: Place::Cell(0), body: self.block(at + 1..item.end - 1) }
             }
-            b'[' | b']' if is_paired => command(&memory::HAND_OVER).into(),
+            b'[' | b']' if is_paired => return vec![command(&memory::HAND_OVER).into(), Kind::Leave],
             b'?' => command(&memory::JUMP).into(),
             b'{' if is_paired => {
                 self.functions.push_back(at + 1..item.end - 1);

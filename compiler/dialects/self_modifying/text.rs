@@ -4,6 +4,7 @@ use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::nest::{DEEPEST_NESTING, run_length, too_deep};
 use crate::dialects::slips::is_meant_as_line_comment;
 use crate::source::{SourceFile, Span};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The offset of the `#` that closes the comment which opens here.
@@ -32,11 +33,19 @@ pub struct Text<'a> {
     partners: Vec<u32>,
     /// Marks each `[` whose `]` lies in the same function, as only those can be native loops.
     loops: Vec<bool>,
+    /// The offsets of the commands that are likely to change, and whether each may become a move.
+    pub patches: BTreeMap<usize, bool>,
 }
 
 impl<'a> Text<'a> {
     pub fn new(file: &'a SourceFile, code: &'a [u8], findings: &mut Findings) -> Result<Self> {
-        let mut text = Self { file, code, partners: (0..code.len() as u32).collect(), loops: Vec::new() };
+        let mut text = Self {
+            file,
+            code,
+            partners: (0..code.len() as u32).collect(),
+            loops: Vec::new(),
+            patches: BTreeMap::new(),
+        };
         text.pair(findings);
         text.check_nesting()?;
         text.loops = text.find_loops();
@@ -52,8 +61,15 @@ impl<'a> Text<'a> {
         match self.code[at] {
             b'#' | b'{' => self.partner(at) + 1,
             b'[' if self.is_loop(at) => self.partner(at) + 1,
-            _ => at + run_length(&self.code[at..]),
+            _ => {
+                let end = self.patches.range(at..).next().map_or(self.code.len(), |(&patch, _)| patch.max(at + 1));
+                at + run_length(&self.code[at..end])
+            }
         }
+    }
+
+    pub fn may_be_command(&self, at: usize) -> bool {
+        is_command(self.code[at]) || self.patches.contains_key(&at)
     }
 
     /// The items that make up a range.

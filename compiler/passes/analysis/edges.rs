@@ -1,13 +1,16 @@
 //! What the passes need to know of a kind of memory.
 
 use crate::eval::Rules;
-use crate::ir::{Position, Reach};
+use crate::ir::{Expr, Invocation, Position, Reach};
 
 /// Where a memory has locks or functions, these tracks lie beside that of its cells.
 pub const TRACK_OF_LOCKS: i64 = 1;
 /// Cell n is 1 while the function with id n is the likely one, unchanged. Cell 0 is 1 while a
 /// caller may remember a position among the cells around the pointer.
 pub const TRACK_OF_FLAGS: i64 = 2;
+/// This flag is 1 once a patch needs the runtime. Those after it are 1 once a guess about an array has failed.
+pub const FLAG_OF_PATCHES: i64 = 256;
+pub const FLAG_COUNT: i64 = 512;
 
 /// What a fast block does at a position.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +21,8 @@ pub enum Use {
     Visit,
     Read,
     Write,
+    /// It writes a command that is read anew each time it runs.
+    Patch,
     /// The pointer or the mark stays there.
     Rest,
 }
@@ -65,6 +70,21 @@ pub trait Edges: Rules {
 
     fn has_locks(&self) -> bool {
         false
+    }
+
+    /// If not, the mark stays on the first cell.
+    fn has_marks(&self) -> bool {
+        false
+    }
+
+    /// For a patch: what is not zero if only the runtime may write this value, and the side exit that has it do so.
+    fn exit_for_patch(&self, _value: &Expr, _commands: u32) -> Option<(Expr, Invocation)> {
+        None
+    }
+
+    /// A side exit that sets this flag, and leaves the command in hand to an interpreter.
+    fn exit_for_good(&self, _flag: i64) -> Option<Invocation> {
+        None
     }
 
     /// The procedure that each id from 1 on probably names.

@@ -36,6 +36,13 @@ impl<'a> Traversal<'a> {
         self.0.pop()
     }
 
+    /// The next few ops, as long as they simply follow each other.
+    pub fn next_in_a_row(&self) -> Vec<Op> {
+        const MOST: usize = 4;
+        let op = |stop: &Stop| if let Stop::At(op) = stop { Some((*op).clone()) } else { None };
+        self.0.iter().rev().map_while(op).take(MOST).collect()
+    }
+
     /// Runs these ops before the rest.
     pub fn enter(&mut self, ops: &'a [Op]) {
         let stop = |op: &'a Op| if let Kind::Move(by) = op.kind { Stop::Move(by) } else { Stop::At(op) };

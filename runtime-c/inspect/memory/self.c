@@ -51,6 +51,7 @@ void bfx_inspect_self(uint64_t size) {
     (void)size;
     bfx_source_byte_now = code_byte_now;
     self.probe = probe_interpreter;
+    self.probes_all = bfx_command_count || bfx_inspect_flags & BFX_TRACES;
 }
 
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command) {

@@ -10,8 +10,9 @@ use super::state::{Frame, Key, Tracked};
 use crate::ir::{Bindings, Block, Call, Callee, Coordinate, Cursor, Expr, Invocation, Kind, Meaning, Op, Origin};
 use crate::ir::{Place, Position, Procedure, Program, Role};
 use crate::passes::analysis::edges::Use;
+use crate::passes::analysis::traversal::{Stop, Traversal, test_of};
 use crate::passes::{Context, Rewrite};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// A frame's temporaries are its cells, the slots of its lists, and a few more.
@@ -20,13 +21,15 @@ const SLOTS: u32 = 32;
 const SCRATCH: u32 = CELLS + SLOTS;
 const STORAGE: u32 = SCRATCH + 1;
 const FIRST_SHIFT: u32 = STORAGE + 1;
-const FRAME_SIZE: u32 = 200;
+pub const FRAME_SIZE: u32 = 200;
 
 const LARGEST_UNFOLDED: usize = 150;
 const DEEPEST_UNFOLDING: usize = 4;
 const LARGEST_PURE: usize = 1500;
 const MOST_PURE: usize = 64;
 const MOST_ROUNDS: usize = 4;
+/// A call whose ways differ more often than this is left to the runtime.
+const MOST_FORKS: usize = 8;
 /// The results come back in one machine word.
 const MOST_RESULTS: usize = 7;
 const MOST_ARGUMENTS: usize = 8;
@@ -41,6 +44,9 @@ struct Contract {
     functions: BTreeSet<i64>,
     needs_first_cell_marked: bool,
 }
+
+/// Hands a call's results to its caller.
+type GiveBack<'a, Region> = &'a dyn Fn(&mut Region, &[Place], &mut Vec<Op>) -> Option<()>;
 
 type LikelyArguments = BTreeMap<Place, i64>;
 
@@ -57,7 +63,9 @@ pub struct Functions {
 #[derive(Default)]
 pub struct Calls {
     unfolding: Vec<i64>,
-    touched: BTreeSet<u32>,
+    pub touched: BTreeSet<u32>,
+    /// How many more times the innermost call may be followed along both ways of a test.
+    forks_left: usize,
     /// `Some` while the region is the body of a pure procedure.
     pub likely_arguments: Option<LikelyArguments>,
     needs_first_cell_marked: bool,
@@ -142,6 +150,17 @@ impl Region<'_> {
             Meaning::ExpectCode => {
                 (self.pointer()?.index.fixed_from(Origin::Code) == invocation.numbers.last().copied()).then_some(())
             }
+            Meaning::ReadCode if !self.state.frame.is_function => {
+                let index = Coordinate::new(Origin::Code, *invocation.numbers.last()?);
+                let command = self.cell(&Position { track: Coordinate::HERE, index }, Use::Read)?;
+                fast.push(self.assign(vec![(invocation.result?, command.into())]).at(self.span));
+                Some(())
+            }
+            Meaning::SideExit => {
+                fast.extend(self.side_exit(invocation.clone())?);
+                self.state.is_unreachable = true;
+                Some(())
+            }
             Meaning::OpenList => {
                 self.state.frame.open_lists.push(self.state.frame.slots_in_use);
                 self.add_to_list(&invocation.operands[0], fast)
@@ -195,14 +214,21 @@ impl Region<'_> {
         let is_small = body.size() <= LARGEST_UNFOLDED && self.calls.unfolding.len() < DEEPEST_UNFOLDING;
         let may_recurse =
             self.calls.unfolding.contains(&id) || (functions.by_id.len() == 1 && body.any_op(&mut calls_on));
-        let results = match is_small && !may_recurse {
-            true => self.unfold(id, body, &arguments, fast)?,
-            false => self.call_pure(id, &arguments, fast)?,
+        let give_back = |region: &mut Self, results: &[Place], fast: &mut Vec<Op>| {
+            (region.state.frame.slots_in_use, region.span) = (start, span);
+            region.store_results(results, fast)
         };
-        (self.state.frame.slots_in_use, self.span) = (start, span);
+        if is_small && !may_recurse {
+            return self.unfold(id, body, &arguments, &give_back, fast);
+        }
+        let results = self.call_pure(id, &arguments, fast)?;
+        give_back(self, &results, fast)
+    }
+
+    fn store_results(&mut self, results: &[Place], fast: &mut Vec<Op>) -> Option<()> {
         let mut position = self.pointer()?;
-        for value in [self.cells.number(results.len() as u64)].into_iter().chain(results.into_iter().map(Expr::from)) {
-            self.store(&position, value, fast)?;
+        for value in [self.cells.number(results.len() as u64)].into_iter().chain(results.iter().map(|&it| it.into())) {
+            self.store(&position, value, Use::Write, fast)?;
             position.index.offset += 1;
         }
         let own_temporaries = self.state.frame.first_temporary + FRAME_SIZE;
@@ -210,36 +236,109 @@ impl Region<'_> {
         Some(())
     }
 
-    /// Follows a function's body on a fresh frame, whose cells from 1 on have been set, and gives
-    /// its fast copy and the count of its results.
-    fn run_function(&mut self, id: i64, body: &Block, first: u32, argument_count: usize) -> Option<(Vec<Op>, usize)> {
+    /// Follows a function's body on a fresh frame, whose cells from 1 on have been set, and gives its
+    /// fast copy. Each way through it ends with `give_back`, in the caller's frame.
+    fn run_function(
+        &mut self,
+        id: i64,
+        body: &Block,
+        first: u32,
+        argument_count: usize,
+        give_back: GiveBack<Self>,
+    ) -> Option<Vec<Op>> {
         let frame = Frame { first_temporary: first, is_function: true, ..Frame::default() };
         let (caller, cursors) = (std::mem::replace(&mut self.state.frame, frame), self.state.cursors.clone());
         let start = Tracked::moved_to(Coordinate::new(Origin::Temporary(first), 0));
         self.state.cursors.extend([(Key::Index(0), start.clone()), (Key::Saved, start)]);
         self.note(Place::Temporary(first), Some(self.cells.number(argument_count as u64)));
+        let at_end = |region: &mut Self, fast: &mut Vec<Op>| {
+            let callee = std::mem::replace(&mut region.state.frame, caller.clone());
+            region.state.cursors = cursors.clone();
+            region.state.locked.retain(|cell| cell.origin != Origin::Temporary(first));
+            (callee.open_lists.is_empty() && region.state.shifts.is_empty()).then_some(())?;
+            give_back(region, &Vec::from_iter(temporaries(first + CELLS, callee.slots_in_use as usize)), fast)
+        };
+        let outer_forks = std::mem::replace(&mut self.calls.forks_left, MOST_FORKS);
         self.calls.unfolding.push(id);
-        let fast = self.block(body);
+        let fast = self.each_way(Traversal::through(body), &at_end);
         self.calls.unfolding.pop();
-        let callee = std::mem::replace(&mut self.state.frame, caller);
-        self.state.cursors = cursors;
+        self.calls.forks_left = outer_forks;
 
         let others = self.calls.touched.range(first + 1 + argument_count as u32..first + CELLS);
         let mut cleared = vec![(Place::Temporary(first), self.cells.number(argument_count as u64))];
         cleared.extend(others.map(|&number| (Place::Temporary(number), Expr::ZERO)));
-        let fast = [vec![Kind::Assign(cleared).at(self.span)], fast?].concat();
-        (callee.open_lists.is_empty() && self.state.shifts.is_empty()).then_some((fast, callee.slots_in_use as usize))
+        Some([vec![Kind::Assign(cleared).at(self.span)], fast?].concat())
     }
 
-    fn unfold(&mut self, id: i64, body: &Block, arguments: &[Place], fast: &mut Vec<Op>) -> Option<Vec<Place>> {
+    /// Where the ways of a test or of a loop can't meet, as after `[>]` or `[^0]`, each goes on by itself
+    /// to the end of the call. The fresh cells beyond the arguments are zero, so such loops end soon.
+    fn each_way(
+        &mut self,
+        mut route: Traversal,
+        at_end: &dyn Fn(&mut Self, &mut Vec<Op>) -> Option<()>,
+    ) -> Option<Vec<Op>> {
+        let mut fast = Vec::new();
+        loop {
+            let rest = route.next_in_a_row();
+            let op = match route.next_stop() {
+                None => return at_end(self, &mut fast).map(|()| fast),
+                Some(Stop::Move(by)) => {
+                    self.op(&Kind::Step(by).at(self.span), &mut fast)?;
+                    continue;
+                }
+                Some(Stop::At(op)) if test_of(&op.kind).is_none() => {
+                    self.next(std::slice::from_ref(op), &mut fast)?;
+                    continue;
+                }
+                Some(Stop::At(op)) => match self.attempt(&mut fast, |region, fast| region.next(&rest, fast)) {
+                    Some(count) => {
+                        (1..count).for_each(|_| _ = route.next_stop());
+                        continue;
+                    }
+                    None => op,
+                },
+                Some(Stop::Again(op)) => op,
+            };
+            let test = self.renamed(&test_of(&op.kind)?)?;
+            if let Some(constant) = test.as_constant() {
+                self.fuel = self.fuel.checked_sub(1)?;
+                route.choose(op, constant != 0);
+                continue;
+            }
+            self.calls.forks_left = self.calls.forks_left.checked_sub(1)?;
+            let before = self.state.clone();
+            let mut way = |is_non_zero: bool| {
+                let mut route = route.clone();
+                self.state = before.clone();
+                test.as_place()
+                    .filter(|_| !is_non_zero)
+                    .into_iter()
+                    .for_each(|place| self.note(place, Some(Expr::ZERO)));
+                route.choose(op, is_non_zero);
+                Some((self.each_way(route, at_end)?, std::mem::take(&mut self.state)))
+            };
+            let ways = [way(true)?, way(false)?];
+            self.rewrites.push(Rewrite::ForkedCall);
+            fast.push(self.after_ways(test, ways)?.at(op.span));
+            return Some(fast);
+        }
+    }
+
+    fn unfold(
+        &mut self,
+        id: i64,
+        body: &Block,
+        arguments: &[Place],
+        give_back: GiveBack<Self>,
+        fast: &mut Vec<Op>,
+    ) -> Option<()> {
         let first = self.state.frame.first_temporary + FRAME_SIZE;
         let passed: Vec<_> =
             temporaries(first + 1, arguments.len()).zip(arguments.iter().map(|&it| it.into())).collect();
         fast.extend((!passed.is_empty()).then(|| self.assign(passed).at(self.span)));
-        let (unfolded, result_count) = self.run_function(id, body, first, arguments.len())?;
-        fast.extend(unfolded);
+        fast.extend(self.run_function(id, body, first, arguments.len(), give_back)?);
         self.rewrites.push(Rewrite::UnfoldedCall);
-        Some(temporaries(first + CELLS, result_count).collect())
+        Some(())
     }
 
     fn call_pure(&mut self, id: i64, arguments: &[Place], fast: &mut Vec<Op>) -> Option<Vec<Place>> {
@@ -324,7 +423,12 @@ impl Region<'_> {
             temporaries(1, argument_count).for_each(|parameter| region.note(parameter, Some(parameter.into())));
             region.note(Place::Temporary(STORAGE), None);
             region.state.cursors.insert(Key::Mark, Tracked::moved_to(Coordinate::new(Origin::Temporary(STORAGE), 0)));
-            let (fast, result_count) = region.run_function(id, body, 0, argument_count)?;
+            let result_count = Cell::new(None);
+            let has_same_count = |_: &mut Self, results: &[Place], _: &mut Vec<Op>| {
+                result_count.replace(Some(results.len())).is_none_or(|other| other == results.len()).then_some(())
+            };
+            let fast = region.run_function(id, body, 0, argument_count, &has_same_count)?;
+            let result_count = result_count.get()?;
             let found = Contract {
                 result_count,
                 known_arguments: region.claims.assumed,

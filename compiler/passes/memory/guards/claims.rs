@@ -1,6 +1,6 @@
 //! What a guard has to work out and to test, collected while its region is followed.
 
-use crate::ir::{Anchor, Bindings, Condition, Coordinate, Expr, Position, Reach};
+use crate::ir::{Anchor, Bindings, Condition, Coordinate, Expr, Origin, Position, Reach};
 use crate::passes::analysis::edges::{Edges, Use};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,6 +22,8 @@ pub struct Claims {
     /// Whether the fast copy has temporaries or arrivals, which need a guard around them.
     pub needs_anchors: bool,
     pub has_guessed: bool,
+    /// The lowest offset from the pointer of each array's element 0.
+    pub arrays: Vec<i64>,
 }
 
 impl Default for Claims {
@@ -35,6 +37,7 @@ impl Default for Claims {
             writes: false,
             needs_anchors: false,
             has_guessed: false,
+            arrays: Vec::new(),
         }
     }
 }
@@ -81,9 +84,9 @@ impl Claims {
         if usage >= Use::Visit {
             anchor.reach = Some(anchor.reach.map_or(Reach::of(offset), |reach| reach.union(Reach::of(offset))));
         }
-        if matches!(usage, Use::Read | Use::Write) {
-            *self.cells[number].entry(offset).or_default() |= usage == Use::Write;
-            self.writes |= usage == Use::Write;
+        if matches!(usage, Use::Read | Use::Write | Use::Patch) {
+            *self.cells[number].entry(offset).or_default() |= usage != Use::Read;
+            self.writes |= usage != Use::Read;
         }
         Some((number as u8, offset))
     }
@@ -99,6 +102,16 @@ impl Claims {
         let mut position = self.anchors[usize::from(anchor)].position.clone();
         position.index.offset += offset;
         position
+    }
+
+    /// The offset of the last cell that has a place. `None` if some may lie anywhere among the data.
+    pub fn last_named_cell(&self) -> Option<i64> {
+        let may_be_data = |Position { track, index }: &Position| {
+            *track == Coordinate::HERE && !matches!(index.origin, Origin::First | Origin::Code)
+        };
+        let mut others = self.anchors.iter().zip(&self.cells).skip(1);
+        let has_others = others.any(|(anchor, cells)| may_be_data(&anchor.position) && !cells.is_empty());
+        (!has_others).then(|| self.cells[0].keys().next_back().copied().unwrap_or(i64::MIN / 2))
     }
 
     /// The tests that no written cell has a second name.

@@ -2,7 +2,7 @@
 
 use super::region::Region;
 use super::state::{Key, State, Tracked};
-use crate::ir::{Block, Expr, Kind, Op, Place};
+use crate::ir::{Block, Expr, Invocation, Kind, Op, Place};
 use crate::passes::Rewrite;
 use crate::passes::analysis::edges::Use;
 use std::collections::BTreeSet;
@@ -46,13 +46,22 @@ impl Region<'_> {
         Some(())
     }
 
+    /// The ops that bring the real state up to date, and leave for the runtime. That finds the pointer anywhere.
+    pub fn side_exit(&mut self, exit: Invocation) -> Option<Vec<Op>> {
+        let mut ops = Vec::new();
+        (self.state.can_end() && !self.state.frame.is_function).then_some(())?;
+        self.move_real_cursors(&mut ops)?;
+        ops.extend([exit.into(), Kind::Leave].map(|kind: Kind| kind.at(self.span)));
+        Some(ops)
+    }
+
     /// What holds after either state. A cursor on which they differ is lost, unless it is one that
     /// each way can move for real.
     fn joined(&mut self, a: &State, b: &State) -> Option<State> {
         if a.is_unreachable || b.is_unreachable {
             return Some(if a.is_unreachable { b } else { a }.clone());
         }
-        if a.frame != b.frame || a.shifts != b.shifts {
+        if a.frame != b.frame || a.shifts != b.shifts || a.locked != b.locked {
             return None;
         }
         let mut both = a.clone();

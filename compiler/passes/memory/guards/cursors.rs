@@ -30,7 +30,8 @@ impl Region<'_> {
     /// Where the saved position or the mark is, counted from the pointer if a guess can tell.
     pub fn resolved(&mut self, key: Key) -> Option<Coordinate> {
         let at = self.state.cursor(key).at?;
-        Some(self.canonical(key, at))
+        let is_first = matches!(at.origin, Origin::Mark | Origin::First) && !self.edges.has_marks();
+        Some(if is_first { Coordinate::new(Origin::First, 0) } else { self.canonical(key, at) })
     }
 
     /// Gives one cell one name: `first + 3` is `here + 1` if the pointer probably starts on 2.
@@ -120,7 +121,11 @@ impl Region<'_> {
 
     /// Moves all real cursors, at an end of the region.
     pub fn arrive(&mut self, fast: &mut Vec<Op>) -> Option<()> {
-        let pointer = self.pointer().filter(|_| self.can_end())?;
+        self.can_end().then(|| self.move_real_cursors(fast))?
+    }
+
+    pub fn move_real_cursors(&mut self, fast: &mut Vec<Op>) -> Option<()> {
+        let pointer = self.pointer()?;
         for (key, tracked) in self.state.cursors.clone() {
             if !matches!(key, Key::Track | Key::Index(0)) {
                 self.catch_up(key, &tracked, fast)?;

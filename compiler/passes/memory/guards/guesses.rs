@@ -89,6 +89,12 @@ impl Guesses {
         Self { cursors, values: BTreeMap::new(), is_unreachable: false, fuel: self.fuel.clone() }
     }
 
+    pub fn at_start_of_call(&self) -> Self {
+        let mut start = self.unknown();
+        start.cursors[SAVED] = start.cursors[INDEX];
+        start
+    }
+
     pub fn is_on_code(&self) -> bool {
         self.cursors[INDEX].0 == Base::Code
     }

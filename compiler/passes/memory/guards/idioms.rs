@@ -2,6 +2,7 @@
 //! guard then tests what they count on, which is mostly that some cells for scratch are zero.
 
 use super::Tier;
+use super::arrays::Excursion;
 use super::region::Region;
 use crate::ir::{self, Expr, Op, Place};
 use crate::passes::Rewrite;
@@ -11,24 +12,33 @@ use crate::passes::analysis::paths::{Condition, Test};
 use crate::passes::loops::summary::Summary;
 use std::rc::Rc;
 
+/// Where there are locks, the guard has to test each that a loop passes.
+const MOST_LOCKS: i64 = 8;
+
 impl Region<'_> {
     /// Follows the first op, or the choice that the ops start with. Gives how many ops that was.
     pub fn next(&mut self, ops: &[Op], fast: &mut Vec<Op>) -> Option<usize> {
-        if self.state.is_unreachable || self.edges.has_locks() || !self.state.shifts.is_empty() {
+        if self.state.is_unreachable || !self.state.shifts.is_empty() {
             return self.op(&ops[0], fast).map(|()| 1);
         }
-        if let Some(summary) = self.summary_of(&ops[0]) {
-            self.span = ops[0].span;
-            return self.apply(&summary, fast).map(|()| 1);
-        }
-        if let Some(choice) = Choice::at_start_of(ops) {
-            let before = (self.state.clone(), self.claims.clone(), self.rewrites.len());
-            if let Some(test) = self.choice(&choice) {
-                fast.push(test.at(ops[0].span));
-                return Some(choice.op_count());
+        self.span = ops[0].span;
+        match self.summary_of(&ops[0]) {
+            Some(summary) if !self.edges.has_locks() => return self.apply(&summary, fast).map(|()| 1),
+            Some(summary) if self.attempt(fast, |region, fast| region.apply(&summary, fast)).is_some() => {
+                return Some(1);
             }
-            (self.state, self.claims) = (before.0, before.1);
-            self.rewrites.truncate(before.2);
+            _ => {}
+        }
+        if let Some(choice) = Choice::at_start_of(ops)
+            && let Some(test) = self.attempt(fast, |region, _| region.choice(&choice))
+        {
+            fast.push(test.at(ops[0].span));
+            return Some(choice.op_count());
+        }
+        if let Some(excursion) = Excursion::at_start_of(ops)
+            && self.attempt(fast, |region, fast| region.excursion(&excursion, ops, fast)).is_some()
+        {
+            return Some(excursion.op_count);
         }
         self.op(&ops[0], fast).map(|()| 1)
     }
@@ -38,7 +48,8 @@ impl Region<'_> {
         let is_skipped = self.known_value(&Expr::cell(0)) == Some(Expr::ZERO)
             && matches!(op.kind, ir::Kind::Loop { test: Place::Cell(0), .. });
         let may_guess = summary.conditions.is_empty() || self.tier == Tier::Bold;
-        (may_guess && !is_skipped && !self.is_loop_entered).then_some(summary)
+        let has_many_locks = self.edges.has_locks() && summary.reach.high - summary.reach.low >= MOST_LOCKS;
+        (may_guess && !has_many_locks && !is_skipped && !self.is_loop_entered).then_some(summary)
     }
 
     fn known_value(&mut self, exact: &Expr) -> Option<Expr> {
@@ -49,6 +60,10 @@ impl Region<'_> {
     fn apply(&mut self, summary: &Summary, fast: &mut Vec<Op>) -> Option<()> {
         for end in [summary.reach.low, summary.reach.high].into_iter().filter(|&end| end != 0) {
             self.place_for(Place::Cell(end), Use::Visit)?;
+        }
+        for offset in (summary.reach.low..=summary.reach.high).filter(|_| self.edges.has_locks()) {
+            let position = self.position_of(Place::Cell(offset))?;
+            self.lock_of(&position).filter(|lock| *lock == Expr::ZERO)?;
         }
         summary.conditions.iter().try_for_each(|Condition { value, test }| self.claim(value, *test))?;
         let span = self.span;

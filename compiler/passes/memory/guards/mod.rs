@@ -15,6 +15,7 @@
 //! that made a guess falls back on smaller regions that make none, and in the end, loops are
 //! guarded one by one.
 
+mod arrays;
 mod calls;
 mod claims;
 mod control;
@@ -70,6 +71,7 @@ struct Planner<'a> {
     has_tiers: bool,
     /// The ops that all attempts together may still follow. After that, only small regions are tried.
     fuel: Cell<usize>,
+    array_flags: Cell<i64>,
 }
 
 pub fn run(program: &mut Program, context: &Context) {
@@ -84,12 +86,13 @@ pub fn run(program: &mut Program, context: &Context) {
         summaries: Summaries::default(),
         follows_values: program.bodies().any(|body| body.any_op(&mut is_more_than_a_step)),
         fuel: Cell::new(FUEL + FUEL_FOR_EACH_OP * program.size()),
+        array_flags: Cell::new(0),
         has_tiers: program.size() <= LARGEST_PROGRAM_WITH_TIERS && !context.settings.is_for_size,
     };
     let mut of_main = Guesses::at_start(&planner, program.size());
     program.main = planner.guarded(&program.main, &mut of_main, Tier::Bold).into();
     for Procedure { role, body, .. } in &mut program.procedures {
-        let mut of_callee = of_main.unknown();
+        let mut of_callee = if *role == Role::Function { of_main.at_start_of_call() } else { of_main.unknown() };
         let guesses = if *role == Role::Stretch { &mut of_main } else { &mut of_callee };
         *body = planner.guarded(body, guesses, Tier::Bold).into();
     }

@@ -4,7 +4,8 @@ use super::Tier;
 use super::region::Region;
 use super::state::Key;
 use crate::ir::{Coordinate, Expr, Kind, Op, Origin, Place, Position};
-use crate::passes::analysis::edges::{TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
+use crate::passes::Rewrite;
+use crate::passes::analysis::edges::{FLAG_OF_PATCHES, TRACK_OF_FLAGS, TRACK_OF_LOCKS, Use};
 
 const LONGEST_FILL: usize = 64;
 
@@ -64,11 +65,17 @@ impl Region<'_> {
         Some(self.assign(assigned))
     }
 
-    pub fn exact_store(&mut self, to: Place, value: &Expr, fast: &mut Vec<Op>) -> Option<()> {
+    pub fn exact_store(&mut self, to: Place, value: &Expr, commands: u32, fast: &mut Vec<Op>) -> Option<()> {
         let value = self.renamed(value)?;
         if to != Place::Lock {
             let position = self.position_of(to)?;
-            return self.store(&position, value, fast);
+            return match (to, position.index.origin) {
+                (Place::Cell(_), Origin::Code) => self.patch(&position, value, commands, fast),
+                _ => self.store(&position, value, Use::Write, fast),
+            };
+        }
+        if let Origin::Temporary(_) = self.pointer()?.index.origin {
+            return self.lock_temporary(&value);
         }
         let pointer = self.pointer().filter(|_| self.state.shifts.is_empty() && !self.state.frame.is_function)?;
         self.cell(&pointer, Use::Rest)?;
@@ -77,9 +84,31 @@ impl Region<'_> {
         Some(())
     }
 
+    /// In a call that is unfolded, the locks are known.
+    fn lock_temporary(&mut self, is_locked: &Expr) -> Option<()> {
+        let index = self.pointer()?.index;
+        let is_own =
+            index.origin == Origin::Temporary(self.state.frame.first_temporary) && self.state.shifts.is_empty();
+        (is_own && self.state.frame.is_function).then_some(())?;
+        self.state.locked.retain(|locked| *locked != index);
+        self.state.locked.extend((*is_locked != Expr::ZERO).then_some(index));
+        Some(())
+    }
+
+    fn patch(&mut self, position: &Position, value: Expr, commands: u32, fast: &mut Vec<Op>) -> Option<()> {
+        let (needs_runtime, exit) = self.edges.exit_for_patch(&value, commands)?;
+        self.require_flag(FLAG_OF_PATCHES, 0)?;
+        if needs_runtime != Expr::ZERO {
+            let exit = self.side_exit(exit).filter(|_| !needs_runtime.terms.is_empty())?;
+            fast.push(Kind::when(needs_runtime, exit).at(self.span));
+        }
+        self.rewrites.push(Rewrite::Patch);
+        self.store(position, value, Use::Patch, fast)
+    }
+
     /// A write that a lock may stop.
-    pub fn store(&mut self, position: &Position, value: Expr, fast: &mut Vec<Op>) -> Option<()> {
-        let (place, lock) = (self.cell(position, Use::Write)?, self.lock_of(position)?);
+    pub fn store(&mut self, position: &Position, value: Expr, usage: Use, fast: &mut Vec<Op>) -> Option<()> {
+        let (place, lock) = (self.cell(position, usage)?, self.lock_of(position)?);
         if lock.as_constant().is_none() {
             self.note(place, None);
             fast.push(Kind::unless(lock, vec![Kind::set(place, value).at(self.span)]).at(self.span));
@@ -92,7 +121,7 @@ impl Region<'_> {
     /// What is not zero if the cell is locked: a constant where that can be guessed.
     pub fn lock_of(&mut self, position: &Position) -> Option<Expr> {
         if !self.edges.has_locks() || matches!(position.index.origin, Origin::Temporary(_)) {
-            return Some(Expr::ZERO);
+            return Some(Expr::constant(self.state.locked.contains(&position.index).into()));
         }
         let lock = self.cell(&beside(position, TRACK_OF_LOCKS), Use::Read)?;
         if self.tier == Tier::Bold && self.value_of(lock) == Some(lock.into()) {

@@ -32,6 +32,8 @@ pub struct Region<'a> {
     pub rewrites: Vec<Rewrite>,
     /// Whether the region is a loop whose test has just held.
     pub is_loop_entered: bool,
+    /// The flag that says that an index has left its array.
+    pub array_flag: Option<i64>,
     pub fuel: usize,
     pub span: Span,
 }
@@ -67,6 +69,7 @@ impl<'a> Region<'a> {
             changed_by_loop: HashMap::new(),
             rewrites: Vec::new(),
             is_loop_entered: false,
+            array_flag: None,
             fuel: planner.fuel.get().clamp(RESERVE_FUEL, FUEL),
             span: Span::default(),
         })
@@ -88,6 +91,9 @@ impl<'a> Region<'a> {
             has_loops |= matches!(op.kind, Kind::Loop { .. });
             let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors;
             if !is_plain && (size > LARGEST_ANCHORED_COPY || self.has_too_many_separations(has_loops)) {
+                break;
+            }
+            if self.array_limits().is_none() {
                 break;
             }
             if self.can_end() {
@@ -116,6 +122,8 @@ impl<'a> Region<'a> {
         if !self.state.is_unreachable {
             self.arrive(&mut fast)?;
         }
+        let limits = self.array_limits()?;
+        fast.splice(..0, (!limits.is_empty()).then(|| Kind::Assign(limits).at(self.span)));
         for id in self.claims.functions.clone() {
             self.require_flag(id, 1)?;
         }
@@ -132,6 +140,22 @@ impl<'a> Region<'a> {
         let reaches_out = claims.anchors[0].reach.is_some_and(|reach| edges.needs_guard(reach, claims.writes));
         let needs_guard = has_more || reaches_out;
         Some(Translated { count, fast, needs_guard, is_bold, claims, rewrites: self.rewrites })
+    }
+
+    /// If this fails, all is as it was before.
+    pub fn attempt<T>(
+        &mut self,
+        fast: &mut Vec<Op>,
+        follow: impl FnOnce(&mut Self, &mut Vec<Op>) -> Option<T>,
+    ) -> Option<T> {
+        let (state, claims, lengths) = (self.state.clone(), self.claims.clone(), (fast.len(), self.rewrites.len()));
+        let result = follow(self, fast);
+        if result.is_none() {
+            (self.state, self.claims) = (state, claims);
+            fast.truncate(lengths.0);
+            self.rewrites.truncate(lengths.1);
+        }
+        result
     }
 
     pub fn block(&mut self, mut ops: &[Op]) -> Option<Vec<Op>> {
@@ -155,7 +179,7 @@ impl<'a> Region<'a> {
                 self.assign(renamed)
             }
             Kind::Fill { at, values } => self.fill(*at, values)?,
-            Kind::CheckedStore { to, value, .. } => return self.exact_store(*to, value, fast),
+            Kind::CheckedStore { to, value, commands } => return self.exact_store(*to, value, *commands, fast),
             Kind::Check(_) | Kind::Write(_) | Kind::Output { .. } => {
                 op.kind.map_operands(|value| self.renamed(value))?
             }

@@ -1,7 +1,7 @@
 //! What is known at one point of a region, in terms of the state at the region's start.
 
 use crate::ir::{Coordinate, Expr, Origin, Place};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Names a cursor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +57,8 @@ pub struct State {
     pub values: BTreeMap<Place, Option<Expr>>,
     pub frame: Frame,
     pub shifts: Vec<Shift>,
+    /// The cells of unfolded calls that are locked.
+    pub locked: BTreeSet<Coordinate>,
     /// After a `Leave`.
     pub is_unreachable: bool,
 }

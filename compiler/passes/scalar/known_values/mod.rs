@@ -158,7 +158,9 @@ fn learn(mut kind: Kind, facts: &mut Facts, context: &Context) -> Kind {
             if_zero.assume(test, false);
             inside(then, facts);
             inside(otherwise, &mut if_zero);
-            if !matches!(otherwise.last(), Some(Op { kind: Kind::Leave, .. })) {
+            if then.never_reaches_end() {
+                *facts = if_zero;
+            } else if !otherwise.never_reaches_end() {
                 *facts = facts.join(&if_zero);
             }
         }

@@ -2,25 +2,22 @@
 #include "natives.h"
 
 struct bfx_machine {
-    bfx_native *functions[256];
+    bfx_slot functions[256];
 };
 
 bfx_machine bfx_the_machine;
 bfx_slot bfx_slots[256];
-bfx_byte *bfx_native_cell;
+bfx_byte *bfx_native_cell, bfx_native_arguments[8];
 
-/* Zeros lie left of the tape. The cells were just stored one by one, so one wide load of them would stall. */
+/* Zeros lie left of the tape. */
 static uint64_t call_bound_function(bfx_byte *p) {
-    const volatile bfx_byte *cells = p;
-    uint8_t args[8];
-    volatile uint8_t *to = args;
-    to[0] = cells[-1], to[1] = cells[-2], to[2] = cells[-3], to[3] = cells[-4];
-    to[4] = cells[-5], to[5] = cells[-6], to[6] = cells[-7], to[7] = cells[-8];
-    return bfx_the_machine.functions[*p](&bfx_the_machine, args);
+    int i;
+    for (i = 0; i < 8; i++) bfx_native_arguments[i] = p[-1 - i];
+    return BFX_CALL_BOUND(bfx_the_machine.functions[*p].at, &bfx_the_machine, bfx_native_arguments);
 }
 
 void bfx_bind(bfx_machine *m, uint8_t slot, bfx_native *function) {
-    m->functions[slot] = function;
+    m->functions[slot].at = (bfx_entry_point)(bfx_action *)function;
     bfx_slots[slot].at = function ? call_bound_function : NULL;
 }
 

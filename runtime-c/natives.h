@@ -12,8 +12,6 @@
 #define BFX_DEFAULT_SETUP
 #endif
 
-extern bfx_machine bfx_the_machine;
-
 /* Puts a result into this many cells from the current one on, and gives its low byte. */
 uint64_t bfx_wide_result(uint32_t result, unsigned count);
 

@@ -314,6 +314,13 @@ bfx_byte *bfx_change_level(bfx_byte *p, int64_t by);
 typedef uint64_t (*bfx_entry_point)(bfx_byte *p);
 typedef BFX_WIDE(bfx_entry_point) bfx_slot;
 extern bfx_slot bfx_slots[256];
+/* The machine is a second table, of what bfx_bind has put into each slot. Compiled code may call such a
+ * function by itself, with the arguments in bfx_native_arguments. */
+extern struct bfx_machine bfx_the_machine;
+extern bfx_byte bfx_native_arguments[8];
+typedef uint8_t bfx_bound_function(struct bfx_machine *machine, const uint8_t *arguments);
+#define BFX_CALL_BOUND(entry, machine, arguments) \
+    ((bfx_bound_function *)(bfx_action *)(entry))((struct bfx_machine *)(void *)(machine), arguments)
 /* The current cell, while a native runs. */
 extern bfx_byte *bfx_native_cell;
 

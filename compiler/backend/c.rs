@@ -167,6 +167,7 @@ impl Writer<'_> {
                 let mut arguments: Vec<_> = arguments.iter().map(|argument| c(argument).to_string()).collect();
                 let name = match *callee {
                     Callee::FirstArgument => arguments.remove(0),
+                    Callee::BoundNative => "BFX_CALL_BOUND".to_owned(),
                     Callee::Own(index) => self.module.function_name(index),
                     Callee::Runtime(name) => name.to_owned(),
                 };

@@ -127,10 +127,15 @@ impl Lowerer<'_, '_> {
     pub(super) fn if_else(&mut self, test: &Expr, then: &Block, otherwise: &Block) {
         let (if_zero, done) = (self.code.label(), self.code.label());
         let value = self.word(test);
-        self.code.continue_if(value.differs_from_zero(), if otherwise.is_empty() { done } else { if_zero });
-        self.block(then);
+        if otherwise.is_empty() && then.never_reaches_end() {
+            let exit = self.code.label();
+            self.code.exit(Exit::Branch { test: value.equals_zero(), yes: done, no: exit, is_likely: true }, exit);
+        } else {
+            self.code.continue_if(value.differs_from_zero(), if otherwise.is_empty() { done } else { if_zero });
+        }
+        self.way(then);
         self.code.exit(Exit::Jump(done), if_zero);
-        self.block(otherwise);
+        self.way(otherwise);
         self.code.enter(done);
     }
 

@@ -97,7 +97,7 @@ impl Lowerer<'_, '_> {
             _ => None,
         };
         let items: Vec<_> = ops.iter().map_while(item).collect();
-        if items.len() < SHORTEST_RUN || self.region.is_promoting || self.shared.cell_bits() != 8 {
+        if items.len() < SHORTEST_RUN || !self.region.promoted.is_empty() || self.shared.cell_bits() != 8 {
             return 0;
         }
         let table = self.shared.data(32, items.iter().copied());

@@ -44,6 +44,8 @@ pub struct Settings {
     pub is_paged: bool,
     /// Whether a tape that is not paged stays in place all the same.
     pub pins_tape: bool,
+    /// Whether `--native` fills any slot. If not, all natives are bound through `bfx.h`.
+    pub has_signatures: bool,
     pub optimises: bool,
     pub is_for_size: bool,
     pub has_lines: bool,
@@ -73,7 +75,8 @@ struct Region {
     variables: BTreeMap<Place, Var>,
     /// Whether it has anchors or temporaries, which no other function could reach.
     is_unsplittable: bool,
-    is_promoting: bool,
+    /// The cells that a loop keeps in variables, and whether it writes each.
+    promoted: Vec<(Place, bool)>,
 }
 
 /// Lowers ops into one function.

@@ -26,6 +26,17 @@ pub fn registers_in(ops: &[Op]) -> BTreeMap<Place, bool> {
     found
 }
 
+fn without_side_exits(block: &Block) -> Block {
+    let convert = |op: &Op| {
+        let is_test = matches!(op.kind, Kind::If { .. });
+        let way = |inner: Block| {
+            if is_test && inner.never_reaches_end() { Block::default() } else { without_side_exits(&inner) }
+        };
+        op.kind.clone().map_blocks(way).at(op.span)
+    };
+    block.iter().map(convert).collect()
+}
+
 impl Lowerer<'_, '_> {
     pub fn address(&self, offset: i64) -> Value {
         self.pointer.get().offset(self.shared.bytes(offset))
@@ -108,28 +119,47 @@ impl Lowerer<'_, '_> {
 
     /// Keeps the places of a small balanced loop in variables while `lower` runs.
     pub(super) fn with_promoted_places(&mut self, test: Place, body: &Block, lower: impl FnOnce(&mut Self)) {
-        let promoted = self.places_to_promote(test, body);
+        let promoted = match self.region.is_unsplittable && body.may_leave() {
+            true => self.places_to_promote(test, &without_side_exits(body)),
+            false => self.places_to_promote(test, body),
+        };
         for &(place, _) in &promoted {
             let (var, value) = (self.code.temporary(self.cell_type()), self.read(place));
             self.code.set(var, value);
             self.region.variables.insert(place, var);
         }
-        let was_promoting = self.region.is_promoting;
-        self.region.is_promoting |= !promoted.is_empty();
+        if promoted.is_empty() {
+            return lower(self);
+        }
+        self.region.promoted = promoted;
         lower(self);
-        self.region.is_promoting = was_promoting;
-        for (place, is_written) in promoted {
+        self.end_promotion();
+    }
+
+    fn end_promotion(&mut self) {
+        for (place, is_written) in std::mem::take(&mut self.region.promoted) {
             if let Some(var) = self.region.variables.remove(&place).filter(|_| is_written) {
                 self.put(place, var.get());
             }
         }
     }
 
+    /// One way of a test. If it is a side exit, it needs all cells in memory.
+    pub(super) fn way(&mut self, ops: &Block) {
+        if self.region.promoted.is_empty() || !ops.never_reaches_end() {
+            return self.block(ops);
+        }
+        let (variables, promoted) = (self.region.variables.clone(), self.region.promoted.clone());
+        self.end_promotion();
+        self.block(ops);
+        (self.region.variables, self.region.promoted) = (variables, promoted);
+    }
+
     /// Each place, and whether the loop writes it.
     fn places_to_promote(&self, test: Place, body: &Block) -> Vec<(Place, bool)> {
         let is_anchored = self.region.is_unsplittable;
         let is_candidate = self.shared.settings.optimises
-            && !self.region.is_promoting
+            && self.region.promoted.is_empty()
             && (is_anchored || body.size() <= LARGEST_PROMOTING_LOOP)
             && body.is_balanced()
             && !self.has_run_of_outputs(body)

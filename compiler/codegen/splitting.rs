@@ -23,7 +23,7 @@ impl Lowerer<'_, '_> {
     /// Lowers the ops here if they fit, and otherwise as calls.
     pub(super) fn block(&mut self, ops: &[Op]) {
         let total = size_of(ops);
-        let can_be_split = !self.region.is_promoting && !self.region.is_unsplittable && total > SMALLEST_FUNCTION;
+        let can_be_split = self.region.promoted.is_empty() && !self.region.is_unsplittable && total > SMALLEST_FUNCTION;
         if can_be_split && self.shared.settings.deepest_nest == Some(self.surroundings.loop_depth) {
             return self.call_outlined(ops, self.frequency);
         }

@@ -134,6 +134,7 @@ impl Job {
                 drops_carriage_returns: options.crlf,
                 is_paged: toolchain.is_paged(),
                 pins_tape: toolchain.pins_tape(),
+                has_signatures: toolchain.natives.as_ref().is_some_and(|natives| !natives.bindings.is_empty()),
                 optimises: level > 0,
                 is_for_size,
                 has_lines: has_debug_info,

@@ -83,6 +83,8 @@ pub enum Callee {
     Runtime(&'static str),
     /// The function whose address is the first argument.
     FirstArgument,
+    /// The same, for a function of the type that `bfx.h` gives a native.
+    BoundNative,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -243,19 +243,35 @@ impl Layout for Tape {
         if *invocation.routine != CALL_NATIVE || !(settings.is_paged || settings.pins_tape) {
             return lowerer.call_routine(invocation);
         }
-        let fast = |lowerer: &mut Lowerer, otherwise| {
-            let (pointer, site, result) = (lowerer.pointer.get(), lowerer.site(), lowerer.code.temporary(Type::LONG));
-            let slot = Value::Global("bfx_slots").offset(pointer.clone().load(Type::BYTE).long().times(8));
-            let entry = lowerer.code.keep(slot.load(Type::Function));
-            lowerer.code.expect(entry.clone().long().compare(Compare::NotEqual, 0), otherwise);
-            lowerer.code.expect(Value::Global("bfx_output_length").load(Type::LONG).equals_zero(), otherwise);
-            lowerer.code.store(Value::Global("bfx_native_cell"), pointer.clone());
-            lowerer.code.publish(Value::Global("bfx_native_site"), site);
-            let arguments = vec![entry, pointer.clone()];
-            lowerer.code.push(Statement::Call { result: Some(result), callee: Callee::FirstArgument, arguments });
-            lowerer.code.publish(Value::Global("bfx_native_site"), 0.into());
-            lowerer.code.store(pointer, result.get().resize(8));
-        };
-        lowerer.fast_or_call(fast, |lowerer| lowerer.call_routine(invocation));
+        lowerer.fast_or_call(call_native, |lowerer| lowerer.call_routine(invocation));
     }
+}
+
+fn call_native(lowerer: &mut Lowerer, otherwise: Label) {
+    let (pointer, site, is_bound) = (lowerer.pointer.get(), lowerer.site(), !lowerer.shared.settings.has_signatures);
+    let table = Value::Global(if is_bound { "bfx_the_machine" } else { "bfx_slots" });
+    let slot = table.clone().offset(pointer.clone().load(Type::BYTE).long().times(8));
+    let entry = lowerer.code.keep(slot.load(Type::Function));
+    lowerer.code.expect(entry.clone().long().compare(Compare::NotEqual, 0), otherwise);
+    lowerer.code.expect(Value::Global("bfx_output_length").load(Type::LONG).equals_zero(), otherwise);
+    let (callee, arguments, result) = match is_bound {
+        true => (Callee::BoundNative, vec![entry, table, copy_arguments(lowerer)], Type::BYTE),
+        false => (Callee::FirstArgument, vec![entry, pointer.clone()], Type::LONG),
+    };
+    let result = lowerer.code.temporary(result);
+    lowerer.code.store(Value::Global("bfx_native_cell"), pointer.clone());
+    lowerer.code.publish(Value::Global("bfx_native_site"), site);
+    lowerer.code.push(Statement::Call { result: Some(result), callee, arguments });
+    lowerer.code.publish(Value::Global("bfx_native_site"), 0.into());
+    lowerer.code.store(pointer, result.get().resize(8));
+}
+
+/// The cells have just been stored one by one, so one wide load of them would stall. That is why each
+/// store is one that a back end can't merge.
+fn copy_arguments(lowerer: &mut Lowerer) -> Value {
+    let array = Value::Global("bfx_native_arguments");
+    let cells: Vec<_> = (1..=8).map(|distance| lowerer.read(Place::Cell(-distance))).collect();
+    let cells: Vec<_> = cells.into_iter().map(|cell| lowerer.code.keep(cell)).collect();
+    (0..).zip(cells).for_each(|(index, cell)| lowerer.code.publish(array.clone().offset(index), cell));
+    array
 }

@@ -195,7 +195,7 @@ impl<'c> Translator<'_, 'c> {
                         &values,
                         "",
                     )?,
-                    Callee::FirstArgument => {
+                    Callee::FirstArgument | Callee::BoundNative => {
                         let ty = self.function_type(types.skip(1), returned);
                         self.builder.build_indirect_call(ty, values[0].into_pointer_value(), &values[1..], "")?
                     }

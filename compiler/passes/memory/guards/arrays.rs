@@ -69,9 +69,9 @@ impl Region<'_> {
         let give_up = self.edges.exit_for_good(flag)?;
         self.span = ops[0].span;
         let biased = self.renamed(excursion.biased_index)?;
-        // A constant index names its cell.
-        let index =
-            self.cells.subtract(&biased, &self.cells.number(INDICES as u64)).filter(|it| !it.terms.is_empty())?;
+        let index = self.cells.subtract(&biased, &self.cells.number(INDICES as u64))?;
+        let is_named = |index: i64| index < 0 || Some(here + excursion.offset + index) <= self.claims.last_named_cell();
+        (!index.as_constant().is_some_and(is_named)).then_some(())?;
         let exit = self.side_exit(give_up)?;
         let (work, cells, [low, high]) = self.work_on_element(excursion.work)?;
         self.span = ops[0].span;

@@ -24,6 +24,12 @@ impl<'a> Choice<'a> {
         (flag != 0).then_some(Self { then, between, otherwise, flag })
     }
 
+    /// Whether the steps of each loop plainly add up as they should. Two walks to and fro don't.
+    pub fn is_even(&self) -> bool {
+        let step = |op: &Op| if let Kind::Step(by) = op.kind { by } else { 0 };
+        [self.then, self.otherwise].iter().all(|body| body.iter().map(step).sum::<i64>() == self.flag)
+    }
+
     pub fn op_count(&self) -> usize {
         self.between.len() + 2
     }

@@ -5,6 +5,7 @@
 
 use super::Planner;
 use crate::ir::{Axis, Bindings, Block, Cells, Coordinate, Cursor, Expr, Kind, Meaning, Op, Origin, Place, Position};
+use crate::passes::analysis::choice::Choice;
 use crate::passes::analysis::edges::TRACK_OF_LOCKS;
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -252,16 +253,37 @@ impl Guesses {
         head
     }
 
-    pub fn pass(&mut self, ops: &[Op], planner: &Planner) {
-        for op in ops.iter().filter(|_| planner.follows_values) {
+    pub fn pass(&mut self, mut ops: &[Op], planner: &Planner) {
+        while let Some(op) = ops.first().filter(|_| planner.follows_values) {
             let Some(fuel) = self.fuel.get().checked_sub(1) else { return *self = self.unknown() };
             self.fuel.set(fuel);
+            if let Some(choice) = Choice::at_start_of(ops).filter(Choice::is_even) {
+                self.pass_choice(&choice, op, planner);
+                ops = &ops[choice.op_count()..];
+                continue;
+            }
+            ops = &ops[1..];
+            if let Some(summary) = planner.summaries.of(op, planner.context) {
+                self.pass(&summary.ops, planner);
+                if let Kind::Loop { test, .. } = op.kind {
+                    self.set(test, Some(Spot(Base::Zero, 0)));
+                }
+                continue;
+            }
             self.pass_with(op, planner, &mut |block, inside| {
                 let is_done = matches!(op.kind, Kind::Loop { .. } | Kind::Repeat { .. });
                 inside.pass(if is_done { &[] } else { block }, planner);
                 Block::default()
             });
         }
+    }
+
+    fn pass_choice(&mut self, choice: &Choice, op: &Op, planner: &Planner) {
+        let mut skipped = self.clone();
+        [choice.then, choice.between].into_iter().for_each(|ops| self.pass(ops, planner));
+        [choice.between, choice.otherwise].into_iter().for_each(|ops| skipped.pass(ops, planner));
+        self.meet(&skipped, op);
+        [0, -choice.flag].into_iter().for_each(|offset| self.set(Place::Cell(offset), Some(Spot(Base::Zero, 0))));
     }
 
     /// Passes one op. `enter` has to pass each of its blocks, and what it gives is collected.

@@ -66,9 +66,21 @@ impl Region<'_> {
             self.lock_of(&position).filter(|lock| *lock == Expr::ZERO)?;
         }
         summary.conditions.iter().try_for_each(|Condition { value, test }| self.claim(value, *test))?;
+        self.guess_that_scratch_was_zero();
         let span = self.span;
         fast.extend(self.block(&summary.ops)?.into_iter().map(|op| op.kind.at(span)));
         self.rewrites.push(if summary.is_balanced { Rewrite::SummarisedLoop } else { Rewrite::SummaryWithConditions });
+        Some(())
+    }
+
+    /// A loop that empties a cell which has just been added to is mostly the second half of a copy. If
+    /// that cell was zero before, the copy leaves its source as it is.
+    fn guess_that_scratch_was_zero(&mut self) -> Option<()> {
+        let place = self.place_for(Place::Cell(0), Use::Read).filter(|_| self.tier == Tier::Bold)?;
+        let is_sum = self.value_of(place).is_some_and(|value| value.terms.len() > 1 && value.reads(place));
+        if is_sum && self.with_guessed_values(&place.into(), true)? == Expr::ZERO {
+            self.with_guessed_values(&place.into(), false);
+        }
         Some(())
     }
 

@@ -425,7 +425,7 @@ void bfx_self_load(const bfx_byte *text, uint64_t length, uint64_t code_length,
                    uint64_t first_line, uint64_t flags, int64_t at_end);
 void bfx_self_add_unit(uint64_t first, uint64_t end, uint64_t likely_id, uint64_t is_inner, bfx_unit *code);
 /* The cells whose commands compiled code reads at run time, and may change by itself. */
-void bfx_self_set_patchable(const uint32_t *cells, uint64_t count);
+void bfx_self_set_patchable(const void *cells, uint64_t count);
 /* Three 32-bit words an entry, sorted: its cell, the number of its unit, and its label. */
 void bfx_self_set_entries(const void *entries, uint64_t count);
 bfx_byte *bfx_self_run(bfx_byte *p);

@@ -7,6 +7,8 @@ static bfx_byte *lists;
 static size_t lists_length, lists_size;
 
 #define LONGEST_LIST 255
+/* A submemory that has grown up to this length keeps it, as the next call is likely to need it too. */
+#define LONGEST_KEPT 512
 
 /* Drops the list of the innermost `(`, and gives its id. */
 static unsigned close_list(self_frame *frame) {
@@ -80,7 +82,7 @@ static inline void clear_frame(self_frame *frame) {
         bfx_release(area->locks, area->strip.capacity);
         area->locks = NULL;
     }
-    area->length = SELF_FIRST_CELLS;
+    if (area->length > LONGEST_KEPT || area->length < SELF_FIRST_CELLS) area->length = SELF_FIRST_CELLS;
 }
 
 static inline self_frame *enter_frame(self_frame *caller, const bfx_byte *arguments, unsigned count) {

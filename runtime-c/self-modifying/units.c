@@ -37,9 +37,9 @@ void bfx_self_set_entries(const void *entries, uint64_t count) {
     for (; loaded_entry_count < count; loaded_entry_count++) units[loaded_entries[loaded_entry_count].unit].entry_count++;
 }
 
-void bfx_self_set_patchable(const uint32_t *cells, uint64_t count) {
+void bfx_self_set_patchable(const void *cells, uint64_t count) {
     self.patchable = (bfx_byte *)bfx_allocate(self.loaded_code_end);
-    while (count--) self.patchable[cells[count]] = 1;
+    while (count--) self.patchable[((const uint32_t *)cells)[count]] = 1;
 }
 
 /* Native code reads a patchable cell when it comes to it, but counts on its being no bracket. */

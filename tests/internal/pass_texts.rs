@@ -9,7 +9,7 @@ use crate::passes::Pass::{self, Body, Rules, Whole};
 use crate::passes::{CLOSE_LOOPS, CONVERT_TESTS, Tally, loops, memory, procedures, scalar};
 use std::path::Path;
 
-const PASSES: [(&str, Pass); 34] = [
+const PASSES: [(&str, Pass); 35] = [
     ("accelerate", Rules(&[loops::accelerate::run])),
     ("addresses", Whole(memory::addresses::run)),
     ("carry-loops", Rules(&[loops::carry_loops::run])),
@@ -24,6 +24,7 @@ const PASSES: [(&str, Pass); 34] = [
     ("if-conversion", CONVERT_TESTS),
     ("inline", Whole(procedures::inline::run)),
     ("known-values", Body(scalar::known_values::run)),
+    ("last-numbering", Whole(scalar::value_numbering::run_last)),
     ("loops", CLOSE_LOOPS),
     ("merge", Rules(&[scalar::merge::run])),
     ("offsets", Body(memory::offsets::run)),
@@ -48,6 +49,9 @@ const PASSES: [(&str, Pass); 34] = [
 
 /// Stands for the passes that bring SFUL to loads, stores and values.
 const VALUES: &str = "inline addresses early-exits value-numbering overwritten-stores dead-code";
+/// Stands for those that then turn its counting loops into arithmetic.
+const CLOSED: &str = "promotion value-numbering dead-code counting early-exits value-numbering dead-code \
+    counting early-exits value-numbering dead-code zero-tests value-numbering dead-code";
 const LARGEST_FUNCTION: usize = 30;
 
 fn rerun(case: &str) -> String {
@@ -61,7 +65,7 @@ fn rerun(case: &str) -> String {
     subject.job.passes.largest_function = LARGEST_FUNCTION;
     let mut run = |names: &str| {
         let mut has_changed = false;
-        for name in names.replace("sful", VALUES).split_whitespace() {
+        for name in names.replace("sful", VALUES).replace("closed", CLOSED).split_whitespace() {
             let (before, (_, pass)) =
                 (subject.program.to_string(), PASSES.into_iter().find(|it| it.0 == name).expect(name));
             subject.run_pass(pass, &Tally::default());

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bflx_variables;
+mod changing_code;
 mod crossings;
 mod self_modifying;
 mod sful;
@@ -146,6 +147,7 @@ impl Family {
             Self::Sful => sful::program(choices),
             Self::Bflx if case.has_flag("--dialect=bflx2") && choices.one_in(2) => bflx_variables::program(choices),
             Self::SelfModifying if choices.one_in(8) => crossings::program(choices),
+            Self::SelfModifying if choices.one_in(2) => changing_code::program(choices),
             Self::SelfModifying => self_modifying::program(choices),
             Self::Arithmetic => arithmetic::program(choices),
             _ => tape::program(&case, choices),

@@ -61,10 +61,21 @@ fn modular_product(choices: &mut Choices) -> String {
     format!("d0=a!{{e$=}}[-b!{{d$+}}e]b{modulus}f0=b!{{d[-b-($=f+)d]}}{result}#")
 }
 
+/// The smaller of two numbers, or whether they are equal, by way of differences that stop at zero.
+fn comparison(choices: &mut Choices) -> String {
+    let difference = |to: &str, x: &str, y: &str| format!("{x}!{{{to}$=}}{y}!{{f$=}}[-{to}{{(q)-}}f]");
+    let other = choices.pick(&["b", "b", "2B", "e"]);
+    match choices.one_in(2) {
+        true => format!("{}d!{{a$-}}a#", difference("d", "a", other)),
+        false => format!("{}{}d!{{e$+}}(n)", difference("d", "a", other), difference("e", other, "a")),
+    }
+}
+
 fn statement(choices: &mut Choices, depth: usize) -> String {
     let inner = |choices: &mut Choices| if depth == 0 { String::new() } else { block(choices, 4, depth - 1) };
     let (x, y) = (cell(choices), cell(choices));
-    match choices.below(20) {
+    match choices.below(21) {
+        20 => comparison(choices),
         0 => format!("{x}{}=", constant(choices)),
         1 => format!("{x},"),
         2 | 3 => format!("{x}#_"),

@@ -87,6 +87,7 @@ fn piece(choices: &mut Choices, depth: usize, extra: Extra) -> String {
         17 => long_scans(choices),
         18 => choice_in_pointer(choices, extra),
         19 => walks(choices),
+        22 => round_trips(choices),
         23 => crossings::crossing(choices),
         24 => round_trips(choices),
         25 => compiled_test(choices, extra),

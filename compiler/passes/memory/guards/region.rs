@@ -5,7 +5,7 @@ use super::claims::Claims;
 use super::guesses::Guesses;
 use super::state::State;
 use super::{Planner, Tier};
-use crate::ir::{Axis, Block, Cells, Condition, Coordinate, Cursor, Guard, Kind, Op, Origin, Place};
+use crate::ir::{Axis, Block, Cells, Condition, Coordinate, Cursor, Expr, Guard, Kind, Op, Origin, Place};
 use crate::passes::analysis::edges::{Edges, Use};
 use crate::passes::{Context, Rewrite};
 use crate::source::Span;
@@ -128,6 +128,13 @@ impl<'a> Region<'a> {
             self.require_flag(id, 1)?;
         }
         let (mut claims, edges) = (self.claims, self.edges);
+        let is_settled = |value: &Expr, is_zero| {
+            let value = self.cells.substitute(value, &claims.assumed).and_then(|value| value.as_constant());
+            value.is_some_and(|constant| (constant == 0) == is_zero)
+        };
+        claims
+            .conditions
+            .retain(|it| !matches!(it, Condition::Tests { value, is_zero } if is_settled(value, *is_zero)));
         let separations = claims.separations(edges);
         let is_bold = claims.has_guessed || !separations.is_empty();
         self.rewrites.extend(claims.has_guessed.then_some(Rewrite::Guess));

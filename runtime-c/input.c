@@ -6,21 +6,21 @@ bfx_byte bfx_input[BFX_BUFFER_SIZE];
 uint64_t bfx_input_next, bfx_input_end;
 
 /* Through these, only the programs that ask for a convention link its code. */
-typedef long bfx_source(bfx_byte *bytes, size_t count);
 typedef uint64_t bfx_getter(void);
-static bfx_source *other_source;
+static bfx_source *other_source, *outermost_wrapper;
 static bfx_getter *after_carriage_return;
 
 static const bfx_byte *given;
 static size_t given_count;
 
 static BFX_NOINLINE int read_more(void) {
+    bfx_source *const source = other_source ? other_source : outermost_wrapper ? outermost_wrapper : stdio_read;
     long count;
     if (!stdio_holds_input() && !other_source) bfx_flush_for_input();
     bfx_input_end -= bfx_input_next;
     memmove(bfx_input, bfx_input + bfx_input_next, (size_t)bfx_input_end);
     bfx_input_next = 0;
-    count = (other_source ? other_source : stdio_read)(bfx_input + bfx_input_end, sizeof bfx_input - (size_t)bfx_input_end);
+    count = source(bfx_input + bfx_input_end, sizeof bfx_input - (size_t)bfx_input_end);
     if (count < 0) bfx_fail(0, "cannot read the input");
     bfx_input_end += (size_t)count;
     return count > 0;
@@ -65,3 +65,9 @@ static uint64_t line_end_or_carriage_return(void) {
 }
 
 void bfx_drop_carriage_returns(void) { after_carriage_return = line_end_or_carriage_return; }
+
+bfx_source *bfx_wrap_input(bfx_source *wrapper) {
+    bfx_source *const inner = outermost_wrapper ? outermost_wrapper : stdio_read;
+    outermost_wrapper = wrapper;
+    return inner;
+}

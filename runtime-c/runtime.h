@@ -102,6 +102,8 @@ int bfx_system_is_terminal(int stream);
 int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count);
 /* Starts or stops calling bfx_flush_behind many times a second. Gives whether that is possible. */
 int bfx_system_tick(int is_on);
+/* Nanoseconds since some moment. It never goes back. */
+uint64_t bfx_system_clock(void);
 BFX_NORETURN void bfx_system_exit(int status);
 /* New memory is zero, and NULL is failure. Only BFX_ON_LINUX can resize. */
 void *bfx_system_allocate(size_t size);
@@ -236,6 +238,16 @@ unsigned bfx_peek(size_t ahead);
 void bfx_give_input(const bfx_byte *bytes, uint64_t count);
 /* From now on, bfx_get skips each CR before an LF. */
 void bfx_drop_carriage_returns(void);
+/* Like bfx_system_read. */
+typedef long bfx_source(bfx_byte *bytes, size_t count);
+/* Puts this in front of the standard input, and gives the source that it has to read from. */
+bfx_source *bfx_wrap_input(bfx_source *wrapper);
+
+/* ---- clock.c ---- */
+
+void bfx_clock_open(void);
+/* In nanoseconds. */
+uint64_t bfx_run_time(void);
 
 /* ---- heap.c: zeroed memory that counts against the limit. It never gives NULL. ---- */
 
@@ -400,13 +412,15 @@ void bfx_debug(uint64_t row, uint64_t column);
 
 typedef bfx_byte *bfx_unit(bfx_byte *p);
 enum {
-    BFX_SELF_TRACE = 1,
-    BFX_SELF_UNDERSCORE_INSERTS = 2,
-    BFX_SELF_UTF8 = 4,
-    BFX_SELF_TESTS_LOCKS = 8,
+    BFX_SELF_UNDERSCORE_INSERTS = 1,
+    BFX_SELF_UTF8 = 2,
+    BFX_SELF_TESTS_LOCKS = 4,
     /* Without this, compiled code takes the storage to be cell 0 wherever bfx_first_is_plain. */
-    BFX_SELF_HAS_MARKS = 16
+    BFX_SELF_HAS_MARKS = 8
 };
+
+/* --trace-interpreter */
+void bfx_trace_switches(void);
 
 /* The view of the memory that compiled code works on, with bfx_low and bfx_high. That code may
  * change bfx_saved and bfx_storage. A plain cell is one that it may write without the runtime. */

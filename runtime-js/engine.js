@@ -235,6 +235,7 @@ class Attempt {
       write: this.write.bind(this),
       callNative: this.callNative.bind(this),
       hasNative: (/** @type {number} */ slot) => typeof natives[slot] === "function",
+      milliseconds: () => performance.now(),
       isOverdue: () => Date.now() >= this.deadline,
       rest: () => {
         options.signal?.throwIfAborted();

@@ -169,7 +169,7 @@ impl Layout for SelfModifying {
     }
 
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        let flags = [self.traces, self.underscore_inserts, self.is_utf8, self.has_locks, self.has_marks];
+        let flags = [self.underscore_inserts, self.is_utf8, self.has_locks, self.has_marks];
         let flags = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
         let at_end = match self.eof {
             Eof::Keep => -1,
@@ -181,6 +181,9 @@ impl Layout for SelfModifying {
             "bfx_self_load",
             [&[shared.data(8, self.image.iter().copied())], &numbers.map(Value::from)[..]].concat(),
         );
+        if self.traces {
+            code.call("bfx_trace_switches", []);
+        }
         if !self.patchable.is_empty() {
             let cells = shared.data(32, self.patchable.iter().copied());
             code.call("bfx_self_set_patchable", [cells, (self.patchable.len() as i64).into()]);

@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = embedded![
     "error.c",
     "output.c",
     "input.c",
+    "clock.c",
     "heap.c",
     "freestanding.c",
     "tape.c",
@@ -66,6 +67,7 @@ const FILES: &[(&str, &str)] = embedded![
     "inspect/probes.c",
     "inspect/table.c",
     "inspect/profile.c",
+    "inspect/switches.c",
     "inspect/variables.c",
     "inspect/memory/tape.c",
     "inspect/memory/levels.c",
@@ -92,7 +94,7 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 17] = [
+const NEEDS: [(&str, &[&str]); 18] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_tape_open", &["tape.c"]),
     ("bfx_put_character", &["unicode.c"]),
@@ -104,6 +106,7 @@ const NEEDS: [(&str, &[&str]); 17] = [
     ("bfx_call_native", &["bfx.h", "natives."]),
     ("bfx_grid_open", &["heap.c", "natural/", "unicode.c", "grid/"]),
     ("bfx_self_load", &["heap.c", "self-modifying/"]),
+    ("bfx_trace_switches", &["clock.c", "inspect/switches.c"]),
     ("bfx_inspect_open", &["inspect/inspect.h", "inspect/probes.c", "inspect/table.c"]),
     ("bfx_profile_open", &["inspect/profile.c"]),
     ("bfx_inspect_tape", &["inspect/memory/tape.c", "tape.c"]),

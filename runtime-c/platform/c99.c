@@ -4,6 +4,7 @@
 
 #if defined(BFX_ON_C99)
 #include <stdlib.h>
+#include <time.h>
 
 enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t count) {
     FILE *file = stream == BFX_STDOUT ? stdout : stderr;
@@ -24,6 +25,9 @@ void bfx_system_start(void) {}
 int bfx_system_is_terminal(int stream) { return stream == BFX_STDOUT; }
 
 int bfx_system_tick(int is_on) { return 0 * is_on; }
+
+/* C has only the processor's time. */
+uint64_t bfx_system_clock(void) { return (uint64_t)((double)clock() * 1e9 / CLOCKS_PER_SEC); }
 
 void *bfx_system_allocate(size_t size) { return calloc(size, 1); }
 

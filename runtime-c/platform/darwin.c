@@ -38,6 +38,7 @@ int sigaction(int, const signal_action *, signal_action *);
 int sigprocmask(int, const uint32_t *, uint32_t *);
 int setitimer(int, const duration *, duration *);
 int raise(int);
+uint64_t clock_gettime_nsec_np(int);
 int *__error(void);
 BFX_NORETURN void _exit(int);
 
@@ -91,6 +92,8 @@ static long unix_repeat_timer(int clock, long microseconds) {
 static void unix_raise(int signal) { raise(signal); }
 
 int bfx_system_is_terminal(int stream) { return isatty(stream); }
+
+uint64_t bfx_system_clock(void) { return clock_gettime_nsec_np(8 /* CLOCK_UPTIME_RAW */); }
 
 void bfx_system_exit(int status) { _exit(status); }
 

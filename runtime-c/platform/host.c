@@ -127,6 +127,22 @@ static void save_errand(void *argument) {
     transfer->result = file && !fclose(file) && is_written;
 }
 
+static void clock_errand(void *nanoseconds) {
+#if defined(_WIN32)
+    *(uint64_t *)nanoseconds = GetTickCount64() * 1000000;
+#else
+    long seconds_and_rest[2] = {0, 0};
+    clock_gettime(HOST_STEADY_CLOCK, seconds_and_rest);
+    *(uint64_t *)nanoseconds = (uint64_t)seconds_and_rest[0] * 1000000000 + (uint64_t)seconds_and_rest[1];
+#endif
+}
+
+uint64_t bfx_system_clock(void) {
+    uint64_t now = 0;
+    bfx_on_host_stack(clock_errand, &now);
+    return now;
+}
+
 long bfx_system_read(bfx_byte *bytes, size_t count) {
     const ptrdiff_t length = host.read ? transferred(read_errand, (host_transfer){BFX_STDIN, NULL, bytes, count, 0}) : 0;
     return (size_t)length > count ? -1 : (long)length;

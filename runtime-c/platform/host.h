@@ -32,6 +32,7 @@ BFX_NORETURN void longjmp(host_jump *, int);
 #define HOST_SET_JUMP(jump) _setjmp(jump, NULL)
 #define HOST_JUMP longjmp
 
+__declspec(dllimport) uint64_t GetTickCount64(void);
 __declspec(dllimport) int IsThreadAFiber(void);
 __declspec(dllimport) void *ConvertThreadToFiber(void *);
 __declspec(dllimport) int ConvertFiberToThread(void);
@@ -43,6 +44,7 @@ __declspec(dllimport) void DeleteFiber(void *);
 
 int isatty(int), fileno(bfx_file *), munmap(void *, size_t), poll(void *, unsigned long, int);
 long write(int, const void *, size_t);
+int clock_gettime(int, long *seconds_and_rest);
 /* The offset has 32 or 64 bits, and these three zeros cover both wherever they are passed. */
 void *mmap(void *, size_t, int, int, int, long, long, long);
 __attribute__((returns_twice)) int _setjmp(host_jump *);
@@ -58,6 +60,7 @@ extern bfx_file *__stdinp, *__stdoutp, *__stderrp;
 int *__error(void);
 #define HOST_ERROR (*__error())
 #define HOST_WOULD_BLOCK 35
+#define HOST_STEADY_CLOCK 8
 #define HOST_FILE(stream) ((stream) == BFX_STDIN ? __stdinp : (stream) == BFX_STDOUT ? __stdoutp : __stderrp)
 #define HOST_PRIVATE_MEMORY (0x2 | 0x1000)
 #else
@@ -69,6 +72,7 @@ __attribute__((weak)) void _pthread_cleanup_push(void *record, void (*action)(vo
 __attribute__((weak)) void _pthread_cleanup_pop(void *record, int runs_action);
 #define HOST_ERROR (*__errno_location())
 #define HOST_WOULD_BLOCK 11
+#define HOST_STEADY_CLOCK 1
 #define HOST_FILE(stream) ((stream) == BFX_STDIN ? stdin : (stream) == BFX_STDOUT ? stdout : stderr)
 #define HOST_PRIVATE_MEMORY (0x2 | 0x20 | 0x4000)
 #endif

@@ -29,6 +29,8 @@ int bfx_system_is_terminal(int stream) { return 0 * stream; }
 
 int bfx_system_tick(int is_on) { return 0 * is_on; }
 
+uint64_t bfx_system_clock(void) { return (uint64_t)(js_milliseconds() * 1e6); }
+
 void bfx_system_exit(int status) { js_exit(status); }
 
 #include "wasm.h"

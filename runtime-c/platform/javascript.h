@@ -13,6 +13,7 @@ int JS_IMPORT(write)(int stream, const bfx_byte *bytes, size_t count);
 /* Whether the program has run so long that its output and the event loop are due. */
 int JS_IMPORT(isOverdue)(void);
 int JS_IMPORT(rest)(void);
+double JS_IMPORT(milliseconds)(void);
 int JS_IMPORT(hasNative)(int slot);
 int JS_IMPORT(callNative)(int slot, const bfx_byte *arguments);
 /* The only import that suspends the program, as that costs far more than a call. */

@@ -6,15 +6,15 @@
 #if defined(__x86_64__)
 enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, SIGPROCMASK = 14, IOCTL = 16 };
 enum { MREMAP = 25, MADVISE = 28, SETITIMER = 38, GETPID = 39, KILL = 62, EXIT_GROUP = 231, PPOLL = 271 };
-enum { OPENAT = 257, CLOSE = 3 };
+enum { OPENAT = 257, CLOSE = 3, CLOCK_GETTIME = 228 };
 #elif defined(__arm__)
 enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, SIGPROCMASK = 175, IOCTL = 54 };
 enum { MREMAP = 163, MADVISE = 220, SETITIMER = 104, GETPID = 20, KILL = 37, EXIT_GROUP = 248, PPOLL = 336 };
-enum { OPENAT = 322, CLOSE = 6 };
+enum { OPENAT = 322, CLOSE = 6, CLOCK_GETTIME = 263 };
 #else
 enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, SIGPROCMASK = 135 };
 enum { IOCTL = 29, MREMAP = 216, MADVISE = 233, SETITIMER = 103, GETPID = 172, KILL = 129, EXIT_GROUP = 94, PPOLL = 73 };
-enum { OPENAT = 56, CLOSE = 57 };
+enum { OPENAT = 56, CLOSE = 57, CLOCK_GETTIME = 113 };
 #endif
 enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 11, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
 enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
@@ -136,6 +136,12 @@ static void unix_raise(int signal) { system_call(KILL, system_call(GETPID, 0, 0,
 int bfx_system_is_terminal(int stream) {
     long settings[16];
     return !system_call(IOCTL, stream, 0x5401 /* TCGETS */, (long)settings, 0, 0);
+}
+
+uint64_t bfx_system_clock(void) {
+    long seconds_and_rest[2] = {0, 0};
+    system_call(CLOCK_GETTIME, 1 /* CLOCK_MONOTONIC */, (long)seconds_and_rest, 0, 0, 0);
+    return (uint64_t)seconds_and_rest[0] * 1000000000 + (uint64_t)seconds_and_rest[1];
 }
 
 void bfx_system_exit(int status) {

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/time.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { ERROR_INTERRUPTED = EINTR, ERROR_WOULD_BLOCK = EAGAIN, ERROR_PIPE = EPIPE };
@@ -96,6 +97,12 @@ static long unix_repeat_timer(int clock, long microseconds) {
 }
 
 static void unix_raise(int signal) { raise(signal); }
+
+uint64_t bfx_system_clock(void) {
+    struct timespec now = {0, 0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
 
 void bfx_system_exit(int status) { _exit(status); }
 

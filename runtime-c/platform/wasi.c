@@ -11,6 +11,7 @@ typedef struct {
 } io_vector;
 
 #define IMPORT(name) __attribute__((import_module("wasi_snapshot_preview1"), import_name(#name))) bfx_##name
+int IMPORT(clock_time_get)(int, uint64_t, uint64_t *);
 int IMPORT(fd_read)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_write)(int, const io_vector *, size_t, size_t *);
 int IMPORT(fd_fdstat_get)(int, uint64_t *);
@@ -72,6 +73,13 @@ int bfx_system_is_terminal(int stream) {
 void bfx_system_start(void) {}
 
 int bfx_system_tick(int is_on) { return 0 * is_on; }
+
+uint64_t bfx_system_clock(void) {
+    const int monotonic = 1;
+    uint64_t now = 0;
+    bfx_clock_time_get(monotonic, 1, &now);
+    return now;
+}
 
 void bfx_system_exit(int status) { bfx_proc_exit(status); }
 

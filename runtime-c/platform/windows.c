@@ -34,6 +34,8 @@ IMPORT int CALL GetConsoleMode(void *, uint32_t *);
 IMPORT uint32_t CALL GetLastError(void);
 IMPORT void *CALL GetStdHandle(int32_t);
 IMPORT int CALL MultiByteToWideChar(uint32_t, uint32_t, const bfx_byte *, int, uint16_t *, int);
+IMPORT int CALL QueryPerformanceCounter(uint64_t *);
+IMPORT int CALL QueryPerformanceFrequency(uint64_t *);
 IMPORT int CALL ReadConsoleW(void *, uint16_t *, uint32_t, uint32_t *, void *);
 IMPORT int CALL ReadFile(void *, void *, uint32_t, uint32_t *, void *);
 IMPORT int CALL SetConsoleCtrlHandler(int(CALL *)(uint32_t), int);
@@ -175,6 +177,13 @@ void bfx_system_start(void) {
     _setmode(BFX_STDOUT, _O_BINARY);
 #endif
     SetConsoleCtrlHandler(on_console_event, 1);
+}
+
+uint64_t bfx_system_clock(void) {
+    uint64_t count, per_second;
+    QueryPerformanceCounter(&count);
+    QueryPerformanceFrequency(&per_second);
+    return count / per_second * 1000000000 + count % per_second * 1000000000 / per_second;
 }
 
 void bfx_system_exit(int status) { ExitProcess((uint32_t)status); }

@@ -67,7 +67,7 @@ static size_t run_native(self_frame *frame) {
             continue;
         }
         self.command = frame->next;
-        if (self.flags & BFX_SELF_TRACE && self.command < self.code_end - 1 && !entry.unit->likely_id && !entry.unit->is_inner &&
+        if (self.report_switch && self.command < self.code_end - 1 && !entry.unit->likely_id && !entry.unit->is_inner &&
             !self_entry_at(self.command)->unit)
             self_trace("starts code that has changed", self_origin(self.command));
     }
@@ -78,6 +78,7 @@ static size_t run_native(self_frame *frame) {
  * or at a loop. But one that it has just left at has to be entered here. */
 static void interpret(size_t left_at) {
     self_frame *frame = self.frame;
+    const int was_interpreting = self_note_tier(1);
     int may_run_blocks = 1;
     while (frame->next < self.main.length) {
         size_t position, partner;
@@ -121,7 +122,9 @@ static void interpret(size_t left_at) {
             self_execute('{');
             break;
         default:
-            if (frame->caller) return;
+            if (!frame->caller) break;
+            self_note_tier(was_interpreting);
+            return;
         }
     }
     if (self.probe) self.probe(0);

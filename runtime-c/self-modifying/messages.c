@@ -1,4 +1,4 @@
-/* Brainfuck++'s run-time errors, and the reports of --trace-interpreter. */
+/* Brainfuck++'s run-time errors. */
 #include "state.h"
 
 bfx_place self_place_of(size_t cell) {
@@ -13,7 +13,7 @@ bfx_place self_place_of(size_t cell) {
 }
 
 /* A command that the program wrote itself has no source position. */
-static void say_place(size_t cell) {
+void self_say_place(size_t cell) {
     bfx_error_place = self_place_of(cell);
     bfx_try_flush();
     bfx_say_place(&bfx_error_place);
@@ -23,7 +23,7 @@ static void say_place(size_t cell) {
 }
 
 void self_begin_error(void) {
-    say_place(self_origin(self.command));
+    self_say_place(self_origin(self.command));
     bfx_say("error: ");
 }
 
@@ -31,16 +31,4 @@ void self_fail(const char *cause) {
     self_begin_error();
     bfx_say(cause);
     bfx_end_error();
-}
-
-void self_trace(const char *cause, size_t cell) {
-    char quoted[] = "`?` ";
-    if (!(self.flags & BFX_SELF_TRACE)) return;
-    bfx_flush();
-    quoted[1] = (char)(cell ? self.text[cell - 1] : self.main.strip.cells[self.command]);
-    say_place(cell);
-    bfx_say("note: switched to the interpreter: ");
-    bfx_say(quoted[1] > ' ' && quoted[1] <= '~' ? quoted : "this cell ");
-    bfx_say(cause);
-    bfx_say("\n");
 }

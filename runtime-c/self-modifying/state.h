@@ -117,6 +117,9 @@ typedef struct {
     void (*probe)(bfx_byte command);
     /* Whether that must see every command, so that no block may run. */
     int probes_all;
+    /* For --trace-interpreter. The second gives whether the program was being interpreted before. */
+    void (*report_switch)(const char *cause, size_t cell);
+    int (*note_tier)(int interprets);
 } self_state;
 
 extern self_state self;
@@ -156,6 +159,12 @@ static inline int self_digit_of(bfx_byte command) {
 
 static inline bfx_byte self_read(bfx_byte old) { return (bfx_byte)bfx_get(self.at_end < 0 ? old : (uint64_t)self.at_end); }
 
+static inline void self_trace(const char *cause, size_t cell) {
+    if (self.report_switch) self.report_switch(cause, cell);
+}
+
+static inline int self_note_tier(int interprets) { return BFX_UNLIKELY(self.note_tier) && self.note_tier(interprets); }
+
 enum { SELF_COMMAND = 1, SELF_STRUCTURE = 2 };
 extern bfx_byte self_kinds[256];
 
@@ -164,7 +173,7 @@ extern bfx_byte self_kinds[256];
 bfx_place self_place_of(size_t cell);
 BFX_NORETURN void self_fail(const char *cause);
 void self_begin_error(void);
-void self_trace(const char *cause, size_t cell);
+void self_say_place(size_t cell);
 
 /* watches.c */
 void self_watch(size_t first, size_t end);

@@ -120,8 +120,10 @@ const self_entry *self_entry_at(size_t position) {
 
 int self_run_unit(self_entry entry) {
     self_frame *frame = self.frame;
+    const int was_interpreting = self_note_tier(0);
     self_prepare_unit(frame, &entry);
     self_absorb(entry.unit->code(self_publish()));
+    self_note_tier(was_interpreting);
     if (bfx_leaving) return bfx_leaving = 0;
     frame->next = frame->unit->end + frame->shift;
     return 1;

@@ -55,6 +55,7 @@ start:
         switch (now->opcode) {
         case SELF_ADD: *cell += now->amount; continue;
         case SELF_SET: *cell = now->amount; continue;
+        case SELF_MULTIPLY: *cell *= now->amount; continue;
         case SELF_ADD_MULTIPLE: *cell += (bfx_byte)(now->amount * p[now->source]); continue;
         case SELF_MOVE_MULTIPLE:
             *cell += (bfx_byte)(now->amount * p[now->source]);
@@ -67,6 +68,7 @@ start:
             self_emit(*cell);
             continue;
         case SELF_TO_STORAGE: *storage = *cell; continue;
+        case SELF_SET_BOTH: *cell = *storage = now->amount; continue;
         case SELF_FROM_STORAGE: *cell = *storage; continue;
         case SELF_ADD_STORAGE: *cell += *storage; continue;
         case SELF_SUBTRACT_STORAGE: *cell -= *storage; continue;

@@ -8,6 +8,7 @@
 typedef enum {
     SELF_ADD,
     SELF_SET,
+    SELF_MULTIPLY,
     /* Adds `amount` times the cell at `source`. */
     SELF_ADD_MULTIPLE,
     /* The same, and then clears that cell. */
@@ -16,6 +17,8 @@ typedef enum {
     SELF_READ,
     SELF_EMIT,
     SELF_TO_STORAGE,
+    /* Sets the cell and the storage. */
+    SELF_SET_BOTH,
     SELF_FROM_STORAGE,
     SELF_ADD_STORAGE,
     SELF_SUBTRACT_STORAGE,

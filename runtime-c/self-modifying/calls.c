@@ -67,7 +67,8 @@ void self_emit(bfx_byte value) {
 }
 
 void bfx_self_emit(uint64_t value, uint64_t cell) {
-    self.command = (size_t)cell + self.frame->shift;
+    self_frame *frame = self.frame;
+    if (BFX_UNLIKELY(frame->collected == LONGEST_LIST)) self.command = (size_t)cell + frame->shift;
     self_emit((bfx_byte)value);
 }
 

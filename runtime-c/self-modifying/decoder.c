@@ -37,10 +37,31 @@ static void visit(decoder *d, int offset) {
     if (offset > d->block->high) d->block->high = offset;
 }
 
+/* The latest instruction, if it has this opcode. */
+static self_instruction *latest(decoder *d, self_opcode opcode) {
+    return d->count && d->instructions[d->count - 1].opcode == opcode ? &d->instructions[d->count - 1] : NULL;
+}
+
 static void add_to_cell(decoder *d, unsigned amount) {
-    self_instruction *last = d->instructions + d->count - (d->count > 0);
-    if (d->count && last->opcode <= SELF_SET && last->offset == d->offset) last->amount = (bfx_byte)(last->amount + amount);
+    self_instruction *last = latest(d, SELF_SET) ? latest(d, SELF_SET) : latest(d, SELF_ADD);
+    if (last && last->offset == d->offset) last->amount = (bfx_byte)(last->amount + amount);
     else add_instruction(d, SELF_ADD, amount);
+}
+
+static void copy_to_storage(decoder *d) {
+    self_instruction *last = latest(d, SELF_SET);
+    if (last && last->offset == d->offset) last->opcode = SELF_SET_BOTH;
+    else add_instruction(d, SELF_TO_STORAGE, 0);
+}
+
+/* Arithmetic with a constant goes through the storage: in `3$<=`, the `=` just adds 48. */
+static void use_storage(decoder *d, self_opcode opcode) {
+    const self_instruction *constant = latest(d, SELF_SET_BOTH);
+    if (!constant) add_instruction(d, opcode, 0);
+    else if (opcode == SELF_FROM_STORAGE) add_instruction(d, SELF_SET, constant->amount);
+    else if (opcode == SELF_ADD_STORAGE) add_to_cell(d, constant->amount);
+    else if (opcode == SELF_SUBTRACT_STORAGE) add_to_cell(d, 256u - constant->amount);
+    else add_instruction(d, SELF_MULTIPLY, constant->amount);
 }
 
 static int add_to_target(simple_loop *loop, unsigned amount) {
@@ -129,11 +150,11 @@ static int decode_command(decoder *d) {
     case '.': add_instruction(d, SELF_WRITE, 0); break;
     case ',': add_instruction(d, SELF_READ, 0); break;
     case '^': add_instruction(d, SELF_EMIT, 0); break;
-    case '$': add_instruction(d, SELF_TO_STORAGE, 0); break;
-    case '!': add_instruction(d, SELF_FROM_STORAGE, 0); break;
-    case '=': add_instruction(d, SELF_ADD_STORAGE, 0); break;
-    case '_': add_instruction(d, SELF_SUBTRACT_STORAGE, 0); break;
-    case '*': add_instruction(d, SELF_MULTIPLY_BY_STORAGE, 0); break;
+    case '$': copy_to_storage(d); break;
+    case '!': use_storage(d, SELF_FROM_STORAGE); break;
+    case '=': use_storage(d, SELF_ADD_STORAGE); break;
+    case '_': use_storage(d, SELF_SUBTRACT_STORAGE); break;
+    case '*': use_storage(d, SELF_MULTIPLY_BY_STORAGE); break;
     case '/': add_instruction(d, SELF_DIVIDE_BY_STORAGE, 0); break;
     case '%': add_instruction(d, SELF_REMAINDER_BY_STORAGE, 0); break;
     case ':': return end_with(d, SELF_MOVE_BY_CELL, d->position + 1);

@@ -178,7 +178,6 @@ fn run_time_errors() {
         ("p.bpp", "é+()", "--run"),
         ("p.bpp", "{?}()", "--run"),
         ("p.bpp", "?@x<<<<", "--run"),
-        ("p.bpp", "X+x\n+[-]", "--run --trace-interpreter"),
     ]);
     insta::assert_snapshot!(text);
 }

@@ -114,9 +114,20 @@ fn brainfuck_plus_plus_stays_native_until_its_code_changes() {
     let folder =
         Folder::with(&[("native.bpp", "X.x M4$m L+l \\; 0+: {^}(>)#a#X<<+x"), ("back.bpp", "X+x++[-X<<<<<<<<.x]X-")]);
     let traced = |file: &str| folder.run(&["bfxc", "--run", "--trace-interpreter", file], b"\x0c");
-    let calls = traced(project("benchmarks/calls.bf++").to_str().unwrap());
+    let calls = traced(project("benchmarks/self-modifying/calls.bf++").to_str().unwrap());
     assert_eq!((calls.stdout, calls.stderr), (vec![144], String::new()));
     assert_eq!(traced("native.bpp").stderr, "");
     // Only native code can switch, so the second report shows that it had taken over again.
     assert_eq!(traced("back.bpp").stderr.matches("switched to the interpreter").count(), 2);
+}
+
+#[test]
+fn the_trace_names_each_place_once_and_sums_up() {
+    // The loop inserts a cell into itself and removes it again, 200 times.
+    let folder = Folder::with(&[("often.bpp", "C++++++++[X\\;x-]")]);
+    let traced = |file: &str| folder.run(&["bfxc", "--run", "--trace-interpreter", file], b"").stderr;
+    let often = traced("often.bpp");
+    let [place, summary] = often.lines().collect::<Vec<_>>()[..] else { panic!("{often}") };
+    assert_eq!(place, "often.bpp:1:12: note: switched to the interpreter: `\\` changed the code");
+    assert!(summary.ends_with("% of the run's time was interpreted, after 200 switches"), "{summary}");
 }

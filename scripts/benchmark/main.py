@@ -54,7 +54,7 @@ def show(program: Program, results: dict[str, Result]) -> None:
 class Summary:
     def __init__(self) -> None:
         self.ratios: dict[str, dict[str, float]] = defaultdict(dict)
-        self.chart: dict[str, float] = {}
+        self.chart: dict[str, dict[str, float]] = defaultdict(dict)
         self.has_failed = False
 
     def add(self, program: Program, results: dict[str, Result]) -> None:
@@ -86,7 +86,7 @@ class Summary:
                 whole = good[BFXC_DEFAULT].build.seconds + run[BFXC_DEFAULT]
                 compare("Source to result over the quicker JIT's", whole, min(jits, default=None))
             if BFXC in run and BASELINE in run and not program.is_brainfuck:
-                self.chart[name] = run[BFXC] / run[BASELINE]
+                self.chart[program.measures or "kernels"][name] = run[BFXC] / run[BASELINE]
         for rival, title in ((TRITIUM_GCC, "tritium + gcc's"), (BFXC_OTHER_DEFAULT, "the other bfxc's")):
             if BFXC_DEFAULT in good and rival in good:
                 compare(f"Compile time over {title}", good[BFXC_DEFAULT].build.seconds, good[rival].build.seconds)
@@ -144,7 +144,7 @@ def main() -> None:
     summary = Summary()
     with tempfile.TemporaryDirectory() as name:
         timer = Timer(Path(name), arguments.runs, arguments.limit)
-        for program in chosen:
+        for program in (programs.with_whole_input(program, timer.folder) for program in chosen):
             summary.add(program, timer.race(program, field_for(program, compiler, arguments, timer.folder)))
         if arguments.scaling:
             time_scaling(compiler, timer, summary)

@@ -2,6 +2,7 @@
 
 import json
 import random
+import subprocess
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -25,6 +26,7 @@ class Program:
     flags: list[str] = field(default_factory=list)
     measures: str = ""
     baseline_flags: list[str] = field(default_factory=list)
+    repeats: int = 1
 
     @property
     def is_brainfuck(self) -> bool:
@@ -39,7 +41,12 @@ class Program:
 
 
 def load(folder: Path) -> list[Program]:
-    """The programs that have a NAME.out beside them. An index.json can give their flags."""
+    """The programs that have a NAME.out beside them, in the folder and in those right below it."""
+    below = sorted(path for path in folder.iterdir() if path.is_dir())
+    return [program for one in [folder, *below] for program in load_one_folder(one)]
+
+
+def load_one_folder(folder: Path) -> list[Program]:
     index = folder / "index.json"
     entries = {entry["file"]: entry for entry in json.loads(index.read_text())} if index.exists() else {}
     programs = []
@@ -52,8 +59,19 @@ def load(folder: Path) -> list[Program]:
                 [str(path.parent / flag) if flag in entry.get("files", []) else flag for flag in entry.get(key, [])]
                 for key in ("flags", "baseline_flags")
             )
-            programs.append(Program(path, data, stdout.read_bytes(), flags, entry.get("measures", ""), baseline_flags))
+            measures, repeats = entry.get("measures", ""), entry.get("repeat_input", 1)
+            programs.append(Program(path, data, stdout.read_bytes(), flags, measures, baseline_flags, repeats))
     return programs
+
+
+def with_whole_input(program: Program, folder: Path) -> Program:
+    """NAME.out is the output for one copy of the input. For several, NAME.c tells what to expect."""
+    if program.repeats == 1:
+        return program
+    twin, stdin = folder / "twin", program.stdin * program.repeats
+    subprocess.run(["cc", "-O2", "-o", twin, program.path.with_suffix(".c"), *program.baseline_flags], check=True)
+    stdout = subprocess.run([twin], input=stdin, capture_output=True, check=True).stdout
+    return replace(program, stdin=stdin, stdout=stdout, repeats=1)
 
 
 def respelt(program: Program, dialect: str, folder: Path) -> Program:

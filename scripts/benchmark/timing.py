@@ -44,12 +44,15 @@ class Timer:
         """Gives the command's output, or None if it failed or ran out of time."""
         report = self.folder / "report"
         arguments: list[str | Path] = [self.tool, report, str(self.limit), *command]
-        done = subprocess.run(arguments, cwd=folder, input=stdin, capture_output=True, check=False)
+        source, sink = self.folder / "stdin", self.folder / "stdout"
+        source.write_bytes(stdin)
+        with source.open("rb") as reader, sink.open("wb") as writer:
+            done = subprocess.run(arguments, cwd=folder, stdin=reader, stdout=writer, stderr=subprocess.PIPE, check=False)
         if done.returncode:
             return None
         seconds, kibibytes = report.read_text().split()
         best.seconds, best.kibibytes = min(best.seconds, float(seconds)), int(kibibytes)
-        return done.stdout
+        return sink.read_bytes()
 
     def race(self, program: Program, contenders: list[Contender]) -> dict[str, Result]:
         results = [Result(c, Path(tempfile.mkdtemp(dir=self.folder)), Cost(), Cost()) for c in contenders]

@@ -59,6 +59,10 @@ fn build(
 
     let tally = passes::Tally::default();
     let context = passes::Context::new(program.cells, &*memory, &job.passes, &tally);
+    if job.language.probes.has_checkpoints {
+        let lasting = passes::lasting_loops(&program, &context);
+        probes::add_checkpoints(&mut program, memory.inspector(), &lasting);
+    }
     observer.phase("optimise", || passes::optimise(&mut program, &context));
     tally.counts().iter().for_each(|(rewrite, count)| observer.detail(&|| format!("rewrite {rewrite:?}: {count}")));
     if job.toolchain.emit == Emit::Ir {

@@ -38,13 +38,13 @@ pub fn fill(template: &str, parts: &[(&str, String)]) -> String {
     text + rest
 }
 
-/// A module's code without its imports, exports and comment lines, to stand beside the others.
+/// A module's code without its imports, exports, comment lines and indentation, to stand beside the others.
 pub fn inlined_script(module: &str) -> String {
     let is_code = |line: &&str| {
         let is_comment = ["//", "/*", "*"].iter().any(|start| line.trim_start().starts_with(start));
         let is_empty = line.is_empty() || line.starts_with("import ");
         !is_empty && !is_comment
     };
-    let unexported = |line: &str| format!("{}\n", line.strip_prefix("export ").unwrap_or(line));
+    let unexported = |line: &str| format!("{}\n", line.strip_prefix("export ").unwrap_or(line).trim_start());
     module.lines().filter(is_code).map(unexported).collect()
 }

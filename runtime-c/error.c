@@ -6,6 +6,7 @@ const bfx_site_entry *bfx_sites;
 bfx_site bfx_library_caller;
 bfx_place bfx_error_place;
 int64_t bfx_noted_index;
+enum bfx_state bfx_state;
 void (*bfx_explainer)(const bfx_place *place, int is_last);
 
 /* A second place that the error names. */
@@ -50,7 +51,7 @@ void bfx_say_place(const bfx_place *place) {
 }
 
 /* An error in the library is the user's, at the call that led there. */
-void bfx_begin_error(bfx_site site) {
+void bfx_say_site(bfx_site site) {
     const bfx_site_entry *entry = &bfx_sites[site];
     if (entry->library_cause) {
         other_place = &entry->place;
@@ -61,13 +62,21 @@ void bfx_begin_error(bfx_site site) {
         other_role = "note: called from here\n";
     }
     bfx_error_place = entry->place;
+    bfx_say_place(&entry->place);
+}
+
+static void flush_for_error(void) {
     bfx_native_site = 0;
     bfx_try_flush();
-    bfx_say_place(&entry->place);
+}
+
+void bfx_begin_error(bfx_site site) {
+    flush_for_error();
+    bfx_say_site(site);
     bfx_say("error: ");
 }
 
-void bfx_end_error(void) {
+void bfx_explain_error(void) {
     bfx_say("\n");
     if (bfx_explainer) bfx_explainer(&bfx_error_place, 0);
     if (other_place) {
@@ -75,6 +84,10 @@ void bfx_end_error(void) {
         bfx_say(other_role);
     }
     if (bfx_explainer) bfx_explainer(other_place, 1);
+}
+
+void bfx_end_error(void) {
+    bfx_explain_error();
     bfx_exit(70);
 }
 
@@ -84,10 +97,21 @@ void bfx_fail(bfx_site site, const char *cause) {
     bfx_end_error();
 }
 
-void bfx_out_of_memory(void) {
-    bfx_begin_error(0);
-    bfx_say_and_number("out of memory (the system has no more, or the --max-memory of ", bfx_memory_limit);
-    bfx_say(" bytes is reached)");
+void bfx_out_of_memory(enum bfx_refuser refuser) {
+    flush_for_error();
+#if defined(BFX_STOPS)
+    bfx_say_rough_place();
+#else
+    bfx_say_site(0);
+#endif
+    if (refuser == BFX_BY_LIMIT) {
+        bfx_say_and_number("error: out of memory: the program has reached its limit of ", bfx_memory_limit);
+        bfx_say(" bytes (--max-memory)");
+    } else {
+        bfx_say("error: out of memory: the system has refused to give more");
+    }
+    /* Showing the calls may take a little. */
+    bfx_memory_limit += 1 << 20;
     bfx_end_error();
 }
 

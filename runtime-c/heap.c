@@ -28,13 +28,14 @@ static unsigned size_class(size_t size) {
 }
 
 static void charge(size_t size) {
-    if (size > bfx_memory_limit - heap_used) bfx_out_of_memory();
+    if (size > bfx_memory_limit - heap_used) bfx_out_of_memory(BFX_BY_LIMIT);
     heap_used += size;
+    BFX_BURN(size / 16);
 }
 
 static void *from_system(size_t size) {
     void *memory = bfx_system_allocate(size);
-    if (!memory) bfx_out_of_memory();
+    if (!memory) bfx_out_of_memory(BFX_BY_SYSTEM);
     return memory;
 }
 
@@ -92,7 +93,7 @@ int bfx_can_spare(uint64_t size) { return size + heap_used <= bfx_memory_limit /
 size_t bfx_next_size(size_t size, uint64_t needed) {
     size_t left = bfx_memory_limit - heap_used;
     size_t generous = size + (size < left / 2 ? size : left / 2);
-    if (needed > size + left) bfx_out_of_memory();
+    if (needed > size + left) bfx_out_of_memory(BFX_BY_LIMIT);
     return generous > needed ? generous : (size_t)needed;
 }
 

@@ -13,6 +13,13 @@ static bfx_getter *after_carriage_return;
 static const bfx_byte *given;
 static size_t given_count;
 
+/* With --keys, every byte has to pass the test for Ctrl-D. */
+#if defined(BFX_KEYS)
+#define is_stdio_next() 0
+#else
+#define is_stdio_next() (stdio_holds_input() && !other_source)
+#endif
+
 static BFX_NOINLINE int read_more(void) {
     bfx_source *const source = other_source ? other_source : outermost_wrapper ? outermost_wrapper : stdio_read;
     long count;
@@ -34,7 +41,7 @@ unsigned bfx_peek(size_t ahead) {
 
 uint64_t bfx_get(uint64_t at_end) {
     uint64_t byte;
-    if (bfx_input_next == bfx_input_end && stdio_holds_input() && !other_source) byte = (uint64_t)stdio_take_byte();
+    if (bfx_input_next == bfx_input_end && is_stdio_next()) byte = (uint64_t)stdio_take_byte();
     else if (bfx_input_next < bfx_input_end || read_more()) byte = bfx_input[bfx_input_next++];
     else return at_end;
     return BFX_UNLIKELY(byte == '\r' && after_carriage_return) ? after_carriage_return() : byte;

@@ -19,9 +19,11 @@ static void extend_level(bfx_level *level, uint64_t length) {
 }
 
 static void add_level(void) {
-    uint64_t slots = (uint64_t)++level_count + 2 * BFX_SPARE_LEVELS;
+    const uint64_t slots = (uint64_t)++level_count + 2 * BFX_SPARE_LEVELS;
+    const ptrdiff_t current = levels ? bfx_current_level - bfx_bottom_level : 0;
     levels = (bfx_level *)bfx_reserve(levels, &levels_size, slots * sizeof *levels);
     bfx_bottom_level = levels + BFX_SPARE_LEVELS;
+    bfx_current_level = bfx_bottom_level + current;
     bfx_top_level = bfx_bottom_level + (level_count - 1);
     extend_level(bfx_top_level, 1);
     bfx_top_level->pointer.at = bfx_top_level->first.at;
@@ -32,7 +34,6 @@ static int64_t wrapped(int64_t index, size_t count) { return (int64_t)(count - 1
 
 bfx_byte *bfx_levels_open(void) {
     add_level();
-    bfx_current_level = bfx_top_level;
     return bfx_current_level->pointer.at;
 }
 

@@ -35,10 +35,20 @@ BFX_NORETURN void exit(int status);
 #define END_PROCESS exit
 #endif
 
-void bfx_exit(int status) {
+void bfx_wind_up(void) {
     bfx_action *const last_action = bfx_before_exit;
     bfx_before_exit = NULL;
     if (last_action) last_action();
+#if defined(BFX_KEYS) && defined(BFX_OWNS_PROCESS)
+    bfx_system_restore_terminal();
+#endif
+}
+
+void bfx_exit(int status) {
+#if defined(BFX_TIME_LIMIT)
+    bfx_system_set_alarm(0);
+#endif
+    bfx_wind_up();
     END_PROCESS(status);
 }
 

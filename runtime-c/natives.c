@@ -52,6 +52,7 @@ bfx_byte *bfx_call_native(bfx_byte *p, bfx_site site) {
         bfx_end_error();
     }
     if (bfx_output_length) bfx_flush();
+    BFX_BURN(256);
     bfx_native_cell = p;
     bfx_native_site = site;
     result = bfx_slots[*p].at(p);

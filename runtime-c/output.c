@@ -83,6 +83,7 @@ enum bfx_outcome bfx_try_flush(void) {
 
 void bfx_flush(void) {
     enum bfx_outcome outcome = bfx_try_flush();
+    BFX_BURN(256);
     /* 141 is what a shell reports for SIGPIPE, which ends the program where it is not ignored. */
     if (outcome == BFX_PIPE_CLOSED) bfx_exit(141);
     if (outcome == BFX_FAILED) bfx_fail(0, "cannot write the output");

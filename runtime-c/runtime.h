@@ -125,9 +125,15 @@ void bfx_system_unreserve(void *memory, size_t size);
 int bfx_system_commit(void *memory, size_t size);
 void bfx_system_watch(bfx_watcher *watcher);
 
-/* Only for BFX_ON_JAVASCRIPT, which has no timer. Loops count the fuel down, and call this at 0. */
-extern uint32_t bfx_fuel;
-void bfx_refuel(void);
+/* Only for BFX_STOPS. After so many nanoseconds, it calls bfx_on_alarm. 0 turns it off. */
+void bfx_system_set_alarm(uint64_t delay);
+/* Ends the program as the signal would have that led to bfx_on_interrupt. */
+BFX_NORETURN void bfx_system_obey_interrupt(void);
+/* Only for BFX_KEYS. The first gives whether the input is a terminal, which now sends each key at once. */
+int bfx_system_take_keys(void);
+void bfx_system_restore_terminal(void);
+/* Only for BFX_ON_JAVASCRIPT. Gives the output and the event loop a turn, if that is due. */
+void bfx_system_rest(void);
 
 /* Freestanding builds get these from freestanding.c. */
 void *memcpy(void *to, const void *from, size_t count);
@@ -152,7 +158,8 @@ extern volatile bfx_site bfx_native_site;
 void bfx_start(uint64_t memory_limit, uint64_t flush_rule, const bfx_byte *file_names, const void *sites);
 BFX_NORETURN void bfx_finish(void);
 BFX_NORETURN void bfx_exit(int status);
-/* If set, bfx_exit runs it first. */
+/* Does what is left to do at any kind of end. That begins with bfx_before_exit, if it is set. */
+void bfx_wind_up(void);
 extern bfx_action *bfx_before_exit;
 void bfx_copy(bfx_byte *to, const void *from, uint64_t count);
 /* Sets bfx_calls_left, for calls that take at most `frame_size` bytes of an engine's stack. */
@@ -192,7 +199,11 @@ void bfx_say_place(const bfx_place *place);
 void bfx_begin_error(bfx_site site);
 BFX_NORETURN void bfx_end_error(void);
 BFX_NORETURN void bfx_fail(bfx_site site, const char *cause);
-BFX_NORETURN void bfx_out_of_memory(void);
+/* The two halves of that which neither flush nor exit. */
+void bfx_say_site(bfx_site site);
+void bfx_explain_error(void);
+enum bfx_refuser { BFX_BY_SYSTEM, BFX_BY_LIMIT };
+BFX_NORETURN void bfx_out_of_memory(enum bfx_refuser refuser);
 BFX_NORETURN void bfx_too_deep(bfx_site site);
 
 /* ---- output.c ---- */
@@ -248,6 +259,41 @@ bfx_source *bfx_wrap_input(bfx_source *wrapper);
 void bfx_clock_open(void);
 /* In nanoseconds. */
 uint64_t bfx_run_time(void);
+extern volatile int bfx_waits_for_input;
+
+/* ---- fuel.c: where there is no timer, loops and calls count this down, and refuel below 1 ---- */
+
+extern int64_t bfx_fuel;
+void bfx_refuel(void);
+
+/* For the runtime's own work. A unit is about one iteration of a short loop. */
+#if defined(BFX_BURNS_FUEL)
+#define BFX_BURN(units) ((bfx_fuel -= (int64_t)(units)) < 1 ? bfx_refuel() : (void)0)
+#else
+#define BFX_BURN(units) (void)0
+#endif
+
+/* ---- stop.c, with BFX_STOPS: the time limit, and what -g and --profile make of an interrupt ---- */
+
+/* With -g, the loop, call or read that the program came to last. The interpreter has a place instead. */
+extern volatile bfx_site bfx_latest_site;
+extern bfx_place (*volatile bfx_latest_place)(void);
+/* What -g can show beside the place. */
+extern enum bfx_state { BFX_STATE_AT_ERROR, BFX_STATE_AT_CHECKPOINT, BFX_STATE_HALF_DONE, BFX_STATE_UNKNOWN } bfx_state;
+
+/* `time_limit` is in nanoseconds, or 0. At a checkpoint, the state is exact. */
+void bfx_open_stops(uint64_t time_limit, uint64_t has_checkpoints);
+void bfx_note_site(bfx_site site);
+void bfx_pass_checkpoint(void);
+/* Says the latest place, for an error that strikes between two checkpoints. */
+void bfx_say_rough_place(void);
+/* The platform calls these, from a signal handler or another thread if it has to. */
+void bfx_on_alarm(void);
+void bfx_on_interrupt(void);
+
+/* ---- keys.c, with BFX_KEYS ---- */
+
+void bfx_take_keys(void);
 
 /* ---- heap.c: zeroed memory that counts against the limit. It never gives NULL. ---- */
 
@@ -470,7 +516,7 @@ bfx_byte *bfx_self_give_up(bfx_byte *p, uint64_t flag, uint64_t cell);
 
 /* ---- inspect/: dumps, traces, profiles and -g. A program links one memory's file, or none. ---- */
 
-enum { BFX_TRACES = 1, BFX_EXPLAINS = 2, BFX_DUMPS_AT_END = 4, BFX_SUMMARISES = 8 };
+enum { BFX_TRACES = 1, BFX_EXPLAINS = 2, BFX_DUMPS_AT_END = 4, BFX_SUMMARISES = 8, BFX_HAS_CHECKPOINTS = 16 };
 
 void bfx_inspect_open(uint64_t flags, const void *commands, uint64_t count);
 /* `text` has a zero byte for each count, and `holes` says which counter that is. */
@@ -484,7 +530,7 @@ void bfx_inspect_grid(uint64_t cell_size);
 void bfx_inspect_self(uint64_t cell_size);
 
 /* Before a command of the table, which is dumped or traced. These two numbers name none. */
-enum { BFX_ONLY_NOTE = -1, BFX_AT_END = -2 };
+enum { BFX_ONLY_NOTE = -1, BFX_AT_END = -2, BFX_AT_CHECKPOINT = -3 };
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command);
 void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command);
 void bfx_note_pointer(uint64_t row, uint64_t column);

@@ -34,10 +34,10 @@ static int fits_size_t(int64_t size) { return (uint64_t)size <= SIZE_MAX / 2; }
 #if defined(BFX_PAGED)
 
 static void back(int64_t first, int64_t end) {
-    if (first < room_first || end > room_end) bfx_out_of_memory();
+    if (first < room_first || end > room_end) bfx_out_of_memory(BFX_BY_SYSTEM);
     if (!bfx_system_commit(bfx_origin + first, (size_t)(used_first - first)) ||
         !bfx_system_commit(bfx_origin + used_end, (size_t)(end - used_end)))
-        bfx_out_of_memory();
+        bfx_out_of_memory(BFX_BY_SYSTEM);
 }
 
 static int mend_fault(void *address) {
@@ -72,7 +72,7 @@ static void make_tape(int64_t reach, int64_t jump) {
         bfx_system_watch(mend_fault);
         return;
     }
-    bfx_out_of_memory();
+    bfx_out_of_memory(BFX_BY_SYSTEM);
 }
 
 void bfx_tape_pin(void) {}
@@ -104,11 +104,11 @@ static int move_tape(int64_t first, int64_t end) {
 static void back(int64_t first, int64_t end) {
     int64_t spare = end - first;
     if (first >= room_first && end <= room_end) return;
-    if (tape_is_pinned) bfx_out_of_memory();
+    if (tape_is_pinned) bfx_out_of_memory(room_end < most_in_use() ? BFX_BY_SYSTEM : BFX_BY_LIMIT);
     if (spare > most_in_use() - (end - first)) spare = most_in_use() - (end - first);
     while (!move_tape(first < room_first ? first - spare : room_first,
                       end > room_end ? end + spare : room_end)) {
-        if (!spare) bfx_out_of_memory();
+        if (!spare) bfx_out_of_memory(BFX_BY_SYSTEM);
         spare = round_down(spare / 2);
     }
 }
@@ -138,7 +138,7 @@ bfx_byte *bfx_tape_cover(int64_t address) {
     int64_t offset = address - BFX_ADDRESS(bfx_origin);
     int64_t first = offset < used_first ? round_down(offset) : used_first;
     int64_t end = offset >= used_end ? round_up(offset + 1) : used_end;
-    if (end - first > most_in_use()) bfx_out_of_memory();
+    if (end - first > most_in_use()) bfx_out_of_memory(BFX_BY_LIMIT);
     back(first, end);
     used_first = first;
     used_end = end;
@@ -163,6 +163,7 @@ void bfx_tape_extent(int64_t *first, int64_t *end) {
 
 bfx_byte *bfx_tape_reset(bfx_byte *p, uint64_t clears) {
     (void)p;
+    BFX_BURN(clears ? used_end / 16 : 0);
     if (clears) memset(bfx_origin, 0, (size_t)(used_end + written_margin()));
     return bfx_origin;
 }

@@ -20,11 +20,12 @@ static int64_t reached(int64_t pointer) {
 static int64_t scanned(int64_t pointer, const leg *scan) {
     const bfx_byte *cells = bfx_origin + scan->at;
     const int64_t step = scan->amount;
-    while (cells[pointer]) pointer += step;
+    for (; cells[pointer]; pointer += step) BFX_BURN(1);
     return reached(pointer);
 }
 
 static int64_t make_one_trip(int64_t pointer, const leg *next) {
+    BFX_BURN(1);
     for (; next->kind != LEG_TURN; next++) {
         if (next->kind == LEG_SCAN) pointer = scanned(pointer, next);
         else bfx_origin[pointer + next->at] += (bfx_byte)next->amount;

@@ -1,8 +1,9 @@
 // The page of `--emit html`.
 import { compileProgram, importNatives, runProgram } from "./engine.js";
 import { Inbox } from "./inbox.js";
-import { scripts, wasm } from "./program.js";
-import { Transcript } from "./transcript.js";
+import { listenForKeys } from "./keys.js";
+import { scripts, takesKeys, wasm } from "./program.js";
+import { Terminal } from "./terminal/terminal.js";
 
 /**
  * @typedef {object} Listener
@@ -16,10 +17,13 @@ import { Transcript } from "./transcript.js";
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
-const transcript = new Transcript(byId("output"), byId("cut"));
+const terminal = new Terminal(byId("output"), byId("cut"));
 const line = byId("line");
 /** @type {Running | undefined} */
 let running;
+/** The lines that were sent, and the one that is being typed. The field shows the one at `recalled`. */
+const lines = [""];
+let recalled = 0;
 
 /** A worker can be stopped at any moment, in any browser. @param {Listener} listener @returns {Running} */
 function startInWorker(listener) {
@@ -60,9 +64,11 @@ function show(state) {
   const hadFocus = document.activeElement;
   byId("state").textContent = document.body.dataset.state = state;
   byId("stop").disabled = !running;
-  byId("input").hidden = !running || (byId("input").hidden && state !== "Waiting for input");
-  if (state === "Waiting for input") line.focus();
-  else if (!running && (hadFocus === byId("stop") || byId("input").contains(hadFocus))) byId("output").focus();
+  byId("input").hidden = takesKeys || !running || (byId("input").hidden && state !== "Waiting for input");
+  byId("pad").hidden = !takesKeys || !running;
+  if (state === "Waiting for input" && !takesKeys) line.focus();
+  else if (!running && (hadFocus === byId("stop") || hadFocus?.closest("#input, #pad"))) byId("output").focus();
+  if (state === "Waiting for input") terminal.settle();
 }
 
 /** @param {"Finished" | "Failed" | "Stopped"} state */
@@ -71,22 +77,19 @@ function finish(state) {
   running.stop();
   running = undefined;
   show(state);
+  terminal.end();
 }
 
 function restart() {
   finish("Stopped");
-  transcript.clear();
-  const decoder = new TextDecoder();
+  terminal.clear();
   running = (scripts.length > 0 ? startInPage : startInWorker)({
-    output: (bytes) => transcript.add("output", decoder.decode(bytes, { stream: true })),
-    error: (text) => transcript.add("error", text),
+    output: (bytes) => terminal.write(bytes),
+    error: (text) => terminal.add("error", text),
     waiting: (isWaiting) => show(isWaiting ? "Waiting for input" : "Running"),
-    end(status) {
-      transcript.add("output", decoder.decode());
-      finish(status === 0 ? "Finished" : "Failed");
-    },
+    end: (status) => finish(status === 0 ? "Finished" : "Failed"),
     crash(cause) {
-      transcript.add("error", `error: ${cause}\n`);
+      terminal.add("error", `error: ${cause}\n`);
       finish("Failed");
     },
   });
@@ -95,9 +98,25 @@ function restart() {
 
 /** @param {string} text */
 function send(text) {
-  transcript.add("typed", text);
+  terminal.add("typed", text);
   running?.send(text);
-  line.value = "";
+  if (line.value && line.value !== lines.at(-2)) lines.splice(-1, 0, line.value);
+  recalled = lines.length - 1;
+  line.value = lines[recalled] = "";
+}
+
+/** @param {number} step */
+function recall(step) {
+  if (recalled === lines.length - 1) lines[recalled] = line.value;
+  recalled = Math.max(0, Math.min(recalled + step, lines.length - 1));
+  line.value = lines[recalled];
+}
+
+/** @param {string | null} text */
+function sendKey(text) {
+  terminal.view.isFollowing = true;
+  running?.send(text);
+  return Boolean(running);
 }
 
 function endInput() {
@@ -119,9 +138,11 @@ byId("input").onsubmit = (event) => {
   send(`${line.value}\n`);
 };
 line.addEventListener("keydown", (event) => {
-  if (!event.ctrlKey || event.key !== "d") return;
+  if (event.isComposing) return;
+  if (event.key === "ArrowUp" || event.key === "ArrowDown") recall(event.key === "ArrowUp" ? -1 : 1);
+  else if (event.ctrlKey && event.key === "d") endInput();
+  else return;
   event.preventDefault();
-  endInput();
 });
 line.addEventListener("paste", (event) => {
   // A field of one line would turn the line ends into spaces.
@@ -132,5 +153,14 @@ line.addEventListener("paste", (event) => {
   send(line.value + pasted.slice(0, end));
   line.value = pasted.slice(end);
 });
-addEventListener("keydown", (event) => event.key === "Escape" && finish("Stopped"));
+if (takesKeys) {
+  listenForKeys(byId("pad"), byId("output"), sendKey, () => finish("Stopped"));
+  Object.assign(byId("stop"), { title: "Ctrl+C", ariaKeyShortcuts: "Control+C" });
+} else {
+  addEventListener("keydown", (event) => event.key === "Escape" && event.target !== line && finish("Stopped"));
+}
+// Safari lays its keyboard over the page, and tells only the visual viewport.
+visualViewport?.addEventListener("resize", () => {
+  document.body.style.maxHeight = visualViewport?.scale === 1 ? `${visualViewport.height}px` : "";
+});
 restart();

@@ -3,15 +3,19 @@ import { compileProgram, runProgram } from "./engine.js";
 import { Inbox } from "./inbox.js";
 
 /** An endless flood would starve the page, so the program waits as for a terminal. */
-const BYTES_A_MILLISECOND = 4000;
+const BYTES_A_MILLISECOND = 2000;
 const MESSAGE_COST = 200;
+/** A sequence may erase the whole screen. */
+const SEQUENCE_COST = 20;
+const ESCAPE_BYTE = 27;
 
 /** @param {keyof import("./page.js").Listener} event @param {unknown} value */
 const tell = (event, value) => postMessage([event, value]);
 
 /** @param {"output" | "error"} event @param {Uint8Array | string} data */
 function tellSlowly(event, data) {
-  const end = performance.now() + (data.length + MESSAGE_COST) / BYTES_A_MILLISECOND;
+  const sequences = typeof data === "string" ? 0 : data.filter((byte) => byte === ESCAPE_BYTE).length;
+  const end = performance.now() + (data.length + MESSAGE_COST + SEQUENCE_COST * sequences) / BYTES_A_MILLISECOND;
   tell(event, data);
   while (performance.now() < end);
 }

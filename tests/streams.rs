@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Folder, project};
+use support::{Folder, on_terminal, project};
 
 const PRINT_A: &str = "++++++++[>++++++++<-]>+.";
 
@@ -22,11 +22,6 @@ fn on_every_runtime(source: &str, check: impl Fn(&Folder, &str)) {
         folder.sh(build).text();
         check(&folder, build);
     }
-}
-
-fn on_terminal(folder: &Folder, steps: &[&str], command: &str) {
-    let driver = project("tests/support/terminal.py");
-    folder.run(&[&["python3", driver.to_str().unwrap()], steps, &["--", "sh", "-c", command]].concat(), b"").text();
 }
 
 #[test]

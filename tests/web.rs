@@ -14,6 +14,11 @@ fn the_module_works_in_node() {
 }
 
 #[test]
+fn the_terminal_agrees_with_xterm() {
+    run_tests("terminal");
+}
+
+#[test]
 fn the_page_works_in_chromium() {
     run_tests("page");
 }

@@ -53,7 +53,7 @@ impl Lowerer<'_, '_> {
     /// The stack has a test of its own, for where memory is short.
     pub(super) fn expect_depth(&mut self, uses_stack: bool) -> Value {
         let site = self.site();
-        self.burn_fuel();
+        self.burn_for_call();
         self.code.fail_unless(self.depth.clone().differs_from_zero(), "bfx_too_deep", [site.clone()]);
         if uses_stack {
             let limit = Value::Global("bfx_stack_limit").load(Type::LONG);

@@ -10,8 +10,6 @@ const LARGEST_UNROLLED_LOOP: usize = 12;
 const LARGEST_MARKING_LOOP: usize = 4;
 const COPIES: i64 = 4;
 
-const FUEL: Value = Value::Global("bfx_fuel");
-
 /// What a loop's body means for the code of the ops right in it.
 #[derive(Default)]
 pub struct Surroundings {
@@ -59,11 +57,7 @@ impl Lowerer<'_, '_> {
             if walk.is_some() {
                 lowerer.untrace_pointer();
             }
-            // A loop that only walks on ends when the memory does.
-            let may_run_for_ever = || body.shift().is_none_or(|step| step == 0) || count_outputs(body) > 0;
-            if lowerer.shared.settings.burns_fuel && may_run_for_ever() {
-                lowerer.burn_fuel();
-            }
+            lowerer.begin_iteration(body);
             if let Some(walk) = walk {
                 lowerer.unroll(test, body, walk, top, done);
             }
@@ -106,14 +100,6 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub fn burn_fuel(&mut self) {
-        if self.shared.settings.burns_fuel {
-            let left = self.code.keep(FUEL.load(Type::Int(32)).minus(Value::int(32, 1)));
-            self.code.store(FUEL, left.clone());
-            self.code.call_unless(left.differs_from_zero(), "bfx_refuel", []);
-        }
-    }
-
     fn loop_body(&mut self, body: &Block) {
         let writes_inline =
             body.size() <= LARGEST_LOOP_WITH_INLINE_WRITES && !body.has_loops() && !self.has_run_of_outputs(body);
@@ -145,7 +131,7 @@ impl Lowerer<'_, '_> {
         self.code.enter(top);
         self.code.continue_if(left.get().differs_from_zero(), done);
         self.code.set(left, left.get().minus(1));
-        self.burn_fuel();
+        self.begin_iteration(&Block::default());
         self.loop_body(body);
         self.code.exit(Exit::Jump(top), done);
     }

@@ -1,7 +1,7 @@
 //! The program's entry: it sets up the runtime and the memory, and then runs the main block.
 
-use super::Shared;
 use super::calls::{CALLS_LEFT, lower_function};
+use super::{Fuel, Shared};
 use crate::ir::{Cells, Role};
 use crate::low_ir::{Builder, Callee, Exit, Frequency, Statement, Type, Value};
 use crate::source::Span;
@@ -38,6 +38,12 @@ pub fn add(shared: &mut Shared) {
     let sites = site_table(shared, &sites, &name_offsets, &mut texts);
     let file_names = shared.data(8, texts);
     code.call("bfx_start", [Value::Int(64, settings.max_memory), (settings.flush as i64).into(), file_names, sites]);
+    if settings.takes_keys {
+        code.call("bfx_take_keys", []);
+    }
+    if settings.fuel != Fuel::Unused {
+        code.call("bfx_refuel", []);
+    }
     if settings.drops_carriage_returns {
         code.call("bfx_drop_carriage_returns", []);
     }
@@ -48,6 +54,11 @@ pub fn add(shared: &mut Shared) {
     // A program that only writes has no memory to look into.
     if let Some(inspection) = shared.inspection.filter(|it| !program.only_writes() || it.profile.is_some()) {
         super::probes::open(inspection, &name_offsets, shared, &mut code);
+    }
+    if settings.reports_stops {
+        let time_limit = settings.time_limit.map_or(0, |limit| limit.as_nanos() as i64);
+        let has_checkpoints = shared.inspection.is_some_and(|inspection| inspection.request.has_checkpoints);
+        code.call("bfx_open_stops", [time_limit.into(), i64::from(has_checkpoints).into()]);
     }
     if recurses {
         code.call("bfx_system_run_deep", [Value::Function(run)]);

@@ -3,6 +3,7 @@
 mod calls;
 mod control;
 mod entry;
+mod fuel;
 mod guards;
 mod io;
 mod layout;
@@ -35,6 +36,16 @@ pub enum Flush {
     Byte,
 }
 
+/// What counts down to a look at the clock, for a host that has no timer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fuel {
+    Unused,
+    /// Calls, and the loops that may never end.
+    ForEndlessWork,
+    /// Walks and scans too, and long bodies count for more.
+    ForAllWork,
+}
+
 pub struct Settings {
     pub flush: Flush,
     /// Whether a CR before an LF is dropped from the input.
@@ -49,8 +60,11 @@ pub struct Settings {
     pub optimises: bool,
     pub is_for_size: bool,
     pub has_lines: bool,
-    /// Whether loops and calls count down to a pause, for a host that has no timer.
-    pub burns_fuel: bool,
+    pub fuel: Fuel,
+    pub time_limit: Option<std::time::Duration>,
+    /// Whether the runtime has more to do at an interrupt or a time limit than to flush.
+    pub reports_stops: bool,
+    pub takes_keys: bool,
     /// How many loops may nest in one function, where an engine runs the code.
     pub deepest_nest: Option<usize>,
     pub symbol_prefix: String,

@@ -32,7 +32,8 @@ impl Lowerer<'_, '_> {
 
     pub fn count(&mut self, counter: i64, amount: Value) {
         let address = self.counts.clone().expect("only a profile has counters").offset(8 * counter);
-        self.code.store(address.clone(), address.load(Type::LONG).plus(amount));
+        // An interrupt may read it at any time.
+        self.code.publish(address.clone(), address.load(Type::LONG).plus(amount));
     }
 
     /// The variables are set before the line starts, so that they are right at its breakpoint.
@@ -59,7 +60,7 @@ pub fn open(inspection: &Inspection, name_offsets: &[u32], shared: &mut Shared, 
         [name, place.line, place.column, character, cell as u32, command.weight, command.counter, is_dumped, in_loop]
     };
     let commands = shared.data(32, inspection.commands.iter().flat_map(row));
-    let flags = [request.traces, request.explains, request.dumps.contains(&DumpPlace::End), request.summarises];
+    let flags = [request.traces, request.explains, request.dumps.contains(&DumpPlace::End), request.summarises, request.has_checkpoints];
     let flags: i64 = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
     code.call("bfx_inspect_open", [flags.into(), commands, (inspection.commands.len() as i64).into()]);
     code.call(shared.layout.inspector().open, [shared.bytes(1).into()]);

@@ -28,6 +28,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn scan(&mut self, at: i64, step: i64, at_edge: &Block) {
         let (start, layout) = (self.code.keep(self.pointer.get()), self.shared.layout);
         self.search(at, step, !at_edge.is_empty());
+        self.burn_for_scan(&start, step);
         let Some(is_inside) = layout.edge_test(self, 0, step < 0) else { return layout.after_move(self, step) };
         let inside = |lowerer: &mut Self, outside| {
             lowerer.code.expect(is_inside, outside);

@@ -6,10 +6,11 @@ use super::options::Options;
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::natives;
+use crate::target::{System, Target};
 use crate::toolchain::Emit;
 use std::path::{Path, PathBuf};
 
-pub fn refuse(options: &Options, native_files: &[PathBuf]) -> Result<()> {
+pub fn refuse(options: &Options, native_files: &[PathBuf], target: &Target) -> Result<()> {
     let refuse = |message: &str, hint| Err(Diagnostic::usage(message).hint(hint));
     let (bindings, cell_bits) = (&options.bindings, options.cell_bits.unwrap_or(8));
     let has_c_natives =
@@ -43,6 +44,12 @@ pub fn refuse(options: &Options, native_files: &[PathBuf]) -> Result<()> {
             "a module or a page cannot have natives in C",
             "write them in a .mjs file, or use `--target wasm32-wasi`",
         )
+    } else if options.keys && matches!(options.emit, Emit::Lib | Emit::Js) {
+        refuse("--keys cannot be honoured in a library or a module: the terminal is the host's", "let the host take the keys, and pass them on as the input")
+    } else if options.keys && target.system == System::Wasi && options.emit != Emit::Html {
+        refuse("--keys cannot be honoured on WASI, which has no control of the terminal", "choose another --target, or `--emit html`")
+    } else if options.title.is_some() && options.emit != Emit::Html {
+        refuse("--title is only for a page", "add `--emit html`")
     } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj | Emit::Lib) {
         refuse("`-o -` is only for text", "name a file, or add `--emit c`, `asm`, `llvm-ir` or `ir`")
     } else {

@@ -5,6 +5,7 @@ use super::options::{Level, Options};
 use super::output::is_stream;
 use super::{conflicts, language, names};
 use crate::backend::Backend;
+use crate::codegen::Fuel;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::Language;
 use crate::observer::Warnings;
@@ -62,7 +63,7 @@ impl Job {
     pub fn new(options: &Options, source: Source, native_files: &[PathBuf]) -> Result<Self> {
         let target = target(options)?;
         let language = language::of(options, &source, native_files, target)?;
-        conflicts::refuse(options, native_files)?;
+        conflicts::refuse(options, native_files, target)?;
         let Options { max_memory, emit, has_debug_info, .. } = *options;
         let is_for_size = options.level == Some(Level::Size);
         let level = if let Some(Level::Speed(level)) = options.level { level } else { 2 };
@@ -71,7 +72,7 @@ impl Job {
         let rule_file = rule_file(options, output.as_deref())?;
         let name = match (&output, emit) {
             (Some(output), Emit::Lib) => toolchain::identifier(&names::library_name(output)),
-            _ => source.name().file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            _ => options.title.clone().unwrap_or_else(|| source.name().file_name().unwrap_or_default().to_string_lossy().into_owned()),
         };
         let (scripts, files) = native_files.iter().cloned().partition(|path| is_script(path));
         let natives = Natives {
@@ -101,6 +102,9 @@ impl Job {
             cpu: options.target_cpu.clone(),
             natives: (language.has_natives && !emit.is_for_web()).then_some(natives),
             scripts,
+            takes_keys: options.keys,
+            has_time_limit: options.time_limit.is_some(),
+            reports_stops: has_debug_info || options.profile.is_some() || options.time_limit.is_some(),
             name,
         };
         // Compilers to and from WebAssembly take time and stack for each level of a nest.
@@ -138,7 +142,14 @@ impl Job {
                 optimises: level > 0,
                 is_for_size,
                 has_lines: has_debug_info,
-                burns_fuel: emit.is_for_web(),
+                fuel: match options.time_limit {
+                    Some(_) if toolchain.lacks_timer() => Fuel::ForAllWork,
+                    _ if emit.is_for_web() => Fuel::ForEndlessWork,
+                    _ => Fuel::Unused,
+                },
+                time_limit: options.time_limit,
+                reports_stops: toolchain.reports_stops,
+                takes_keys: options.keys && emit != Emit::Html,
                 deepest_nest,
                 symbol_prefix: toolchain.symbol_prefix(),
             },

@@ -95,6 +95,8 @@ fn probes(options: &Options, target: &Target) -> Request {
         summarises: options.run,
         explains: options.has_debug_info,
         // Whoever names a level beside -g wants its speed, as for perf.
+        has_checkpoints: options.has_debug_info
+            && (matches!(options.level, None | Some(Level::Speed(0))) || options.time_limit.is_some()),
         steps: match options.level {
             None if can_be_stepped => Steps::AtEachLine,
             Some(Level::Speed(0)) if can_be_stepped => Steps::AtEachCommand,

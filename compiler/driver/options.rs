@@ -12,6 +12,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Command, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 const MESSAGES: &str = "Messages";
 const LANGUAGE: &str = "Language";
@@ -67,6 +68,9 @@ pub struct Options {
     /// What to produce
     #[arg(long, value_name = "KIND", default_value = "exe")]
     pub(super) emit: Emit,
+    /// The title of a page [default: the source's name]
+    #[arg(long, value_name = "TEXT")]
+    pub(super) title: Option<String>,
     /// Run the program, in an emulator if it is for another machine
     #[arg(long)]
     pub(super) run: bool,
@@ -118,6 +122,12 @@ pub struct Options {
     /// The most memory that the program may use, in bytes or with K, M or G
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size, help_heading = LANGUAGE)]
     pub(super) max_memory: u64,
+    /// End the program with an error once it has run this long, not counting its waits for input
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true, help_heading = LANGUAGE)]
+    pub(super) time_limit: Option<Duration>,
+    /// On a terminal or a page, give the program each key at once, and don't show it
+    #[arg(long, help_heading = LANGUAGE)]
+    pub(super) keys: bool,
     /// When the program writes its output
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = LANGUAGE)]
     pub(super) flush: Flush,
@@ -254,6 +264,13 @@ fn parse_level(text: &str) -> Result<Level, &'static str> {
 
 fn parse_tape_size(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|&cells| cells > 0).ok_or("expected a number of cells, at least 1")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_CENTURY: f64 = 3e9;
+    let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds > 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds above 0, such as 10 or 0.5")?;
+    Ok(Duration::from_secs_f64(seconds.clamp(1e-6, A_CENTURY)))
 }
 
 fn parse_size(text: &str) -> Result<u64, &'static str> {

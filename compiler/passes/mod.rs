@@ -6,7 +6,9 @@ pub mod memory;
 pub mod procedures;
 pub mod scalar;
 mod tally;
+mod trial;
 
+pub use trial::lasting_loops;
 pub use tally::{Rewrite, Tally};
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};

@@ -1,5 +1,7 @@
 //! Counts the rewrites, for `-v` and for the test that random programs reach every one.
 
+use crate::source::Span;
+use std::sync::{Mutex, PoisonError};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -98,25 +100,37 @@ rewrites!(
     EvaluatedWhole,
 );
 
-pub struct Tally([AtomicU64; Rewrite::ALL.len()]);
+pub struct Tally {
+    counts: [AtomicU64; Rewrite::ALL.len()],
+    shortened_loops: Mutex<Vec<Span>>,
+}
 
 impl Default for Tally {
     fn default() -> Self {
-        Self(std::array::from_fn(|_| AtomicU64::new(0)))
+        Self { counts: std::array::from_fn(|_| AtomicU64::new(0)), shortened_loops: Mutex::default() }
     }
 }
 
 impl Tally {
     pub fn count(&self, rewrite: Rewrite) {
-        self.0[rewrite as usize].fetch_add(1, Ordering::Relaxed);
+        self.counts[rewrite as usize].fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// For a loop that has got a closed form or a shortcut, beside which it may remain.
+    pub fn note_shortened(&self, span: Span) {
+        self.shortened_loops.lock().unwrap_or_else(PoisonError::into_inner).push(span);
+    }
+
+    pub fn shortened_loops(self) -> Vec<Span> {
+        self.shortened_loops.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn total(&self) -> u64 {
-        self.0.iter().map(|count| count.load(Ordering::Relaxed)).sum()
+        self.counts.iter().map(|count| count.load(Ordering::Relaxed)).sum()
     }
 
     pub fn counts(&self) -> BTreeMap<Rewrite, u64> {
-        let counts = self.0.iter().map(|count| count.load(Ordering::Relaxed));
+        let counts = self.counts.iter().map(|count| count.load(Ordering::Relaxed));
         Rewrite::ALL.iter().copied().zip(counts).filter(|(_, count)| *count > 0).collect()
     }
 }

@@ -10,11 +10,13 @@
 //! move 1                move 1
 //! ```
 
+mod checkpoints;
 mod commands;
 mod counters;
 mod errors;
 mod profile;
 
+pub use checkpoints::add_checkpoints;
 pub use commands::{Command, DumpPlace};
 pub use profile::Template;
 
@@ -37,6 +39,7 @@ pub static AFTER_SCAN: Routine = Routine::barrier("bfx_after_scan");
 /// The runtime's numbers for a probe that is at no command.
 const ONLY_NOTE: i64 = -1;
 const AT_END: i64 = -2;
+const AT_CHECKPOINT: i64 = -3;
 
 pub fn marker(commands: usize) -> Kind {
     Invocation::of(&MARKER).with_number(commands).into()
@@ -59,6 +62,8 @@ pub struct Request {
     pub summarises: bool,
     /// Whether an error shows its source line, its calls and the state.
     pub explains: bool,
+    /// Whether a program that is stopped from outside shows its state too.
+    pub has_checkpoints: bool,
     pub steps: Steps,
 }
 

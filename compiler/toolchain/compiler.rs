@@ -126,6 +126,7 @@ impl Compiler<'_> {
         let starts_itself = is_freestanding && settings.emit != Emit::Obj && settings.target.system != System::Darwin;
         add_if(is_ours && (starts_itself || is_library), "-DBFX_HAS_OWN_ENTRY");
         add_if(is_ours && settings.emit == Emit::Obj, "-DBFX_LINKED_BY_USER");
+        settings.runtime_macros().for_each(|name| add_if(is_ours, &format!("-D{name}")));
         flags
     }
 

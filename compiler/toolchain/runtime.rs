@@ -29,6 +29,9 @@ const FILES: &[(&str, &str)] = embedded![
     "output.c",
     "input.c",
     "clock.c",
+    "fuel.c",
+    "stop.c",
+    "keys.c",
     "heap.c",
     "freestanding.c",
     "tape.c",
@@ -77,6 +80,7 @@ const FILES: &[(&str, &str)] = embedded![
     "platform/linux.c",
     "platform/posix.c",
     "platform/unix.h",
+    "platform/unix_keys.h",
     "platform/darwin.c",
     "platform/windows.c",
     "platform/wasi.c",
@@ -94,8 +98,11 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 18] = [
+const NEEDS: [(&str, &[&str]); 21] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
+    ("bfx_refuel", &["fuel.c"]),
+    ("bfx_open_stops", &["clock.c", "fuel.c", "stop.c"]),
+    ("bfx_take_keys", &["keys.c"]),
     ("bfx_tape_open", &["tape.c"]),
     ("bfx_put_character", &["unicode.c"]),
     ("bfx_get_character", &["unicode.c"]),

@@ -74,6 +74,10 @@ pub struct Settings {
     pub natives: Option<Natives>,
     /// The modules with natives in JavaScript.
     pub scripts: Vec<PathBuf>,
+    pub takes_keys: bool,
+    pub has_time_limit: bool,
+    /// Whether the runtime has more to do at an interrupt or a time limit than to flush.
+    pub reports_stops: bool,
     /// A page's title, or what a library's names start with.
     pub name: String,
 }
@@ -99,6 +103,21 @@ impl Settings {
     /// Whether a cancelled thread can unwind from a callback to the host. On ARMv7, that would take a library.
     pub fn lets_host_unwind(&self) -> bool {
         self.emit == Emit::Lib && self.target.system == System::Linux && self.target.architectures[0] != "arm"
+    }
+
+    /// Whether the runtime may have no timer, so that the code has to count down to a look at the clock.
+    pub fn lacks_timer(&self) -> bool {
+        matches!(self.emit, Emit::C | Emit::Lib) || self.target.system == System::Wasi
+    }
+
+    /// The macros that bring the code of an option into the runtime.
+    pub fn runtime_macros(&self) -> impl Iterator<Item = &'static str> {
+        let macros = [
+            (self.takes_keys && self.emit != Emit::Html, "BFX_KEYS"),
+            (self.has_time_limit, "BFX_TIME_LIMIT"),
+            (self.reports_stops, "BFX_STOPS"),
+        ];
+        macros.into_iter().filter_map(|(is_needed, name)| is_needed.then_some(name))
     }
 
     /// What keeps one library's symbols apart from another's.

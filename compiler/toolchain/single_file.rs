@@ -15,9 +15,10 @@ pub fn write(module: &Module, settings: &Settings) -> String {
         let bindings = bindings_in_c(&natives.bindings, Setup::Optional);
         runtime = format!("#define BFX_SHARES_STDIO\n{}{bindings}", without_clashes(&runtime, &bound));
     }
+    let macros: String = settings.runtime_macros().flat_map(|name| ["#define ", name, "\n"]).collect();
     let (version, whole) = (env!("CARGO_PKG_VERSION"), module.whole());
     let program = backend::c::Source { module, functions: &whole.functions };
-    format!("{C_HEADING} {version}. Any C99 compiler builds it. */\n{runtime}{program}")
+    format!("{C_HEADING} {version}. Any C99 compiler builds it. */\n{macros}{runtime}{program}")
 }
 
 fn is_in_name(character: char) -> bool {

@@ -83,7 +83,14 @@ void bfx_stretch_segment(bfx_segment *s, uint64_t first, uint64_t end) {
     if (near[0] && end_of(near[0]) > end) end = end_of(near[0]);
     shift = (size_t)(s->first - first);
     length = (size_t)(end - first);
+#if defined(BFX_STOPS)
+    /* If the memory runs out here, the state that -g shows must have the segment. */
+    insert_segment(s);
     s->cells = (bfx_natural *)bfx_resize(s->cells, s->length * 8, length * 8);
+    remove_segment(s);
+#else
+    s->cells = (bfx_natural *)bfx_resize(s->cells, s->length * 8, length * 8);
+#endif
     if (shift) {
         memmove(s->cells + shift, s->cells, s->length * 8);
         memset(s->cells, 0, (shift < s->length ? shift : s->length) * 8);

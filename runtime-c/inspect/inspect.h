@@ -15,6 +15,12 @@ typedef struct {
     uint32_t loop;
 } bfx_command;
 
+#if defined(BFX_STOPS)
+#define BFX_CHECKPOINT bfx_pass_checkpoint
+#else
+#define BFX_CHECKPOINT() (void)0
+#endif
+
 /* ---- probes.c ---- */
 
 extern const bfx_command *bfx_commands;

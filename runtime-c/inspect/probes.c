@@ -51,14 +51,14 @@ static void show_source_line(const bfx_place *place) {
     bfx_say("^\n");
 }
 
-/* An error without a place can strike anywhere, so its state may be half done. */
+/* An error without a place can strike anywhere, so it has no state to show. */
 static void explain(const bfx_place *place, int is_last) {
     if (place && place->line) show_source_line(place);
     if (!is_last) return;
     bfx_explainer = NULL;
     bfx_show_calls();
-    if (!bfx_error_place.line) return;
-    bfx_say("state at the error\n");
+    if (bfx_state == BFX_STATE_UNKNOWN || (bfx_state == BFX_STATE_AT_ERROR && !bfx_error_place.line)) return;
+    bfx_say(bfx_state == BFX_STATE_AT_ERROR ? "state at the error\n" : "state at that place\n");
     bfx_show_state();
 }
 
@@ -109,6 +109,7 @@ void bfx_observe_command(const bfx_command *command) {
 
 void bfx_observe(int64_t command) {
     if (command >= 0) bfx_observe_command(&bfx_commands[command]);
+    if (command == BFX_AT_CHECKPOINT) BFX_CHECKPOINT();
     if (command != BFX_AT_END || !(bfx_inspect_flags & BFX_DUMPS_AT_END)) return;
     flush_for_report();
     bfx_say_place(&bfx_sites->place);

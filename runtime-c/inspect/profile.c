@@ -77,7 +77,7 @@ static void finish_profile(void) {
 
 void bfx_profile_open(uint64_t counter_count, const bfx_byte *path, const bfx_byte *text, uint64_t length, const void *holes) {
     bfx_counts = (uint64_t *)bfx_system_allocate((size_t)counter_count * sizeof *bfx_counts);
-    if (!bfx_counts) bfx_out_of_memory();
+    if (!bfx_counts) bfx_out_of_memory(BFX_BY_SYSTEM);
     profile_path = (const char *)path;
     profile_text = text;
     profile_length = (size_t)length;

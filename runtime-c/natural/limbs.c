@@ -29,6 +29,7 @@ static inline limb subtract_with_borrow(limb a, limb b, limb *borrow) {
     limb name(limb *result, const limb *a, size_t a_length, const limb *b, size_t b_length) {   \
         limb carry = 0;                                                                         \
         size_t i = 0;                                                                           \
+        BFX_BURN(result == a ? b_length : a_length);                                            \
         for (; i + 4 <= b_length; i += 4) {                                                     \
             result[i] = step(a[i], b[i], &carry);                                               \
             result[i + 1] = step(a[i + 1], b[i + 1], &carry);                                   \
@@ -44,6 +45,7 @@ DEFINE_PASS(bfx_limbs_add, add_with_carry)
 DEFINE_PASS(bfx_limbs_subtract, subtract_with_borrow)
 
 int bfx_limbs_are_less(const limb *a, const limb *b, size_t length) {
+    BFX_BURN(length / 8);
     while (length--)
         if (a[length] != b[length]) return a[length] < b[length];
     return 0;
@@ -52,6 +54,7 @@ int bfx_limbs_are_less(const limb *a, const limb *b, size_t length) {
 limb bfx_limbs_scale(limb *product, const limb *a, size_t length, limb factor) {
     limb carry = 0;
     size_t i;
+    BFX_BURN(length);
     for (i = 0; i < length; i++) {
         double_limb column = (double_limb)a[i] * factor + carry;
         product[i] = (limb)column;

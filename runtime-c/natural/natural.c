@@ -23,7 +23,7 @@ static uint32_t new_handle(void) {
         first_free_handle = handles[index].next_free;
         return index;
     }
-    if (handle_count > UINT64_MAX - BFX_FIRST_HANDLE) bfx_out_of_memory();
+    if (handle_count > UINT64_MAX - BFX_FIRST_HANDLE) bfx_out_of_memory(BFX_BY_SYSTEM);
     handles = (union handle_entry *)bfx_reserve(handles, &handles_size, ((uint64_t)handle_count + 1) * sizeof *handles);
     return handle_count++;
 }

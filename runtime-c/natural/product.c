@@ -8,6 +8,7 @@ static void multiply_by_rows(limb *product, const limb *a, size_t a_length, cons
     size_t i, j = 0;
     if (b_length % 2) product[a_length] = bfx_limbs_scale(product, a, a_length, b[j++]);
     else memset(product, 0, a_length * sizeof(limb));
+    BFX_BURN((uint64_t)a_length * b_length);
     for (; j < b_length; j += 2) {
         const limb b0 = b[j], b1 = b[j + 1];
         limb *row = product + j, low = 0, high = 0;

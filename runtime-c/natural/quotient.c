@@ -44,6 +44,7 @@ limb bfx_limbs_divide_by_one(limb *a, size_t length, limb divisor) {
     const unsigned shift = leading_zeros(divisor);
     const limb_divisor prepared = prepare_divisor(divisor << shift);
     limb rest = 0;
+    BFX_BURN(length);
     while (length--) {
         rest |= shifted_out(a[length], shift);
         a[length] = divide_two_limbs(&rest, a[length] << shift, prepared);
@@ -55,6 +56,7 @@ limb bfx_limbs_divide_by_one(limb *a, size_t length, limb divisor) {
 static limb subtract_multiple(limb *a, const limb *b, size_t length, limb factor) {
     limb owed = 0;
     size_t i;
+    BFX_BURN(length);
     for (i = 0; i < length; i++) {
         double_limb product = (double_limb)b[i] * factor + owed;
         owed = (limb)(product >> LIMB_BITS) + (a[i] < (limb)product);

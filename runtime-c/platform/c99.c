@@ -29,6 +29,8 @@ int bfx_system_tick(int is_on) { return 0 * is_on; }
 /* C has only the processor's time. */
 uint64_t bfx_system_clock(void) { return (uint64_t)((double)clock() * 1e9 / CLOCKS_PER_SEC); }
 
+void bfx_system_exit(int status) { exit(status); }
+
 void *bfx_system_allocate(size_t size) { return calloc(size, 1); }
 
 void bfx_system_release(void *memory, size_t size) {

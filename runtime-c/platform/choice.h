@@ -32,9 +32,16 @@
 #define BFX_ON_C99
 #endif
 
-/* Natives may want the signals that end a process for themselves. */
-#if defined(BFX_SHARES_STDIO) && (defined(BFX_ON_LINUX) || defined(BFX_ON_POSIX))
+/* Natives may want the signals that end a process for themselves. But --keys has a terminal to put back. */
+#if defined(BFX_SHARES_STDIO) && (defined(BFX_ON_LINUX) || defined(BFX_ON_POSIX)) && !defined(BFX_KEYS)
 #define BFX_SHARES_SIGNALS
+#endif
+
+/* These have a terminal, interrupts and a timer. Elsewhere, time passes only as fuel is burnt. */
+#if defined(BFX_ON_LINUX) || defined(BFX_ON_DARWIN) || defined(BFX_ON_POSIX) || defined(BFX_ON_WINDOWS)
+#define BFX_OWNS_PROCESS
+#elif defined(BFX_ON_JAVASCRIPT) || defined(BFX_TIME_LIMIT)
+#define BFX_BURNS_FUEL
 #endif
 
 /* Strict C99 would hide POSIX. */

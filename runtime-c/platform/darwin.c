@@ -84,14 +84,38 @@ static void unix_unblock(int signal) {
     sigprocmask(2 /* SIG_UNBLOCK */, &set, NULL);
 }
 
-static long unix_repeat_timer(int clock, long microseconds) {
-    duration interval_and_first[2] = {{0, (int)microseconds}, {0, (int)microseconds}};
+static long unix_repeat_timer(int clock, long seconds, long microseconds) {
+    duration interval_and_first[2] = {{seconds, (int)microseconds}, {seconds, (int)microseconds}};
     return setitimer(clock, interval_and_first, NULL);
 }
 
 static void unix_raise(int signal) { raise(signal); }
 
 int bfx_system_is_terminal(int stream) { return isatty(stream); }
+
+#if defined(BFX_KEYS)
+enum { EDITS_LINES = 0x100, ECHOES = 8, ENTER_IS_LINE_FEED = 0x100, LEAST_BYTES = 16, LONGEST_WAIT = 17 };
+enum { SIGNAL_SUSPEND = 18, SIGNAL_CONTINUE = 19 };
+/* QUIT, ILL, TRAP, ABRT, FPE, SYS, XCPU, XFSZ, PROF, USR1 and USR2 */
+#define OTHER_FATAL_SIGNALS 3, 4, 5, 6, 8, 12, 24, 25, 27, 30, 31
+
+typedef struct {
+    unsigned long c_iflag, c_oflag, c_cflag, c_lflag;
+    bfx_byte c_cc[20];
+    unsigned long c_ispeed, c_ospeed;
+} unix_terminal;
+
+int tcgetattr(int, unix_terminal *), tcsetattr(int, int, const unix_terminal *), tcdrain(int);
+int tcgetpgrp(int), getpgrp(void);
+
+static long unix_get_terminal(unix_terminal *settings) { return tcgetattr(BFX_STDIN, settings); }
+
+static void unix_set_terminal(const unix_terminal *settings) { tcsetattr(BFX_STDIN, 0 /* TCSANOW */, settings); }
+
+static void unix_drain_terminal(void) { tcdrain(BFX_STDIN); }
+
+static int unix_is_in_foreground(void) { return tcgetpgrp(BFX_STDIN) < 0 || tcgetpgrp(BFX_STDIN) == getpgrp(); }
+#endif
 
 uint64_t bfx_system_clock(void) { return clock_gettime_nsec_np(8 /* CLOCK_UPTIME_RAW */); }
 
@@ -102,4 +126,5 @@ void *bfx_system_allocate(size_t size) { return unix_map(size, READ_AND_WRITE); 
 void bfx_system_release(void *memory, size_t size) { unix_unmap(memory, size); }
 
 #include "unix.h"
+#include "unix_keys.h"
 #endif

@@ -30,7 +30,7 @@ static void make_deep_stack(void) {
     if (IsThreadAFiber()) __asm__("movq %%gs:0x20, %0" : "=r"(host_fiber)); /* GetCurrentFiber */
     else has_converted_thread = (host_fiber = ConvertThreadToFiber(NULL)) != NULL;
     if (host_fiber) deep_fiber = CreateFiberEx(0, BFX_DEEP_STACK_SIZE, 0, start_fiber, NULL);
-    if (!deep_fiber) bfx_out_of_memory();
+    if (!deep_fiber) bfx_out_of_memory(BFX_BY_SYSTEM);
 }
 
 static void change_stacks(void) {
@@ -95,7 +95,7 @@ static void (*const volatile opaque_swap)(stack_context *, const stack_context *
 static void make_deep_stack(void) {
     size_t size = BFX_DEEP_STACK_SIZE;
     while (!(deep_stack = (bfx_byte *)bfx_host_map(size)))
-        if ((size /= 2) < 2 * BFX_STACK_SPARE) bfx_out_of_memory();
+        if ((size /= 2) < 2 * BFX_STACK_SPARE) bfx_out_of_memory(BFX_BY_SYSTEM);
     deep_stack_size = size;
     bfx_stack_limit = BFX_ADDRESS(deep_stack) + BFX_STACK_SPARE;
     deep_context.stack_pointer = (uintptr_t)(deep_stack + size);

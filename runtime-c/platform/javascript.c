@@ -4,15 +4,9 @@
 #if defined(BFX_ON_JAVASCRIPT)
 #include "javascript.h"
 
-/* Iterations of loops between two looks at the clock. */
-#define FULL_TANK 32768
+void bfx_system_start(void) {}
 
-uint32_t bfx_fuel;
-
-void bfx_system_start(void) { bfx_fuel = FULL_TANK; }
-
-void bfx_refuel(void) {
-    bfx_fuel = FULL_TANK;
+void bfx_system_rest(void) {
     if (!js_isOverdue()) return;
     bfx_flush();
     js_settled(js_rest());
@@ -24,7 +18,7 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
     return count && js_write(stream, bytes, count) == JS_FAILED ? BFX_FAILED : BFX_DONE;
 }
 
-/* bfx_refuel does the work of a timer, whatever the output is. */
+/* bfx_system_rest does the work of a timer, whatever the output is. */
 int bfx_system_is_terminal(int stream) { return 0 * stream; }
 
 int bfx_system_tick(int is_on) { return 0 * is_on; }

@@ -6,15 +6,15 @@
 #if defined(__x86_64__)
 enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, SIGPROCMASK = 14, IOCTL = 16 };
 enum { MREMAP = 25, MADVISE = 28, SETITIMER = 38, GETPID = 39, KILL = 62, EXIT_GROUP = 231, PPOLL = 271 };
-enum { OPENAT = 257, CLOSE = 3, CLOCK_GETTIME = 228 };
+enum { OPENAT = 257, CLOSE = 3, CLOCK_GETTIME = 228, GETPGID = 121 };
 #elif defined(__arm__)
 enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, SIGPROCMASK = 175, IOCTL = 54 };
 enum { MREMAP = 163, MADVISE = 220, SETITIMER = 104, GETPID = 20, KILL = 37, EXIT_GROUP = 248, PPOLL = 336 };
-enum { OPENAT = 322, CLOSE = 6, CLOCK_GETTIME = 263 };
+enum { OPENAT = 322, CLOSE = 6, CLOCK_GETTIME = 263, GETPGID = 132 };
 #else
 enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, SIGPROCMASK = 135 };
 enum { IOCTL = 29, MREMAP = 216, MADVISE = 233, SETITIMER = 103, GETPID = 172, KILL = 129, EXIT_GROUP = 94, PPOLL = 73 };
-enum { OPENAT = 56, CLOSE = 57, CLOCK_GETTIME = 113 };
+enum { OPENAT = 56, CLOSE = 57, CLOCK_GETTIME = 113, GETPGID = 155 };
 #endif
 enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 11, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
 enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
@@ -125,8 +125,9 @@ static void unix_unblock(int signal) {
     system_call(SIGPROCMASK, 1 /* SIG_UNBLOCK */, (long)set, 0, 8, 0);
 }
 
-static long unix_repeat_timer(int clock, long microseconds) {
+static long unix_repeat_timer(int clock, long seconds, long microseconds) {
     long interval_and_first[4] = {0, 0, 0, 0};
+    interval_and_first[0] = interval_and_first[2] = seconds;
     interval_and_first[1] = interval_and_first[3] = microseconds;
     return system_call(SETITIMER, clock, (long)interval_and_first, 0, 0, 0);
 }
@@ -137,6 +138,33 @@ int bfx_system_is_terminal(int stream) {
     long settings[16];
     return !system_call(IOCTL, stream, 0x5401 /* TCGETS */, (long)settings, 0, 0);
 }
+
+#if defined(BFX_KEYS)
+enum { EDITS_LINES = 2, ECHOES = 8, ENTER_IS_LINE_FEED = 0400, LONGEST_WAIT = 5, LEAST_BYTES = 6 };
+enum { SIGNAL_CONTINUE = 18, SIGNAL_SUSPEND = 20 };
+/* QUIT, ILL, TRAP, ABRT, FPE, USR1, USR2, XCPU, XFSZ, PROF and SYS */
+#define OTHER_FATAL_SIGNALS 3, 4, 5, 6, 8, 10, 12, 24, 25, 27, 31
+
+typedef struct {
+    uint32_t c_iflag, c_oflag, c_cflag, c_lflag;
+    bfx_byte c_line, c_cc[19];
+} unix_terminal;
+
+static long control_terminal(long request, const void *argument) {
+    return system_call(IOCTL, BFX_STDIN, request, (long)argument, 0, 0);
+}
+
+static long unix_get_terminal(unix_terminal *settings) { return control_terminal(0x5401 /* TCGETS */, settings); }
+
+static void unix_set_terminal(const unix_terminal *settings) { control_terminal(0x5402 /* TCSETS */, settings); }
+
+static void unix_drain_terminal(void) { control_terminal(0x5409 /* TCSBRK */, (void *)1); }
+
+static int unix_is_in_foreground(void) {
+    int group = 0;
+    return control_terminal(0x540f /* TIOCGPGRP */, &group) || group == system_call(GETPGID, 0, 0, 0, 0, 0);
+}
+#endif
 
 uint64_t bfx_system_clock(void) {
     long seconds_and_rest[2] = {0, 0};
@@ -176,4 +204,5 @@ void _start(void) { bfx_program(); }
 #endif
 
 #include "unix.h"
+#include "unix_keys.h"
 #endif

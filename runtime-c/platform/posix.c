@@ -88,15 +88,33 @@ static void unix_unblock(int signal) {
     sigprocmask(SIG_UNBLOCK, &set, NULL);
 }
 
-static long unix_repeat_timer(int clock, long microseconds) {
+static long unix_repeat_timer(int clock, long seconds, long microseconds) {
     struct itimerval timer;
-    timer.it_value.tv_sec = 0;
+    timer.it_value.tv_sec = seconds;
     timer.it_value.tv_usec = microseconds;
     timer.it_interval = timer.it_value;
     return setitimer(clock, &timer, NULL);
 }
 
 static void unix_raise(int signal) { raise(signal); }
+
+#if defined(BFX_KEYS)
+#include <termios.h>
+
+enum { EDITS_LINES = ICANON, ECHOES = ECHO, ENTER_IS_LINE_FEED = ICRNL, LONGEST_WAIT = VTIME, LEAST_BYTES = VMIN };
+enum { SIGNAL_CONTINUE = SIGCONT, SIGNAL_SUSPEND = SIGTSTP };
+#define OTHER_FATAL_SIGNALS SIGQUIT, SIGILL, SIGTRAP, SIGABRT, SIGFPE, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, SIGPROF, SIGSYS
+
+typedef struct termios unix_terminal;
+
+static long unix_get_terminal(unix_terminal *settings) { return tcgetattr(BFX_STDIN, settings); }
+
+static void unix_set_terminal(const unix_terminal *settings) { tcsetattr(BFX_STDIN, TCSANOW, settings); }
+
+static void unix_drain_terminal(void) { tcdrain(BFX_STDIN); }
+
+static int unix_is_in_foreground(void) { return tcgetpgrp(BFX_STDIN) < 0 || tcgetpgrp(BFX_STDIN) == getpgrp(); }
+#endif
 
 uint64_t bfx_system_clock(void) {
     struct timespec now = {0, 0};
@@ -107,4 +125,5 @@ uint64_t bfx_system_clock(void) {
 void bfx_system_exit(int status) { _exit(status); }
 
 #include "unix.h"
+#include "unix_keys.h"
 #endif

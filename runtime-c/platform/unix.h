@@ -43,7 +43,14 @@ static void rely_on(int signal, unix_handler *handler) {
 
 static volatile int ending_signal;
 
-static void end_by_signal(void) {
+#if defined(BFX_KEYS)
+#define restore_terminal bfx_system_restore_terminal
+#else
+#define restore_terminal() (void)0
+#endif
+
+static BFX_NORETURN void end_by_signal(void) {
+    restore_terminal();
     rely_on(ending_signal, NULL);
     unix_raise(ending_signal);
     bfx_system_exit(128 + ending_signal);
@@ -54,16 +61,37 @@ static void on_signal(int signal, unix_signal_info *info, void *context) {
     if (signal == SIGNAL_CPU_TIME) {
         bfx_flush_behind(NULL);
     } else if (signal == SIGNAL_ALARM || signal == SIGNAL_PIPE) {
+#if defined(BFX_STOPS)
+        if (signal == SIGNAL_ALARM) bfx_on_alarm();
+#else
         end_by_signal();
+#endif
     } else if (!ending_signal) {
         /* The reader may be gone, or never read again. Neither keeps this signal from ending it. */
         ending_signal = signal;
         unix_handle(SIGNAL_PIPE, on_signal);
+#if defined(BFX_STOPS)
+        bfx_on_interrupt();
+#else
         rely_on(SIGNAL_ALARM, on_signal);
-        unix_repeat_timer(WALL_CLOCK, PATIENCE);
+        unix_repeat_timer(WALL_CLOCK, 0, PATIENCE);
         bfx_flush_behind(end_by_signal);
+#endif
     }
 }
+
+#if defined(BFX_STOPS)
+/* macOS refuses a timer of more than 10^8 seconds. An early alarm does no harm. */
+void bfx_system_set_alarm(uint64_t delay) {
+    const uint64_t microseconds = (delay + 999) / 1000, seconds = microseconds / 1000000;
+    unix_repeat_timer(WALL_CLOCK, 0, 0);
+    if (!delay) return;
+    rely_on(SIGNAL_ALARM, on_signal);
+    unix_repeat_timer(WALL_CLOCK, (long)(seconds < 1000000 ? seconds : 1000000), (long)(microseconds % 1000000));
+}
+
+void bfx_system_obey_interrupt(void) { end_by_signal(); }
+#endif
 
 static const bfx_byte endings[] = {SIGNAL_HANG_UP, SIGNAL_INTERRUPT, SIGNAL_TERMINATE};
 
@@ -94,7 +122,7 @@ void bfx_system_start(void) {
 
 int bfx_system_tick(int is_on) {
     if (is_on) rely_on(SIGNAL_CPU_TIME, on_signal);
-    return !unix_repeat_timer(CPU_CLOCK, is_on ? TICK : 0);
+    return !unix_repeat_timer(CPU_CLOCK, 0, is_on ? TICK : 0);
 }
 
 void *bfx_system_reserve(size_t size) { return unix_map(size, NO_ACCESS); }
@@ -108,7 +136,9 @@ static bfx_watcher *fault_watcher;
 /* A fault that is not the tape's happens again without a handler, and ends the program. */
 static void on_fault(int signal, unix_signal_info *info, void *context) {
     (void)context;
-    if (!fault_watcher(FAULT_ADDRESS(info))) unix_handle(signal, NULL);
+    if (fault_watcher(FAULT_ADDRESS(info))) return;
+    restore_terminal();
+    unix_handle(signal, NULL);
 }
 
 void bfx_system_watch(bfx_watcher *watcher) {
@@ -147,11 +177,11 @@ void bfx_system_run_deep(bfx_action *body) {
     size_t size = BFX_DEEP_STACK_SIZE;
     bfx_byte *stack;
     while (!(stack = (bfx_byte *)unix_map(4 * size, NO_ACCESS))) {
-        if (size <= 2 * BFX_STACK_SPARE) bfx_out_of_memory();
+        if (size <= 2 * BFX_STACK_SPARE) bfx_out_of_memory(BFX_BY_SYSTEM);
         size = (size - size / 16 - 1) / BFX_STACK_SPARE * BFX_STACK_SPARE;
     }
     unix_unmap(stack + size, 3 * size);
-    if (unix_protect(stack, size)) bfx_out_of_memory();
+    if (unix_protect(stack, size)) bfx_out_of_memory(BFX_BY_SYSTEM);
     bfx_stack_limit = BFX_ADDRESS(stack) + BFX_STACK_SPARE;
     run_on_stack(body, stack, size);
 }

@@ -39,6 +39,7 @@ IMPORT int CALL QueryPerformanceFrequency(uint64_t *);
 IMPORT int CALL ReadConsoleW(void *, uint16_t *, uint32_t, uint32_t *, void *);
 IMPORT int CALL ReadFile(void *, void *, uint32_t, uint32_t *, void *);
 IMPORT int CALL SetConsoleCtrlHandler(int(CALL *)(uint32_t), int);
+IMPORT int CALL SetConsoleMode(void *, uint32_t);
 IMPORT void CALL Sleep(uint32_t);
 IMPORT void *CALL VirtualAlloc(void *, size_t, uint32_t, uint32_t);
 IMPORT int CALL VirtualFree(void *, size_t, uint32_t);
@@ -58,7 +59,31 @@ static int pipe_is_closed(void) {
     return error == BROKEN_PIPE || error == PIPE_IS_CLOSING || error == PIPE_NOT_CONNECTED;
 }
 
-/* A console gives UTF-16, with CRLF for Enter. A line that starts with Ctrl-Z ends the input. */
+#if defined(BFX_KEYS)
+static uint32_t usual_modes[2];
+static volatile int takes_keys;
+
+/* Old consoles know no sequences for the arrows and for colours, and refuse those modes. */
+int bfx_system_take_keys(void) {
+    const uint32_t edits_lines = 2, echoes = 4, sends_sequences = 0x200, follows_sequences = 4;
+    void *const input = handle_of(BFX_STDIN), *const output = handle_of(BFX_STDOUT);
+    if (!GetConsoleMode(input, &usual_modes[BFX_STDIN])) return 0;
+    if (GetConsoleMode(output, &usual_modes[BFX_STDOUT])) SetConsoleMode(output, usual_modes[BFX_STDOUT] | follows_sequences);
+    takes_keys = 1;
+    SetConsoleMode(input, usual_modes[BFX_STDIN] & ~(edits_lines | echoes));
+    SetConsoleMode(input, (usual_modes[BFX_STDIN] & ~(edits_lines | echoes)) | sends_sequences);
+    return 1;
+}
+
+void bfx_system_restore_terminal(void) {
+    int stream;
+    for (stream = BFX_STDIN; takes_keys && stream <= BFX_STDOUT; stream++) SetConsoleMode(handle_of(stream), usual_modes[stream]);
+}
+#else
+enum { takes_keys = 0 };
+#endif
+
+/* A console gives UTF-16, with CRLF for Enter, or CR with --keys. A line that starts with Ctrl-Z ends the input. */
 static long read_console(bfx_byte *bytes, size_t count) {
     static uint16_t units[CONSOLE_CHUNK + 1];
     uint32_t length = 0, done, kept = 0, i;
@@ -68,7 +93,7 @@ static long read_console(bfx_byte *bytes, size_t count) {
     } while (done ? length <= CONSOLE_CHUNK && units[length - 1] >> 10 == 0xd800 >> 10 : GetLastError() == ABORTED);
     if (!length || units[0] == CONTROL_Z) return 0;
     for (i = 0; i < length; i++)
-        if (units[i] != '\r') units[kept++] = units[i];
+        if (units[i] != '\r' || takes_keys) units[kept++] = units[i] == '\r' ? '\n' : units[i];
     if (!kept) return read_console(bytes, count);
     return WideCharToMultiByte(UTF_8, 0, units, (int)kept, bytes, (int)count, NULL, NULL);
 }
@@ -139,7 +164,7 @@ void bfx_system_wait(int stream) {
     Sleep(1);
 }
 
-static volatile int is_ticking, has_flushed;
+static volatile int is_ticking;
 
 static uint32_t CALL tick(void *unused) {
     for (;;) {
@@ -156,6 +181,44 @@ int bfx_system_tick(int is_on) {
     return thread != NULL;
 }
 
+#if defined(BFX_STOPS)
+
+static volatile uint64_t alarm_time;
+
+static uint32_t CALL ring_alarm(void *unused) {
+    bfx_on_alarm();
+    return unused != NULL;
+}
+
+/* Each alarm gets a thread of its own, as it may get stuck, and the next one has to end that. */
+static uint32_t CALL watch_alarm(void *unused) {
+    for (;;) {
+        Sleep(TICK_MILLISECONDS / 2);
+        if (!alarm_time || bfx_system_clock() < alarm_time) continue;
+        alarm_time = 0;
+        CloseHandle(CreateThread(NULL, 0, ring_alarm, NULL, 0, NULL));
+    }
+    return unused != NULL;
+}
+
+void bfx_system_set_alarm(uint64_t delay) {
+    static void *thread;
+    alarm_time = delay ? bfx_system_clock() + delay : 0;
+    if (!thread) thread = CreateThread(NULL, 0, watch_alarm, NULL, 0, NULL);
+}
+
+void bfx_system_obey_interrupt(void) { ExitProcess(0xc000013a /* STATUS_CONTROL_C_EXIT */); }
+
+static int CALL on_console_event(uint32_t event) {
+    bfx_on_interrupt();
+    Sleep(UINT32_MAX);
+    return 0 * (int)event;
+}
+
+#else
+
+static volatile int has_flushed;
+
 static void note_flush(void) { has_flushed = 1; }
 
 static uint32_t CALL flush_for_the_end(void *unused) {
@@ -168,8 +231,13 @@ static int CALL on_console_event(uint32_t event) {
     int ticks;
     CreateThread(NULL, 0, flush_for_the_end, NULL, 0, NULL);
     for (ticks = 0; ticks < PATIENCE_IN_TICKS && !has_flushed; ticks++) Sleep(TICK_MILLISECONDS);
+#if defined(BFX_KEYS)
+    bfx_system_restore_terminal();
+#endif
     return 0 * (int)event;
 }
+
+#endif
 
 void bfx_system_start(void) {
 #if !defined(BFX_FREESTANDING)
@@ -226,7 +294,7 @@ static uint32_t CALL run_deep_body(void *unused) {
 void bfx_system_run_deep(bfx_action *body) {
     const uint32_t only_reserve_the_stack = 0x10000;
     deep_body = body;
-    if (!CreateThread(NULL, BFX_DEEP_STACK_SIZE, run_deep_body, NULL, only_reserve_the_stack, NULL)) bfx_out_of_memory();
+    if (!CreateThread(NULL, BFX_DEEP_STACK_SIZE, run_deep_body, NULL, only_reserve_the_stack, NULL)) bfx_out_of_memory(BFX_BY_SYSTEM);
     for (;;) Sleep(UINT32_MAX);
 }
 

@@ -47,9 +47,7 @@ start:
         now = NULL;
         goto stop;
     }
-#if defined(BFX_ON_JAVASCRIPT)
-    if (!--bfx_fuel) bfx_refuel();
-#endif
+    BFX_BURN(1);
     for (p = cells + index, now = block->instructions;; now++) {
         bfx_byte *const cell = p + now->offset;
         switch (now->opcode) {
@@ -93,6 +91,7 @@ start:
             goto go_on;
         case SELF_SCAN:
             for (target = index + now->offset; target >= low && target < high && cells[target];) target += now->source;
+            BFX_BURN((target < index ? index - target : target - index) / 4);
             if (target >= low && target < high) goto go_on;
             index = target - now->source - now->offset;
             break;

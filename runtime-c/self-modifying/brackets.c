@@ -29,6 +29,7 @@ static void close_all(size_t *table, size_t open[3], size_t partner) {
 /* text[0] is position 1. */
 static void pair(size_t *table, const bfx_byte *text, size_t code_end, size_t end, size_t left_open) {
     size_t open[3] = {0, 0, 0}, position;
+    BFX_BURN(end);
     memset(table, 0, end * sizeof *table);
     for (position = 1; position < end; position++) {
         bfx_byte byte = text[position - 1];
@@ -72,6 +73,7 @@ static size_t partner_in_data(size_t position) {
     const bfx_byte other = (bfx_byte)(is_opener ? own + distance : own - distance);
     size_t depth = 0;
     for (; position < self.main.length && cells[position] != '@'; position += is_opener ? 1 : SIZE_MAX) {
+        BFX_BURN(1);
         depth += cells[position] == own;
         if (cells[position] == other && !--depth) return position;
     }

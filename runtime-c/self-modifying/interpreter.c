@@ -89,9 +89,7 @@ static void interpret(size_t left_at) {
         command = self.main.strip.cells[position];
         /* After a block that could not start, only these are likely to make a difference. */
         may_run_blocks |= self_kinds[command] & SELF_STRUCTURE || command == 'x' || command == '?' || command == ':';
-#if defined(BFX_ON_JAVASCRIPT)
-        if (!--bfx_fuel) bfx_refuel();
-#endif
+        BFX_BURN(1);
         if (BFX_UNLIKELY(self.probe) && self_kinds[command] && command != '#') self.probe(command);
         if (!(self_kinds[command] & SELF_STRUCTURE)) {
             if (self_kinds[command]) execute(frame, command);

@@ -95,6 +95,7 @@ static void shift_positions(self_area *area, size_t first, size_t by) {
 static void shift_elements(void *array, size_t size, size_t length, size_t index, int inserts) {
     bfx_byte *at = (bfx_byte *)array + index * size;
     size_t after = (length - index - !inserts) * size;
+    BFX_BURN(after / 16);
     if (inserts) memmove(at + size, at, after);
     else memmove(at, at + size, after);
     memset(inserts ? at : at + after, 0, size);

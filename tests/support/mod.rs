@@ -98,3 +98,9 @@ impl Folder {
         self.run(&["bash", "-ec", script], b"")
     }
 }
+
+/// `terminal.py` explains the steps.
+pub fn on_terminal(folder: &Folder, steps: &[&str], command: &str) {
+    let driver = project("tests/support/terminal.py");
+    folder.run(&[&["python3", driver.to_str().unwrap()], steps, &["--", "sh", "-c", command]].concat(), b"").text();
+}

@@ -266,7 +266,8 @@ impl Fast<'_, '_, '_> {
             self.find_invariant_rows(body);
         }
         self.code().enter(top);
-        self.function.lowerer.burn_fuel();
+        self.function.lowerer.span = node.op.span;
+        self.function.lowerer.begin_iteration(body);
         let outer = std::mem::replace(&mut self.region, inner);
         self.block(&node.blocks[0]);
         self.region = outer;

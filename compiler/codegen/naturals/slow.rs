@@ -91,7 +91,8 @@ impl Slow<'_, '_, '_> {
         self.code().exit(Exit::Jump(head), slow_test);
         let test = self.function.get(test);
         self.code().continue_if(test.differs_from_zero(), end);
-        self.function.lowerer.burn_fuel();
+        self.function.lowerer.span = node.op.span;
+        self.function.lowerer.begin_iteration(node.op.kind.blocks().next().expect("a loop has a body"));
         self.drop_dead(node.live_before.iter(), &node.blocks[0].live_in);
         let runs_once = std::mem::replace(&mut self.function.caller.runs_once, false);
         self.block(&node.blocks[0]);

@@ -57,6 +57,7 @@ fn shortcuts(test: Place, body: &Block, span: Span, context: &Context) -> Vec<Op
         let run = Run::of(path.clone().settled(cells, |_| true)?, cells)?;
         let mut ops = run.shortcut(test, span, context)?;
         context.tally.count(Rewrite::AcceleratedPath);
+        context.tally.note_shortened(span);
         if let Some(cycles) =
             paths.iter().find_map(|rewind| run.cycle_with(rewind, cells)?.shortcut(test, span, context))
         {

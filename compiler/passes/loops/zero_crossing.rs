@@ -34,6 +34,7 @@ pub fn run(ops: Vec<Op>, context: &Context) -> Vec<Op> {
         let ClosedForm { conditions, ops, reaches } = close(*test, body, op.span, context)?;
         let is_near = are_near(*test, Block::from(ops.clone()).accesses()?.places());
         (is_near && reaches == [None, None]).then(|| context.tally.count(Rewrite::ClosedCrossing))?;
+        context.tally.note_shortened(op.span);
         let closed = conditions.iter().rev().fold(ops, |ops, condition| vec![condition.only_if(ops).at(op.span)]);
         Some(closed.into_iter().chain((!conditions.is_empty()).then(|| op.clone())).collect())
     })

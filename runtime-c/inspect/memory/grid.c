@@ -16,15 +16,21 @@ void bfx_inspect_grid(uint64_t size) { (void)size; }
 void bfx_note_pointer(uint64_t row, uint64_t column) {
     noted_row = row;
     bfx_noted_index = (int64_t)column;
+    /* This comes before each call, so a recursion needs no other checkpoint. */
+    BFX_CHECKPOINT();
 }
 
 void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command) {
-    bfx_note_pointer(row, column);
+    noted_row = row;
+    bfx_noted_index = (int64_t)column;
     bfx_observe(command);
 }
 
 void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site) {
     const uint64_t needed = (running_call_count + 1) * sizeof *running_calls;
+#if defined(BFX_STOPS)
+    bfx_latest_site = site;
+#endif
     running_calls = (struct running_call *)bfx_reserve(running_calls, &running_calls_size, needed);
     running_calls[running_call_count].parameter = parameter;
     running_calls[running_call_count].name = (uint32_t)name;
@@ -62,8 +68,14 @@ static void add_other_cells(const bfx_segment *s) {
         if (s->row != noted_row || s->first + i != (uint64_t)bfx_noted_index) add_grid_cell(s->row, s->first + i, s->cells[i], 0);
 }
 
+/* In the middle of a command, a cell may still name a number that has been freed. */
+static void say_big_cell(uint64_t value) {
+    if (bfx_state == BFX_STATE_HALF_DONE) bfx_say("big");
+    else bfx_say_natural(value);
+}
+
 void bfx_show_state(void) {
-    bfx_table shown = {"column", label_of_row, bfx_say_natural, 0, 0};
+    bfx_table shown = {"column", label_of_row, say_big_cell, 0, 0};
     size_t count, number;
     const bfx_natural *running = bfx_running_parameters(&count);
     shown.row = (int64_t)noted_row;

@@ -17,6 +17,10 @@ static const bfx_command *command_loaded_at(size_t cell) {
     return low < bfx_command_count && bfx_commands[low].cell == cell ? &bfx_commands[low] : NULL;
 }
 
+#if defined(BFX_STOPS)
+static bfx_place place_of_command(void) { return self_place_of(self_origin(self.command)); }
+#endif
+
 static void probe_interpreter(bfx_byte character) {
     const size_t cell = self_origin(self.command);
     const bfx_command *loaded = command_loaded_at(cell);
@@ -25,6 +29,10 @@ static void probe_interpreter(bfx_byte character) {
         bfx_observe(BFX_AT_END);
         return;
     }
+#if defined(BFX_STOPS)
+    bfx_latest_place = place_of_command;
+    bfx_pass_checkpoint();
+#endif
     /* The `@` that the loader has added is none of the user's commands. */
     if (!loaded && character == '@' && cell == self.loaded_code_end - 1) return;
     if (loaded) command = *loaded;
@@ -51,12 +59,12 @@ void bfx_inspect_self(uint64_t size) {
     (void)size;
     bfx_source_byte_now = code_byte_now;
     self.probe = probe_interpreter;
-    self.probes_all = bfx_command_count || bfx_inspect_flags & BFX_TRACES;
+    self.probes_all = bfx_command_count || bfx_inspect_flags & (BFX_TRACES | BFX_HAS_CHECKPOINTS);
 }
 
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command) {
-    (void)command;
     self_absorb(p);
+    if (command == BFX_AT_CHECKPOINT) BFX_CHECKPOINT();
     return p;
 }
 

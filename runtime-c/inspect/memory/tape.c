@@ -7,8 +7,8 @@ void bfx_inspect_tape(uint64_t size) { cell_size = (int64_t)size; }
 
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command) {
     const int64_t offset = p - bfx_origin;
-    /* ARMv7 has no helper for signed division. */
-    bfx_noted_index = (int64_t)((uint64_t)(offset < 0 ? -offset : offset) / (uint64_t)cell_size) * (offset < 0 ? -1 : 1);
+    /* A checkpoint has no time for a division by a variable. */
+    bfx_noted_index = cell_size == 1 ? offset : cell_size == 2 ? offset / 2 : cell_size == 4 ? offset / 4 : offset / 8;
     bfx_observe(command);
     return p;
 }

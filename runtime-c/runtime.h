@@ -284,6 +284,7 @@ extern enum bfx_state { BFX_STATE_AT_ERROR, BFX_STATE_AT_CHECKPOINT, BFX_STATE_H
 /* `time_limit` is in nanoseconds, or 0. At a checkpoint, the state is exact. */
 void bfx_open_stops(uint64_t time_limit, uint64_t has_checkpoints);
 void bfx_note_site(bfx_site site);
+void bfx_note_call(bfx_site site);
 void bfx_pass_checkpoint(void);
 /* Says the latest place, for an error that strikes between two checkpoints. */
 void bfx_say_rough_place(void);

@@ -16,11 +16,17 @@ bfx_place (*volatile bfx_latest_place)(void);
 static volatile enum { RUNNING, SEEKING_CHECKPOINT, FLUSHING, REPORTING } stop_phase;
 static volatile int is_interrupted;
 static uint64_t allowed_time;
-static int has_any_checkpoint;
+static int has_any_checkpoint, is_at_checkpoint;
 
 void bfx_note_site(bfx_site site) {
     bfx_latest_site = site;
     bfx_latest_place = NULL;
+    is_at_checkpoint = 1;
+}
+
+/* Calls that were copied into their caller are only entered between a checkpoint's two halves. */
+void bfx_note_call(bfx_site site) {
+    if (!is_at_checkpoint) bfx_latest_site = site;
 }
 
 static void say_latest_place(void) {
@@ -96,6 +102,7 @@ static void begin_stop(void) {
 }
 
 void bfx_pass_checkpoint(void) {
+    is_at_checkpoint = 0;
     if (stop_phase == SEEKING_CHECKPOINT) stop_with(BFX_STATE_AT_CHECKPOINT);
 }
 

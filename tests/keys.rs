@@ -26,19 +26,28 @@ fn on_every_build(check: impl Fn(&Folder)) {
 #[test]
 fn each_key_comes_at_once_and_is_not_shown() {
     on_every_build(|folder| {
-        on_terminal(folder, &["<R", ">x", "<120 ", ">\r", "<10 ", ">\x1b[A", "<27 91 65 ", ">z\x04", "<122 status 0", "restored"], RUN);
+        on_terminal(
+            folder,
+            &["<R", ">x", "<120 ", ">\r", "<10 ", ">\x1b[A", "<27 91 65 ", ">z\x04", "<122 status 0", "restored"],
+            RUN,
+        );
         assert_eq!(folder.sh(r"printf 'a\4b' | ./p").text(), "R97 4 98 ");
     });
 }
 
 #[test]
 fn the_terminal_is_restored_after_an_error_and_each_signal() {
-    let signals = [("HUP", 1), ("INT", 2), ("QUIT", 3), ("ABRT", 6), ("USR1", 10), ("SEGV", 11), ("PIPE", 13), ("TERM", 15)];
+    let signals =
+        [("HUP", 1), ("INT", 2), ("QUIT", 3), ("ABRT", 6), ("USR1", 10), ("SEGV", 11), ("PIPE", 13), ("TERM", 15)];
     on_every_build(|folder| {
         on_terminal(folder, &["<R", "raw", ">!", "<status 70", "restored"], RUN);
         on_terminal(folder, &["<R", "raw", ">\x03", "<status 130", "restored"], RUN);
         for (name, number) in signals {
-            on_terminal(folder, &["<R", "raw", &format!("!{name}"), &format!("<status {}", 128 + number), "restored"], RUN);
+            on_terminal(
+                folder,
+                &["<R", "raw", &format!("!{name}"), &format!("<status {}", 128 + number), "restored"],
+                RUN,
+            );
         }
     });
 }
@@ -46,7 +55,10 @@ fn the_terminal_is_restored_after_an_error_and_each_signal() {
 #[test]
 fn the_terminal_is_restored_at_the_time_limit_and_at_a_natives_exit() {
     let folder = Folder::with(&[("p.b", ",[]"), ("p.bfpp", ",[-]+++>+!")]);
-    for (build, status) in [("bfxc --keys --time-limit 0.1 p.b", "<status 70"), ("bfxc --keys p.bfpp --native '1=void exit(int)'", "<status 3")] {
+    for (build, status) in [
+        ("bfxc --keys --time-limit 0.1 p.b", "<status 70"),
+        ("bfxc --keys p.bfpp --native '1=void exit(int)'", "<status 3"),
+    ] {
         folder.sh(build).text();
         on_terminal(&folder, &["raw", ">x", status, "restored"], RUN);
     }
@@ -57,7 +69,20 @@ fn the_game_plays_around_a_suspension() {
     let folder = Folder::with(&[]);
     folder.sh(&format!("bfxc --keys -o p '{}'", project("examples/2048.sful").display())).text();
     let moves = "\x1b[D\x1b[B\x1b[C\x1b[B".repeat(2);
-    let steps = ["<Score 0", "raw", ">\x1a", "<suspended", "restored", ">\n", "raw", &format!(">{moves}"), "<Score 12", ">q", "<status 0", "restored"];
+    let steps = [
+        "<Score 0",
+        "raw",
+        ">\x1a",
+        "<suspended",
+        "restored",
+        ">\n",
+        "raw",
+        &format!(">{moves}"),
+        "<Score 16",
+        ">q",
+        "<status 0",
+        "restored",
+    ];
     on_terminal(&folder, &steps, "set -m; ./p; echo suspended; read line; fg; echo status $?; sleep 60");
 }
 

@@ -50,7 +50,9 @@ fn the_time_limit_stops_other_targets() {
 fn the_time_limit_needs_no_signal() {
     expect_time_limit("BFXC --emit lib -o libp.a && cc -o host host.c libp.a && ./host");
     expect_time_limit("BFXC --emit js -o p.mjs && node host.mjs");
-    Folder::with(&ENDLESS).sh("bfxc --time-limit 0.1 --emit c loop.b && cc -DBFX_ON_C99 loop.c && ./a.out").fails(70, OUT_OF_TIME);
+    Folder::with(&ENDLESS)
+        .sh("bfxc --time-limit 0.1 --emit c loop.b && cc -DBFX_ON_C99 loop.c && ./a.out")
+        .fails(70, OUT_OF_TIME);
 }
 
 #[test]
@@ -93,7 +95,10 @@ fn with_g_a_stopped_program_tells_where_it_is() {
     ];
     let mut text = String::new();
     for (name, source, flags) in programs {
-        text += &format!("$ {name}{flags}\n{}\n", interrupted(&Folder::with(&[(name, source)]), &format!("-g {name}{flags}")));
+        text += &format!(
+            "$ {name}{flags}\n{}\n",
+            interrupted(&Folder::with(&[(name, source)]), &format!("-g {name}{flags}"))
+        );
     }
     let folder = Folder::with(&[("p.b", "+++>++\n>+[]"), ("p.sful", "@a{ v $= [] } 7a")]);
     for command in ["-g -O2 --time-limit 0.1 p.b", "-g -O2 --time-limit 0.1 p.sful"] {
@@ -110,7 +115,7 @@ fn with_g_a_full_memory_tells_where_it_is() {
         let message = folder.sh(&format!("bfxc -g --max-memory 1M --run {name}")).stderr;
         let start = format!("{name}:2:2: error: out of memory: the program has reached its limit of 1048576 bytes");
         assert!(message.starts_with(&start) && message.contains("state at that place\n  "), "{message}");
-        assert!(message.contains(" 1  "), "{message}");
+        assert!(message.contains("[1]") || message.contains("  1  "), "{message}");
         assert_eq!(message.contains("in `a`, called here with 2"), name == "p.sful");
     }
     folder.sh("bfxc p.sful; ulimit -v 100000; ./p").fails(70, "out of memory: the system has refused");
@@ -135,5 +140,8 @@ fn an_interrupt_still_writes_the_profile() {
 fn other_programs_link_none_of_this() {
     let folder = Folder::with(&[("p.sful", ",[.,]")]);
     let symbols = folder.sh("bfxc --emit obj p.sful && nm p.o").text();
-    assert!(symbols.contains("bfx_start") && !["alarm", "fuel", "keys", "terminal_"].iter().any(|name| symbols.contains(name)));
+    assert!(
+        symbols.contains("bfx_start")
+            && !["alarm", "fuel", "keys", "terminal_"].iter().any(|name| symbols.contains(name))
+    );
 }

@@ -60,7 +60,13 @@ pub fn open(inspection: &Inspection, name_offsets: &[u32], shared: &mut Shared, 
         [name, place.line, place.column, character, cell as u32, command.weight, command.counter, is_dumped, in_loop]
     };
     let commands = shared.data(32, inspection.commands.iter().flat_map(row));
-    let flags = [request.traces, request.explains, request.dumps.contains(&DumpPlace::End), request.summarises, request.has_checkpoints];
+    let flags = [
+        request.traces,
+        request.explains,
+        request.dumps.contains(&DumpPlace::End),
+        request.summarises,
+        request.has_checkpoints,
+    ];
     let flags: i64 = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
     code.call("bfx_inspect_open", [flags.into(), commands, (inspection.commands.len() as i64).into()]);
     code.call(shared.layout.inspector().open, [shared.bytes(1).into()]);

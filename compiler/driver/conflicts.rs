@@ -45,9 +45,15 @@ pub fn refuse(options: &Options, native_files: &[PathBuf], target: &Target) -> R
             "write them in a .mjs file, or use `--target wasm32-wasi`",
         )
     } else if options.keys && matches!(options.emit, Emit::Lib | Emit::Js) {
-        refuse("--keys cannot be honoured in a library or a module: the terminal is the host's", "let the host take the keys, and pass them on as the input")
+        refuse(
+            "--keys cannot be honoured in a library or a module: the terminal is the host's",
+            "let the host take the keys, and pass them on as the input",
+        )
     } else if options.keys && target.system == System::Wasi && options.emit != Emit::Html {
-        refuse("--keys cannot be honoured on WASI, which has no control of the terminal", "choose another --target, or `--emit html`")
+        refuse(
+            "--keys cannot be honoured on WASI, which has no control of the terminal",
+            "choose another --target, or `--emit html`",
+        )
     } else if options.title.is_some() && options.emit != Emit::Html {
         refuse("--title is only for a page", "add `--emit html`")
     } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj | Emit::Lib) {

@@ -72,7 +72,10 @@ impl Job {
         let rule_file = rule_file(options, output.as_deref())?;
         let name = match (&output, emit) {
             (Some(output), Emit::Lib) => toolchain::identifier(&names::library_name(output)),
-            _ => options.title.clone().unwrap_or_else(|| source.name().file_name().unwrap_or_default().to_string_lossy().into_owned()),
+            _ => options
+                .title
+                .clone()
+                .unwrap_or_else(|| source.name().file_name().unwrap_or_default().to_string_lossy().into_owned()),
         };
         let (scripts, files) = native_files.iter().cloned().partition(|path| is_script(path));
         let natives = Natives {

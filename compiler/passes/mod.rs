@@ -8,8 +8,8 @@ pub mod scalar;
 mod tally;
 mod trial;
 
-pub use trial::lasting_loops;
 pub use tally::{Rewrite, Tally};
+pub use trial::lasting_loops;
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
 use Pass::{Body, Rules, Whole};

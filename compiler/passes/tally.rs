@@ -1,9 +1,9 @@
 //! Counts the rewrites, for `-v` and for the test that random programs reach every one.
 
 use crate::source::Span;
-use std::sync::{Mutex, PoisonError};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 macro_rules! rewrites {
     ($($name:ident),* $(,)?) => {

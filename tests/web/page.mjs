@@ -96,7 +96,7 @@ test("an error has its place, and names and output stay text", async (context) =
   const script = `export default { 0: (_, m) => m.cells(1, 20).set(new TextEncoder().encode("${markup}")) };`;
   const page = await visit(context, build("html", { [`${name}.bfpp`]: "!>[.>]$\n <", [`${name}.mjs`]: script }));
   await reaches(page, "Failed");
-  await shows(page, `${markup}${name}.bfpp:2:2: error: the pointer moved left of cell 0`);
+  await shows(page, `${markup}\n${name}.bfpp:2:2: error: the pointer moved left of cell 0`);
   assert.deepEqual([await page.title(), await page.locator("img, b").count()], [`${name}.bfpp`, 0]);
   await picture(page, "error");
 });

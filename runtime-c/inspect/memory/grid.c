@@ -29,7 +29,7 @@ void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command) {
 void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site) {
     const uint64_t needed = (running_call_count + 1) * sizeof *running_calls;
 #if defined(BFX_STOPS)
-    bfx_latest_site = site;
+    bfx_note_call(site);
 #endif
     running_calls = (struct running_call *)bfx_reserve(running_calls, &running_calls_size, needed);
     running_calls[running_call_count].parameter = parameter;

@@ -57,7 +57,8 @@ fn rewrite_loops(block: &Block, context: &Context, rewriter: Rewriter) -> Block 
         // After a change inside, the loop is worth a look only once that has been simplified.
         Kind::Loop { test, body } if *kind == node.op.kind => {
             let iterations = Iterations::of(*test, body, &node.live_before)?;
-            rewriter(&Loop { test: *test, body, iterations, span: node.op.span, context }).inspect(|_| context.tally.note_shortened(node.op.span))
+            rewriter(&Loop { test: *test, body, iterations, span: node.op.span, context })
+                .inspect(|_| context.tally.note_shortened(node.op.span))
         }
         _ => None,
     })

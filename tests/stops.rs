@@ -85,7 +85,7 @@ print(p.stderr.read().decode(), p.wait(), sep='')";
 #[test]
 fn with_g_a_stopped_program_tells_where_it_is() {
     let programs = [
-        ("p.b", "+++.>++\n>+[--]", ""),
+        ("p.b", "+++.>++\n>+[>[-]<]", ""),
         ("read.b", "+++.>,", ""),
         ("p.bflx", "+++w\n^++[]", ""),
         ("p.sful", "@a{ v $= [] }\n@b{ 7a }\n65=. 3b", ""),
@@ -112,7 +112,7 @@ fn with_g_a_full_memory_tells_where_it_is() {
     let hungry = [("p.b", "\n+[>+]"), ("p.bflx", "\n+[^+]"), ("p.sful", "@a{\n+[>+] } 2a"), ("p.bf++", "\n+[>+]")];
     let folder = Folder::with(&hungry);
     for (name, _) in hungry {
-        let message = folder.sh(&format!("bfxc -g --max-memory 1M --run {name}")).stderr;
+        let message = folder.sh(&format!("bfxc -g -w --max-memory 1M --run {name}")).stderr;
         let start = format!("{name}:2:2: error: out of memory: the program has reached its limit of 1048576 bytes");
         assert!(message.starts_with(&start) && message.contains("state at that place\n  "), "{message}");
         assert!(message.contains("[1]") || message.contains("  1  "), "{message}");

@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Folder, on_terminal, project};
+use support::{Folder, on_terminal};
 
 const PRINT_A: &str = "++++++++[>++++++++<-]>+.";
 

@@ -30,11 +30,14 @@ class Scope:
         kinds += ["load", "store"] * self.has_arrays + ["call"] * (self.functions > 0)
         kinds += ["if", "if", "count", "digits"] * (depth < DEEPEST)
         spare, constant = self.spare, self.random.randint(2, 12)
+        operand: Operand
         match self.random.choice(kinds):
             case "add":
-                return self.reduced(x, "+", self.random.choice([y, y, constant]))
+                operand = y if self.random.randrange(3) < 2 else constant
+                return self.reduced(x, "+", operand)
             case "multiply":
-                return [Assign(x, "*", self.random.choice([y, constant])), *self.reduced(x, "+", z)]
+                operand = constant if self.random.randrange(2) else y
+                return [Assign(x, "*", operand), *self.reduced(x, "+", z)]
             case "divide" if self.random.random() < 0.5:
                 quotient = Assign(spare, self.random.choice("/%"), constant)
                 return [Assign(spare, "=", y), quotient, *self.reduced(x, "+", spare)]
@@ -59,10 +62,9 @@ class Scope:
                 counter = self.counters[depth]
                 body = [*self.reduced(x, "+", counter), *self.block(depth + 1, 1, 2)]
                 return [Assign(counter, "=", constant), Countdown(counter, body)]
-            case _:
-                rest = self.counters[depth]
-                digit = [Assign(spare, "=", rest), Assign(spare, "%", constant), *self.reduced(x, "+", spare)]
-                return [Assign(rest, "=", y), While(rest, [*digit, Assign(rest, "/", constant)])]
+        rest = self.counters[depth]
+        digit = [Assign(spare, "=", rest), Assign(spare, "%", constant), *self.reduced(x, "+", spare)]
+        return [Assign(rest, "=", y), While(rest, [*digit, Assign(rest, "/", constant)])]
 
     def as_index(self, value: str) -> list[Statement]:
         return [Assign(self.index, "=", value), Assign(self.index, "%", ARRAY_SIZE)]
@@ -84,7 +86,7 @@ def program(seed: int, modulus: int) -> Program:
     # This keeps the values from settling down.
     stir = [Assign(last, "*", 37), *main.reduced(last, "+", "round")]
     work = [*stir, *main.block(0, 4, 9), *main.mixed()]
-    letter = [Assign(main.spare, "=", first), Assign(main.spare, "%", 26), Assign(main.spare, "+", 97), Write(main.spare)]
+    letter: list[Statement] = [Assign(main.spare, "=", first), Assign(main.spare, "%", 26), Assign(main.spare, "+", 97), Write(main.spare)]
     rounds = Countdown("line", [Assign("round", "=", 100), Countdown("round", work), *letter])
-    body = [Read("line"), *(Read(value) for value in main.values), rounds]
+    body: list[Statement] = [Read("line"), *(Read(value) for value in main.values), rounds]
     return Program([*main.variables, "line", "round"], functions, body)

@@ -113,6 +113,7 @@ class Speller:
                 return f"{cell(target)},"
             case Write(value):
                 return f"{cell(value)}."
+        raise ValueError(f"{one} has no spelling")
 
     def block(self, statements: list[Statement]) -> str:
         self.depth += 1

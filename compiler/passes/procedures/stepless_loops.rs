@@ -24,16 +24,16 @@ const LARGEST_VERSION: usize = 160;
 const DEEPEST_CHAIN: usize = 8;
 const VERDICT: Place = Place::Register(1);
 
-pub fn add(program: &mut Program, context: &Context) {
+pub fn add(program: &mut Program, _: &Context) {
     let procedures = program.procedures.clone();
-    program.map_bodies(|body| with_versions(body, 0, &procedures, context));
+    program.map_bodies(|body| with_versions(body, 0, &procedures));
 }
 
 fn local_inside(kind: &Kind, last_local: u32) -> u32 {
     if let Kind::Scope { local, .. } = kind { last_local.max(*local) } else { last_local }
 }
 
-fn with_versions(block: Block, last_local: u32, procedures: &[Procedure], context: &Context) -> Block {
+fn with_versions(block: Block, last_local: u32, procedures: &[Procedure]) -> Block {
     let mut result = Vec::with_capacity(block.len());
     for op in block.into_ops() {
         let mut has_stop = |kind: &Kind| kind.means(Meaning::Step) || matches!(kind, Kind::Call(_));
@@ -41,7 +41,7 @@ fn with_versions(block: Block, last_local: u32, procedures: &[Procedure], contex
         let version =
             is_candidate.then(|| without_stops(std::slice::from_ref(&op), last_local, procedures, 0)).flatten();
         let inner_local = local_inside(&op.kind, last_local);
-        let stepped = op.kind.map_blocks(|inner| with_versions(inner, inner_local, procedures, context)).at(op.span);
+        let stepped = op.kind.map_blocks(|inner| with_versions(inner, inner_local, procedures)).at(op.span);
         match version {
             Some(then) => {
                 let ask = Invocation::of(&SKIPS_STEPS).with_operand(Expr::cell(0)).giving(VERDICT);

@@ -131,3 +131,13 @@ fn the_trace_names_each_place_once_and_sums_up() {
     assert_eq!(place, "often.bpp:1:12: note: switched to the interpreter: `\\` changed the code");
     assert!(summary.ends_with("% of the run's time was interpreted, after 200 switches"), "{summary}");
 }
+
+#[test]
+fn whole_bflx_programs_give_their_recorded_output() {
+    for name in ["automaton", "ranks", "rc4"] {
+        let stem = project(&format!("benchmarks/bflx/{name}"));
+        let [input, output] = ["in", "out"].map(|ending| std::fs::read(stem.with_extension(ending)).unwrap());
+        let done = Folder::with(&[]).run(&["bfxc", "--run", stem.with_extension("bflx").to_str().unwrap()], &input);
+        assert!(done.stdout == output, "{name}: {}", done.stderr);
+    }
+}

@@ -7,8 +7,9 @@ void bfx_inspect_tape(uint64_t size) { cell_size = (int64_t)size; }
 
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command) {
     const int64_t offset = p - bfx_origin;
-    /* A checkpoint has no time for a division by a variable. */
-    bfx_noted_index = cell_size == 1 ? offset : cell_size == 2 ? offset / 2 : cell_size == 4 ? offset / 4 : offset / 8;
+    /* A division would slow each checkpoint down, and ARMv7 has no helper for a signed one. */
+    const int64_t distance = (offset < 0 ? -offset : offset) >> (cell_size == 8 ? 3 : cell_size >> 1);
+    bfx_noted_index = offset < 0 ? -distance : distance;
     bfx_observe(command);
     return p;
 }

@@ -30,7 +30,7 @@ split = sys.argv.index("--")
 child, terminal = pty.fork()
 if not child:
     # Python or its caller may ignore these, and the command would inherit that.
-    for ignored in (signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
+    for ignored in (signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTSTP):
         signal.signal(ignored, signal.SIG_DFL)
     os.execvp(sys.argv[split + 1], sys.argv[split + 1 :])
 shown = b""

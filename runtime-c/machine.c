@@ -39,9 +39,7 @@ void bfx_wind_up(void) {
     bfx_action *const last_action = bfx_before_exit;
     bfx_before_exit = NULL;
     if (last_action) last_action();
-#if defined(BFX_KEYS) && defined(BFX_OWNS_PROCESS)
     bfx_system_restore_terminal();
-#endif
 }
 
 void bfx_exit(int status) {

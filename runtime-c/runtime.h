@@ -131,7 +131,11 @@ void bfx_system_set_alarm(uint64_t delay);
 BFX_NORETURN void bfx_system_obey_interrupt(void);
 /* Only for BFX_KEYS. The first gives whether the input is a terminal, which now sends each key at once. */
 int bfx_system_take_keys(void);
+#if defined(BFX_KEYS) && defined(BFX_OWNS_PROCESS)
 void bfx_system_restore_terminal(void);
+#else
+#define bfx_system_restore_terminal() (void)0
+#endif
 /* Only for BFX_ON_JAVASCRIPT. Gives the output and the event loop a turn, if that is due. */
 void bfx_system_rest(void);
 

@@ -54,9 +54,7 @@ static void say_seconds(uint64_t nanoseconds) {
 }
 
 static BFX_NORETURN void end_stopped_run(void) {
-#if defined(BFX_KEYS) && defined(BFX_OWNS_PROCESS)
     bfx_system_restore_terminal();
-#endif
     if (is_interrupted) bfx_system_obey_interrupt();
     bfx_system_exit(70);
 }

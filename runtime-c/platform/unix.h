@@ -43,14 +43,8 @@ static void rely_on(int signal, unix_handler *handler) {
 
 static volatile int ending_signal;
 
-#if defined(BFX_KEYS)
-#define restore_terminal bfx_system_restore_terminal
-#else
-#define restore_terminal() (void)0
-#endif
-
 static BFX_NORETURN void end_by_signal(void) {
-    restore_terminal();
+    bfx_system_restore_terminal();
     rely_on(ending_signal, NULL);
     unix_raise(ending_signal);
     bfx_system_exit(128 + ending_signal);
@@ -137,7 +131,7 @@ static bfx_watcher *fault_watcher;
 static void on_fault(int signal, unix_signal_info *info, void *context) {
     (void)context;
     if (fault_watcher(FAULT_ADDRESS(info))) return;
-    restore_terminal();
+    bfx_system_restore_terminal();
     unix_handle(signal, NULL);
 }
 

@@ -231,9 +231,7 @@ static int CALL on_console_event(uint32_t event) {
     int ticks;
     CreateThread(NULL, 0, flush_for_the_end, NULL, 0, NULL);
     for (ticks = 0; ticks < PATIENCE_IN_TICKS && !has_flushed; ticks++) Sleep(TICK_MILLISECONDS);
-#if defined(BFX_KEYS)
     bfx_system_restore_terminal();
-#endif
     return 0 * (int)event;
 }
 

@@ -1,5 +1,6 @@
 //! Errors and warnings as data, and how they look on a terminal.
 
+use crate::reading::{Class, Reading};
 use crate::source::{SourceFile, Sources, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -115,9 +116,27 @@ pub struct Findings {
     warnings: Vec<Diagnostic>,
     hidden_warnings: usize,
     pub errors: Vec<Diagnostic>,
+    /// Only if someone has asked for it.
+    pub reading: Option<Reading>,
+    /// All that is reported, once there were too many errors and only the reading has gone on.
+    final_report: Option<Vec<Diagnostic>>,
 }
 
 impl Findings {
+    pub fn new(needs_reading: bool) -> Self {
+        Self { reading: needs_reading.then(Reading::default), ..Self::default() }
+    }
+
+    pub fn note(&mut self, note: impl FnOnce(&mut Reading)) {
+        if let Some(reading) = &mut self.reading {
+            note(reading);
+        }
+    }
+
+    pub fn classify(&mut self, start: Span, length: usize, class: Class) {
+        self.note(|reading| reading.classify(start, length, class));
+    }
+
     pub fn warn(&mut self, warning: impl FnOnce() -> Diagnostic) {
         if self.warnings.len() < MOST_WARNINGS {
             self.warnings.push(warning());
@@ -128,10 +147,17 @@ impl Findings {
 
     /// Notes an error after which the search for others can go on. It fails once there are too many.
     pub fn error(&mut self, error: Diagnostic) -> Result<()> {
-        if self.errors.len() == MOST_ERRORS {
-            return Err(Diagnostic::error("there are more errors, which are not shown"));
+        if self.errors.len() < MOST_ERRORS {
+            self.errors.push(error);
+            return Ok(());
         }
-        self.errors.push(error);
+        let overflow = Diagnostic::error("there are more errors, which are not shown");
+        if self.reading.is_none() {
+            return Err(overflow);
+        }
+        if self.final_report.is_none() {
+            self.final_report = Some([self.diagnostics(), vec![overflow]].concat());
+        }
         Ok(())
     }
 
@@ -141,12 +167,14 @@ impl Findings {
     }
 
     /// The warnings, and then the errors in the order of the source.
-    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
-        let Self { mut warnings, hidden_warnings, mut errors } = self;
-        warnings
-            .extend((hidden_warnings > 0).then(|| Diagnostic::warning(format!("{hidden_warnings} more not shown"))));
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        if let Some(report) = &self.final_report {
+            return report.clone();
+        }
+        let hidden = Diagnostic::warning(format!("{} more not shown", self.hidden_warnings));
+        let mut errors = self.errors.clone();
         errors.sort_by_key(|error| (error.span.is_none(), error.span));
-        warnings.into_iter().chain(errors).collect()
+        self.warnings.iter().cloned().chain((self.hidden_warnings > 0).then_some(hidden)).chain(errors).collect()
     }
 }
 

@@ -70,7 +70,7 @@ pub fn compile_anything(bytes: &[u8]) {
         let module = codegen::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering);
         assert!(module.runtime_calls().contains("bfx_start") && findings.errors.is_empty());
     }
-    for diagnostic in findings.into_diagnostics() {
+    for diagnostic in findings.diagnostics() {
         assert!(diagnostic.span.is_some() || diagnostic.message.ends_with("not shown"));
         assert!(!diagnostic.render(&sources).is_empty());
     }

@@ -16,6 +16,7 @@ mod natives;
 mod observer;
 mod passes;
 mod probes;
+mod reading;
 mod source;
 mod target;
 mod template;
@@ -47,12 +48,13 @@ fn build(
     let judge = Judge::new(observer, job.toolchain.warnings);
     let observer: &dyn Observer = &judge;
     job.slips().iter().for_each(|slip| observer.tell(slip));
-    let mut findings = Findings::default();
+    let mut findings = Findings::new(job.language.probes.needs_reading());
     let parse = || dialects::parse(job.source.name(), source, &job.language, files, sources, &mut findings);
     let parsed = observer.phase("parse", parse);
-    findings.into_diagnostics().iter().for_each(|finding| observer.report(finding, sources));
+    findings.diagnostics().iter().for_each(|finding| observer.report(finding, sources));
     let Some(dialects::Parsed { mut program, memory }) = parsed else { return Ok(None) };
-    let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, sources)?;
+    let reading = findings.reading.unwrap_or_default();
+    let mut inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, sources)?;
     if job.only_checks() || judge.has_failed() {
         return Ok(None);
     }
@@ -69,10 +71,16 @@ fn build(
         return Ok(Some(format!("{}\n{program}", ir::HEADING).into_bytes().into()));
     }
 
+    if let Some(inspection) = inspection.as_mut().filter(|inspection| inspection.request.profile.is_some()) {
+        inspection.prepare_profile(&passes::remaining_work(&program, tally), &reading, sources);
+    }
     let module =
         observer.phase("lower", || codegen::lower(&program, &*memory, inspection.as_ref(), sources, &job.lowering));
     observer.detail(&|| format!("{} functions of size {}", module.functions.len(), module.size()));
     drop(program);
-    let product = toolchain::build(module, &job.toolchain, observer)?;
+    let mut product = toolchain::build(module, &job.toolchain, observer)?;
+    if let Some(inspection) = inspection.filter(|inspection| inspection.request.is_debugger) {
+        product = toolchain::debugger_page(&product.bytes, &inspection.listing(&reading, sources), &job.toolchain)?;
+    }
     Ok((!judge.has_failed()).then_some(product))
 }

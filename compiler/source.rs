@@ -22,6 +22,15 @@ pub struct Span {
 const IN_LIBRARY: u32 = 1 << 31;
 
 impl Span {
+    /// Its number among the bytes of all files.
+    pub fn address(self) -> usize {
+        self.byte as usize
+    }
+
+    pub fn plus(self, bytes: usize) -> Self {
+        Self { byte: self.byte + bytes as u32, ..self }
+    }
+
     pub fn is_in_library(self) -> bool {
         self.origin & IN_LIBRARY != 0
     }

@@ -8,6 +8,7 @@
 volatile bfx_byte bfx_output[BFX_BUFFER_SIZE];
 volatile uint64_t bfx_output_length;
 uint64_t bfx_output_limit;
+bfx_byte bfx_last_flushed;
 
 static enum { WHEN_FULL, BY_TIMER, EAGERLY, BY_LINE, BY_BYTE } pace;
 static unsigned eager_bytes_written;
@@ -75,6 +76,7 @@ enum bfx_outcome bfx_try_flush(void) {
     }
     while (!begin_writing()) continue;
     write_waiting_bytes();
+    if (bfx_output_length) bfx_last_flushed = bfx_output[bfx_output_length - 1];
     bfx_output_length = already_written = 0;
     end_writing();
     set_waiting(0);

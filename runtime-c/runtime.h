@@ -98,6 +98,8 @@ enum bfx_outcome bfx_system_write(int stream, const bfx_byte *bytes, size_t coun
 /* Waits for a stream that someone has made non-blocking. */
 void bfx_system_wait(int stream);
 int bfx_system_is_terminal(int stream);
+/* Only for BFX_ON_LINUX and BFX_ON_POSIX. Whether stdout and stderr lead to one place. */
+int bfx_system_joins_streams(void);
 /* Makes a file hold just these bytes, and gives whether that worked. */
 int bfx_system_save(const char *path, const bfx_byte *bytes, size_t count);
 /* Starts or stops calling bfx_flush_behind many times a second. Gives whether that is possible. */
@@ -138,6 +140,8 @@ void bfx_system_restore_terminal(void);
 #endif
 /* Only for BFX_ON_JAVASCRIPT. Gives the output and the event loop a turn, if that is due. */
 void bfx_system_rest(void);
+/* Only for BFX_DEBUGGER. The address after all the memory that has been handed out. */
+size_t bfx_system_memory_end(void);
 
 /* Freestanding builds get these from freestanding.c. */
 void *memcpy(void *to, const void *from, size_t count);
@@ -219,6 +223,8 @@ enum { BFX_FLUSH_AUTO, BFX_FLUSH_LINE, BFX_FLUSH_BYTE };
 extern volatile bfx_byte bfx_output[BFX_BUFFER_SIZE];
 extern volatile uint64_t bfx_output_length;
 extern uint64_t bfx_output_limit;
+/* The last byte of what has been flushed, or 0. */
+extern bfx_byte bfx_last_flushed;
 
 void bfx_output_open(uint64_t flush_rule);
 void bfx_spill(void);
@@ -365,6 +371,8 @@ typedef struct {
     uint64_t capacity;
 } bfx_level;
 #define BFX_SPARE_LEVELS 16
+/* BFLX has so many registers. The next one says which of them is selected. */
+enum { BFX_LEVEL_REGISTERS = 10, BFX_SELECTION = 10 };
 extern bfx_level *bfx_bottom_level, *bfx_current_level, *bfx_top_level;
 
 bfx_byte *bfx_levels_open(void);
@@ -467,7 +475,9 @@ enum {
     BFX_SELF_UTF8 = 2,
     BFX_SELF_TESTS_LOCKS = 4,
     /* Without this, compiled code takes the storage to be cell 0 wherever bfx_first_is_plain. */
-    BFX_SELF_HAS_MARKS = 8
+    BFX_SELF_HAS_MARKS = 8,
+    /* The source has no `@`, so the loader has added one. */
+    BFX_SELF_ADDED_END = 16
 };
 
 /* --trace-interpreter */
@@ -528,6 +538,7 @@ void bfx_inspect_open(uint64_t flags, const void *commands, uint64_t count);
 void bfx_profile_open(uint64_t counter_count, const bfx_byte *path, const bfx_byte *text, uint64_t length, const void *holes);
 extern uint64_t *bfx_counts;
 extern int64_t bfx_scan_start;
+void bfx_count_native(uint64_t slot);
 
 void bfx_inspect_tape(uint64_t cell_size);
 void bfx_inspect_levels(uint64_t cell_size);
@@ -543,7 +554,24 @@ void bfx_note_pointer(uint64_t row, uint64_t column);
 void bfx_enter_call(bfx_natural parameter, uint64_t name, bfx_site site);
 void bfx_leave_call(void);
 
-/* The variables for a debugger. */
+/* Threaded code. `code` is the table of instructions, and the actions are added in the order of their numbers. */
+void bfx_threaded_open(const void *code, uint64_t length, uint64_t most_actions, uint64_t cell_size);
+void bfx_add_action(bfx_unit *action);
+bfx_byte *bfx_run_threaded(bfx_byte *p);
+void bfx_keep_count(uint64_t count);
+/* SFUL has one function for all its actions. What lasts from one to the next is kept in slots. */
+typedef uint64_t bfx_selector(uint64_t calls_left);
+void bfx_run_threaded_grid(bfx_selector *selector, uint64_t calls_left);
+void bfx_keep(bfx_natural value, uint64_t slot);
+bfx_natural bfx_recall(uint64_t slot);
+void bfx_keep_pointer(uint64_t row, uint64_t column);
+
+/* For --emit debugger. `first_address` is that of the program's first byte in its file. */
+void bfx_debugger_open(uint64_t first_address);
+
+/* Tells gdb's user that the variable which they have set is only there to be read. */
+void bfx_refuse_variable(void);
+/* The variables for gdb. */
 extern volatile int64_t *const bfx_shown_cell, *const bfx_shown_pointer, *const bfx_shown_level;
 extern volatile int64_t *const bfx_shown_index, *const bfx_shown_row, *const bfx_shown_column;
 extern bfx_byte *volatile *const bfx_shown_tape;

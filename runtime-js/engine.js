@@ -1,4 +1,5 @@
 // Runs a compiled program's WebAssembly. runtime-c/platform/javascript.h is the other side.
+import { isPromise, nextTask, refuseBadRange } from "./loading.js";
 
 /** @typedef {import("./interface.js").Options} Options */
 /** @typedef {import("./interface.js").Natives} Natives */
@@ -25,24 +26,12 @@ class End {
   }
 }
 
-/** @param {any} value @returns {value is PromiseLike<unknown>} */
-const isPromise = (value) => typeof value?.then === "function";
-
 /** @param {unknown} chunk */
 function toBytes(chunk) {
   if (typeof chunk === "string") return new TextEncoder().encode(chunk);
   if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength).slice();
   if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk).slice();
   throw new TypeError("the input must be text, bytes, or an async iterable of either");
-}
-
-/** Unlike a timer, a message is neither delayed nor throttled. @returns {Promise<void>} */
-function nextTask() {
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
 }
 
 /**
@@ -137,9 +126,7 @@ class Attempt {
         return pointer();
       },
       cells: (first, count) => {
-        if (![first, count].every((number) => number === number >>> 0)) {
-          throw new RangeError(`cells(${first}, ${count}) needs two whole numbers that are not negative`);
-        }
+        refuseBadRange(first, count);
         return this.view(this.exports.cells(first, count), count);
       },
     };
@@ -417,29 +404,6 @@ async function defaultOutput() {
   if (stdout?.fd !== undefined && !stdout.isTTY && !Object.hasOwn(stdout, "write")) return blockingOutput(stdout);
   if (stdout) return (bytes) => stdout.write(bytes);
   return (bytes) => console.log(decoder.decode(bytes, { stream: true }).replace(/\n$/, ""));
-}
-
-/** @param {string} base64 */
-export function compileProgram(base64) {
-  // Uint8Array.from takes several times as long, and every start waits for it.
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return WebAssembly.compile(bytes);
-}
-
-/** The tables that these modules export. @param {[name: string, url: string][]} scripts */
-export async function importNatives(scripts) {
-  /** @type {Natives} */
-  const natives = {};
-  for (const [name, url] of scripts) {
-    const { default: table } = await import(/* webpackIgnore: true */ /* @vite-ignore */ url).catch((error) => {
-      throw new Error(`cannot load ${name}: ${String(error?.message).replaceAll(url, name)}`, { cause: error });
-    });
-    if (typeof table !== "object" || !table) throw new Error(`${name} must export a table of natives as its default`);
-    Object.assign(natives, table);
-  }
-  return natives;
 }
 
 /** @param {WebAssembly.Module} module @param {Natives} natives @param {Options} options */

@@ -13,7 +13,7 @@ const KEYS = {
 const SHORTEST_SWIPE_PIXELS = 24;
 
 /** Tab and the browser's own shortcuts are left alone, and so are the keys that press a button. @param {KeyboardEvent} event */
-function textOf({ key, ctrlKey, altKey, metaKey, isComposing, target }) {
+export function textOf({ key, ctrlKey, altKey, metaKey, isComposing, target }) {
   const pressesButton = target instanceof HTMLButtonElement && (key === "Enter" || key === " ");
   // Some systems report AltGr as both Ctrl and Alt.
   if (metaKey || ctrlKey !== altKey || isComposing || pressesButton) return undefined;

@@ -1,5 +1,6 @@
 // The ES module of `--emit js`.
-import { compileProgram, importNatives, runProgram } from "./engine.js";
+import { runProgram } from "./engine.js";
+import { compileProgram, importNatives } from "./loading.js";
 import { scripts, wasm } from "./program.js";
 
 /** @type {Promise<WebAssembly.Module> | undefined} */

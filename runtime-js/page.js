@@ -1,7 +1,9 @@
 // The page of `--emit html`.
-import { compileProgram, importNatives, runProgram } from "./engine.js";
+import { byId } from "./elements.js";
+import { runProgram } from "./engine.js";
 import { Inbox } from "./inbox.js";
 import { listenForKeys } from "./keys.js";
+import { compileProgram, importNatives } from "./loading.js";
 import { scripts, takesKeys, wasm } from "./program.js";
 import { Terminal } from "./terminal/terminal.js";
 
@@ -15,8 +17,6 @@ import { Terminal } from "./terminal/terminal.js";
  */
 /** @typedef {{ send(text: string | null): void, stop(): void }} Running */
 
-/** @param {string} id */
-const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 const terminal = new Terminal(byId("output"), byId("cut"));
 const line = byId("line");
 /** @type {Running | undefined} */

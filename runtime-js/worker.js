@@ -1,6 +1,7 @@
 // Runs a page's program beside the page. The first message is the program, and the rest are input.
-import { compileProgram, runProgram } from "./engine.js";
+import { runProgram } from "./engine.js";
 import { Inbox } from "./inbox.js";
+import { compileProgram } from "./loading.js";
 
 /** An endless flood would starve the page, so the program waits as for a terminal. */
 const BYTES_A_MILLISECOND = 2000;

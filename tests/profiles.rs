@@ -50,7 +50,11 @@ fn a_profile_that_cannot_be_written_costs_no_output() {
 fn counting_leaves_loops_to_the_optimiser() {
     let folder = Folder::with(&[("p.b", "-[->+<]>[>]")]);
     let done = folder.sh("bfxc --run p.b --cell-bits 32 --profile p.info; bfxc p.b --profile p.info --emit ir -o -");
-    assert!(done.stderr.starts_with("p.b: 21474836481 commands ran\n"), "{done:?}");
+    assert!(
+        done.stderr
+            .starts_with("p.b: 21474836481 commands ran\np.b: 21474836476 of them in loops that became arithmetic"),
+        "{done:?}"
+    );
     assert!(!done.text().contains("while"));
 }
 

@@ -22,3 +22,13 @@ fn the_terminal_agrees_with_xterm() {
 fn the_page_works_in_chromium() {
     run_tests("page");
 }
+
+#[test]
+fn the_debugger_works_in_chromium() {
+    run_tests("debugger");
+}
+
+#[test]
+fn a_profile_works_in_chromium() {
+    run_tests("profile");
+}

@@ -222,6 +222,7 @@ impl Display for C<'_> {
             Value::Function(index) => f.write_str(&self.0.function_name(*index)),
             Value::StackPointer => f.write_str("(uint64_t)BFX_STACK_POINTER(here)"),
             Value::Load(ty, address) => write!(f, "*({}*)(void *){}", type_in_memory(*ty), c(address)),
+            Value::VolatileLoad(address) => write!(f, "*(volatile uint64_t *)(void *){}", c(address)),
             Value::Offset(parts) => match parts[1] {
                 Value::Int(_, bytes) => write!(f, "({} + {})", c(&parts[0]), bytes as i64),
                 _ => write!(f, "({} + (int64_t){})", c(&parts[0]), c(&parts[1])),

@@ -22,13 +22,19 @@ pub fn add(shared: &mut Shared) {
     }
 
     let is_piece = |number: &u32| program.procedures[*number as usize].role == Role::Piece;
-    let recurses = !shared.procedures.keys().all(is_piece) || layout.is_driven_by_runtime();
+    let is_threaded = shared.inspection.is_some_and(|inspection| inspection.request.is_threaded);
+    let are_only_actions = is_threaded && program.cells != Cells::Naturals;
+    let recurses = !(are_only_actions || shared.procedures.keys().all(is_piece)) || layout.is_driven_by_runtime();
     let (mut code, _) = Builder::new(&[], None, Frequency::Usual);
     let depth = if recurses { depth_limit(shared, main, &mut code) } else { 0.into() };
     let pointer = layout.open(shared, &mut code);
     let argument = if program.cells == Cells::Naturals { depth } else { pointer };
-    let result = Some(code.temporary(argument.ty()));
-    code.push(Statement::Call { result, callee: Callee::Own(main), arguments: vec![argument] });
+    if program.cells == Cells::Naturals && is_threaded {
+        code.call("bfx_run_threaded_grid", [Value::Function(main), argument]);
+    } else {
+        let result = Some(code.temporary(argument.ty()));
+        code.push(Statement::Call { result, callee: Callee::Own(main), arguments: vec![argument] });
+    }
     code.call("bfx_finish", []);
     let run = shared.add_function(code.finish());
 

@@ -6,6 +6,7 @@ use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Block, Cells, Check, Eof, Expr, Format, Invocation, Kind, Op, Place, Program};
 use crate::memory::tape::{self, Tape};
 use crate::probes::DumpPlace;
+use crate::reading::Class;
 use crate::source::{SourceFile, Span};
 use foldhash::HashMap;
 
@@ -57,7 +58,10 @@ fn commands<'a>(file: &'a SourceFile, language: &Language) -> impl Iterator<Item
 /// Finds the bracket errors of a huge source before any memory goes into its ops.
 fn check_brackets(file: &SourceFile, language: &Language, findings: &mut Findings) -> Result<()> {
     let mut nest = Nest::<()>::new(file);
-    for (command, span, _) in commands(file, language) {
+    let input = split_at_bang(file, language).1;
+    findings.classify(file.span(file.text.len() - input.len()), input.len(), Class::Data);
+    for (command, span, length) in commands(file, language) {
+        findings.classify(span, length, Class::Command);
         match command {
             b'[' => nest.begin('[', span, ())?,
             b']' => drop(nest.end(']', span, findings)?),
@@ -143,6 +147,7 @@ impl Translator<'_> {
                 (_, length) => length,
             };
             ops.extend(self.language.marker(commands, span));
+            let item = if item.0 == b'[' { item } else { (item.0, self.language.merged(item.1)) };
             if self.language.refuses_overflow && b"+-".contains(&item.0) {
                 ops.push(Kind::from(Check::before_adding(signed(item.0, item.1), self.cells)).at(span));
             }

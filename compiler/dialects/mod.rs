@@ -87,6 +87,11 @@ impl Language {
     fn marker(&self, commands: usize, span: Span) -> Option<Op> {
         (self.probes.needs_markers() && !span.is_in_library()).then(|| probes::marker(commands).at(span))
     }
+
+    /// For how many commands of a run its ops stand. Threaded code repeats those of one.
+    fn merged(&self, commands: usize) -> usize {
+        if self.probes.is_threaded { 1 } else { commands }
+    }
 }
 
 pub struct Parsed {

@@ -80,6 +80,7 @@ impl<'a, T, Extra> Nest<'a, T, Extra> {
         let opener = partner(closer);
         if self.innermost() == Some(opener) {
             self.note_indentation(span);
+            findings.note(|reading| reading.pairs.extend(self.open.last().map(|open| [open.span, span])));
             return Ok(self.close());
         }
         if self.excused.pop_if(|excused| *excused == closer).is_some() {

@@ -35,6 +35,8 @@ pub fn refuse(options: &Options, native_files: &[PathBuf], target: &Target) -> R
         refuse("--run needs an executable", "leave out --emit")
     } else if let Some(script) = native_files.iter().find(|path| is_script(path) && !options.emit.is_for_web()) {
         refuse(&format!("`{}` has natives in JavaScript", script.display()), "add `--emit js` or `--emit html`")
+    } else if options.emit == Emit::Debugger && (options.trace || !options.dumps.is_empty()) {
+        refuse("the debugger prints no dumps or traces", "set a breakpoint on its page, which shows the state")
     } else if options.emit.is_for_web() && options.profile.is_some() {
         refuse("a module or a page cannot write a profile", "profile the program as an executable")
     } else if options.profile.is_some() && options.profile == options.output {
@@ -49,12 +51,12 @@ pub fn refuse(options: &Options, native_files: &[PathBuf], target: &Target) -> R
             "--keys cannot be honoured in a library or a module: the terminal is the host's",
             "let the host take the keys, and pass them on as the input",
         )
-    } else if options.keys && target.system == System::Wasi && options.emit != Emit::Html {
+    } else if options.keys && target.system == System::Wasi && !options.emit.is_page() {
         refuse(
             "--keys cannot be honoured on WASI, which has no control of the terminal",
             "choose another --target, or `--emit html`",
         )
-    } else if options.title.is_some() && options.emit != Emit::Html {
+    } else if options.title.is_some() && !options.emit.is_page() {
         refuse("--title is only for a page", "add `--emit html`")
     } else if writes_to_stdout && matches!(options.emit, Emit::Exe | Emit::Obj | Emit::Lib) {
         refuse("`-o -` is only for text", "name a file, or add `--emit c`, `asm`, `llvm-ir` or `ir`")

@@ -11,7 +11,7 @@ const COMMON: [(&str, &str); 12] = [
     ("-o FILE", "Where to write [default: the source's stem]"),
     ("-e CODE", "The program itself, in place of a file"),
     ("--run", "Run the program"),
-    ("--emit KIND", "exe, obj, c, lib, js, html and more [default: exe]"),
+    ("--emit KIND", "exe, c, lib, js, html, debugger and more [default: exe]"),
     ("--dialect NAME", "bf, bflx, sful, bfpp or bf++ [default: by the ending]"),
     ("--cell-bits BITS", "8, 16, 32 or 64, for Brainfuck [default: 8]"),
     ("--eof RULE", "What a read does at the end of input: keep, 0 or -1"),

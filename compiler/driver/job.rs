@@ -7,7 +7,7 @@ use super::{conflicts, language, names};
 use crate::backend::Backend;
 use crate::codegen::Fuel;
 use crate::diagnostics::{Diagnostic, Result};
-use crate::dialects::Language;
+use crate::dialects::{Dialect, Language};
 use crate::observer::Warnings;
 use crate::probes::Steps;
 use crate::target::{System, TARGETS, Target};
@@ -64,7 +64,10 @@ impl Job {
         let target = target(options)?;
         let language = language::of(options, &source, native_files, target)?;
         conflicts::refuse(options, native_files, target)?;
-        let Options { max_memory, emit, has_debug_info, .. } = *options;
+        let Options { max_memory, emit, .. } = *options;
+        // The debugger shows all that -g would, and its page keeps the time.
+        let has_debug_info = options.has_debug_info && emit != Emit::Debugger;
+        let time_limit = options.time_limit.filter(|_| emit != Emit::Debugger);
         let is_for_size = options.level == Some(Level::Size);
         let level = if let Some(Level::Speed(level)) = options.level { level } else { 2 };
         let default_output = || (!options.run).then(|| names::default_output(source.path(), emit, target));
@@ -106,8 +109,8 @@ impl Job {
             natives: (language.has_natives && !emit.is_for_web()).then_some(natives),
             scripts,
             takes_keys: options.keys,
-            has_time_limit: options.time_limit.is_some(),
-            reports_stops: has_debug_info || options.profile.is_some() || options.time_limit.is_some(),
+            time_limit: options.time_limit,
+            reports_stops: has_debug_info || options.profile.is_some() || time_limit.is_some(),
             name,
         };
         // Compilers to and from WebAssembly take time and stack for each level of a nest.
@@ -119,9 +122,9 @@ impl Job {
             output,
             source,
             runs: options.run,
-            language,
             passes: passes::Settings {
-                level,
+                // An action is one command, which only in SFUL can have much to it.
+                level: if language.probes.is_threaded && language.dialect != Dialect::Sful { 0 } else { level },
                 is_for_size,
                 explains: has_debug_info,
                 is_stepped: toolchain.is_stepped,
@@ -145,17 +148,18 @@ impl Job {
                 optimises: level > 0,
                 is_for_size,
                 has_lines: has_debug_info,
-                fuel: match options.time_limit {
+                fuel: match time_limit {
                     Some(_) if toolchain.lacks_timer() => Fuel::ForAllWork,
                     _ if emit.is_for_web() => Fuel::ForEndlessWork,
                     _ => Fuel::Unused,
                 },
-                time_limit: options.time_limit,
+                time_limit,
                 reports_stops: toolchain.reports_stops,
-                takes_keys: options.keys && emit != Emit::Html,
+                takes_keys: options.keys && !emit.is_page(),
                 deepest_nest,
                 symbol_prefix: toolchain.symbol_prefix(),
             },
+            language,
             toolchain,
         })
     }
@@ -207,7 +211,7 @@ fn target(options: &Options) -> Result<&'static Target> {
             (target, Emit::Lib) if target.system == System::Wasi => {
                 unfit("a library", "use `--emit js` for WebAssembly")
             }
-            (target, Emit::Js | Emit::Html) if target.system != System::Wasi => {
+            (target, emit) if emit.is_for_web() && target.system != System::Wasi => {
                 unfit("a module or a page", "leave it out: they always hold WebAssembly")
             }
             (target, _) => Ok(target),

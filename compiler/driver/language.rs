@@ -67,7 +67,7 @@ pub fn of(options: &Options, source: &Source, native_files: &[PathBuf], target: 
     Ok(Language {
         dialect,
         is_named: options.dialect.is_some(),
-        probes: probes(options, target),
+        probes: probes(options, dialect, target),
         cell_bits: options.cell_bits.unwrap_or(8),
         eof: options.eof,
         tape_size: options.tape_size,
@@ -77,7 +77,7 @@ pub fn of(options: &Options, source: &Source, native_files: &[PathBuf], target: 
         is_unicode: options.unicode,
         compat: options.compat,
         underscore_inserts: options.underscore == Some(Underscore::Insert),
-        traces_interpreter: options.trace_interpreter,
+        traces_interpreter: options.trace_interpreter && options.emit != Emit::Debugger,
         has_prelude: !options.no_prelude,
         has_natives: is_linked_later
             || !(native_files.is_empty() && options.bindings.is_empty() && options.libraries.is_empty()),
@@ -85,7 +85,16 @@ pub fn of(options: &Options, source: &Source, native_files: &[PathBuf], target: 
     })
 }
 
-fn probes(options: &Options, target: &Target) -> Request {
+/// A long program is quicker to build as threaded code. But there the probes of other options have no place.
+fn traces_threaded_code(options: &Options) -> bool {
+    let needs_probes = |place: &DumpPlace| place.has_column() || *place == DumpPlace::Hashes;
+    options.trace && !options.has_debug_info && options.profile.is_none() && !options.dumps.iter().any(needs_probes)
+}
+
+fn probes(options: &Options, dialect: Dialect, target: &Target) -> Request {
+    if options.emit == Emit::Debugger {
+        return Request { is_debugger: true, is_threaded: dialect != Dialect::SelfModifying, ..Request::default() };
+    }
     let is_wasm = target.system == System::Wasi;
     let can_be_stepped = options.has_debug_info && matches!(options.emit, Emit::Exe | Emit::Obj) && !is_wasm;
     Request {
@@ -102,5 +111,7 @@ fn probes(options: &Options, target: &Target) -> Request {
             Some(Level::Speed(0)) if can_be_stepped => Steps::AtEachCommand,
             _ => Steps::Nowhere,
         },
+        is_debugger: false,
+        is_threaded: traces_threaded_code(options) && !matches!(dialect, Dialect::Sful | Dialect::SelfModifying),
     }
 }

@@ -16,6 +16,7 @@ pub fn default_output(source: Option<&Path>, emit: Emit, target: &Target) -> Pat
         Emit::Lib => "a",
         Emit::Js => "mjs",
         Emit::Html => "html",
+        Emit::Debugger => "debug.html",
     };
     let stem = source.and_then(Path::file_stem);
     let mut name = OsString::from(if emit == Emit::Lib { "lib" } else { "" });

@@ -106,7 +106,7 @@ pub static LEAVE_CALL: Routine = meaning("bfx_leave_call", Meaning::Pop);
 
 /// Tells an error that may follow where the pointer is. Like every barrier, it may read any cell.
 pub static NOTE_POINTER: Routine = Routine::barrier("bfx_note_pointer");
-/// Gives a debugger's variables the row, the column and the cell.
+/// Gives a debugger's variables the row, the column and the cell. Its result is the cell, which may have been set.
 pub static SHOW_POINTER: Routine = meaning("bfx_show_pointer", Meaning::Step);
 /// Says whether a loop that starts with the operand runs without stopping for a debugger.
 pub static SKIPS_STEPS: Routine = Routine::plain("bfx_skips_steps");

@@ -61,6 +61,8 @@ pub enum Value {
     /// Roughly, as a 64-bit integer.
     StackPointer,
     Load(Type, Box<Value>),
+    /// Loads 64 bits that a debugger may have changed.
+    VolatileLoad(Box<Value>),
     /// A pointer plus a 64-bit number of bytes.
     Offset(Box<[Value; 2]>),
     /// The same pointer or 64-bit integer, whose steps a back end is not to follow from one iteration to the next.
@@ -101,7 +103,7 @@ impl Value {
             Self::Var(Var { ty, .. }) | Self::Load(ty, _) => *ty,
             Self::Global(_) | Self::Data(_) | Self::Function(_) | Self::Offset(_) => Type::Pointer,
             Self::Untraced(value) => value.ty(),
-            Self::StackPointer => Type::LONG,
+            Self::StackPointer | Self::VolatileLoad(_) => Type::LONG,
             Self::Binary(_, operands) => operands[1].ty(),
             Self::Compare(..) => Type::Int(1),
             Self::Select(operands) => operands[1].ty(),
@@ -118,7 +120,9 @@ impl Value {
     pub fn for_each_part(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         let parts = match self {
-            Self::Load(_, inner) | Self::Resize(_, inner) | Self::Untraced(inner) => std::slice::from_ref(&**inner),
+            Self::Load(_, inner) | Self::VolatileLoad(inner) | Self::Resize(_, inner) | Self::Untraced(inner) => {
+                std::slice::from_ref(&**inner)
+            }
             Self::Offset(parts) | Self::Binary(_, parts) | Self::Compare(_, parts) => &parts[..],
             Self::Select(parts) => &parts[..],
             _ => &[],
@@ -128,6 +132,10 @@ impl Value {
 
     pub fn untraced(self) -> Self {
         Self::Untraced(Box::new(self))
+    }
+
+    pub fn volatile_load(self) -> Self {
+        Self::VolatileLoad(Box::new(self))
     }
 
     pub fn load(self, ty: Type) -> Self {

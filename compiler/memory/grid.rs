@@ -74,7 +74,13 @@ impl Layout for Grid {
     }
 
     fn inspector(&self) -> Inspector {
-        Inspector { open: "bfx_inspect_grid", probe: &PROBE, moves_can_fail: true, is_interpreted: false }
+        Inspector {
+            open: "bfx_inspect_grid",
+            probe: &PROBE,
+            moves_can_fail: true,
+            is_interpreted: false,
+            native_call: None,
+        }
     }
 
     fn variables(&self) -> &'static [&'static str] {

@@ -126,7 +126,13 @@ impl Layout for Levels {
     }
 
     fn inspector(&self) -> Inspector {
-        Inspector { open: "bfx_inspect_levels", probe: &PROBE, moves_can_fail: false, is_interpreted: false }
+        Inspector {
+            open: "bfx_inspect_levels",
+            probe: &PROBE,
+            moves_can_fail: false,
+            is_interpreted: false,
+            native_call: None,
+        }
     }
 
     fn variables(&self) -> &'static [&'static str] {

@@ -61,6 +61,8 @@ pub struct SelfModifying {
     /// What the memory starts with, from cell 1 on.
     pub image: Vec<u8>,
     pub code_length: usize,
+    /// Whether the final `@` of the code is not in the source.
+    pub has_added_end: bool,
     pub units: Vec<Unit>,
     pub functions: Vec<u32>,
     /// Whether native code tests for locks. If not, it avoids memory that has any.
@@ -169,7 +171,7 @@ impl Layout for SelfModifying {
     }
 
     fn open(&self, shared: &mut Shared, code: &mut Builder) -> Value {
-        let flags = [self.underscore_inserts, self.is_utf8, self.has_locks, self.has_marks];
+        let flags = [self.underscore_inserts, self.is_utf8, self.has_locks, self.has_marks, self.has_added_end];
         let flags = (0..).zip(flags).map(|(bit, is_set)| i64::from(is_set) << bit).sum();
         let at_end = match self.eof {
             Eof::Keep => -1,
@@ -209,7 +211,13 @@ impl Layout for SelfModifying {
     }
 
     fn inspector(&self) -> Inspector {
-        Inspector { open: "bfx_inspect_self", probe: &PROBE, moves_can_fail: true, is_interpreted: true }
+        Inspector {
+            open: "bfx_inspect_self",
+            probe: &PROBE,
+            moves_can_fail: true,
+            is_interpreted: true,
+            native_call: None,
+        }
     }
 
     fn variables(&self) -> &'static [&'static str] {

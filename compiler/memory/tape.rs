@@ -167,7 +167,8 @@ impl Layout for Tape {
 
     fn inspector(&self) -> Inspector {
         let moves_can_fail = matches!(self, Self::Edged { .. });
-        Inspector { open: "bfx_inspect_tape", probe: &PROBE, moves_can_fail, is_interpreted: false }
+        let native_call = moves_can_fail.then_some(&CALL_NATIVE);
+        Inspector { open: "bfx_inspect_tape", probe: &PROBE, moves_can_fail, is_interpreted: false, native_call }
     }
 
     fn variables(&self) -> &'static [&'static str] {

@@ -9,7 +9,7 @@ mod tally;
 mod trial;
 
 pub use tally::{Rewrite, Tally};
-pub use trial::lasting_loops;
+pub use trial::{lasting_loops, remaining_work};
 
 use crate::ir::{self, Block, Cells, Op, Place, Procedure, Program, Role};
 use Pass::{Body, Rules, Whole};

@@ -4,6 +4,7 @@ use super::{Inspector, marked_commands};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::ir::{Block, Op, Program};
 use crate::source::{Sources, Span};
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 pub struct Command {
@@ -12,6 +13,9 @@ pub struct Command {
     pub weight: u32,
     pub counter: u32,
     pub is_dumped: bool,
+    pub is_traced: bool,
+    /// Whether its innermost loop has become arithmetic.
+    pub is_arithmetic: bool,
     /// The index of the `[` of the innermost loop that it is part of.
     pub in_loop: Option<usize>,
 }
@@ -24,7 +28,15 @@ pub fn first_byte(span: Span, sources: &Sources) -> u8 {
 pub fn list(program: &Program, inspector: Inspector, sources: &Sources) -> Vec<Command> {
     let mut commands = Vec::new();
     let mut add = |op: &Op| {
-        let command = |weight| Command { span: op.span, weight, counter: 0, is_dumped: false, in_loop: None };
+        let command = |weight| Command {
+            span: op.span,
+            weight,
+            counter: 0,
+            is_dumped: false,
+            is_traced: false,
+            is_arithmetic: false,
+            in_loop: None,
+        };
         commands.extend(marked_commands(&op.kind).map(command));
     };
     if inspector.is_interpreted {
@@ -40,6 +52,18 @@ pub fn list(program: &Program, inspector: Inspector, sources: &Sources) -> Vec<C
         command.in_loop = if byte == b']' { open.pop() } else { open.last().copied() };
     }
     commands
+}
+
+/// A loop has become arithmetic if none of the work that the passes have left lies between its brackets.
+pub fn mark_arithmetic(commands: &mut [Command], remaining_work: &BTreeSet<Span>) {
+    let mut verdicts = HashMap::new();
+    // Backwards, the first command of each loop is its `]`.
+    for index in (0..commands.len()).rev() {
+        let Some(bracket) = commands[index].in_loop else { continue };
+        let spans = commands[bracket].span..=commands[index].span;
+        commands[index].is_arithmetic =
+            *verdicts.entry(bracket).or_insert(remaining_work.range(spans).next().is_none());
+    }
 }
 
 pub fn index_of(commands: &[Command], span: Span) -> Option<usize> {

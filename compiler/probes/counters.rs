@@ -9,7 +9,7 @@
 //! ```
 
 use super::commands::{Command, index_of};
-use super::{AFTER_SCAN, BEFORE_SCAN, COUNT, Inspector, marked_commands};
+use super::{AFTER_SCAN, BEFORE_SCAN, COUNT, COUNT_NATIVE, Inspector, marked_commands};
 use crate::ir::{Block, Cells, Expr, Format, Invocation, Kind, Op, Place, Program};
 
 struct Counters<'a> {
@@ -19,15 +19,25 @@ struct Counters<'a> {
     count: usize,
 }
 
-/// Gives the number of counters. Counter 0 is for commands that are not in the source.
+/// A native has a counter for its calls. A function of Brainfuck++ has three: for its calls, for its
+/// commands with those of its callees, and for the counter of its `{`.
+const SLOTS: usize = 256;
+
+/// Gives the number of counters. Counter 0 is for commands that are not in the source, and those of
+/// natives or functions follow it.
 pub fn add(program: &mut Program, inspector: Inspector, commands: &mut [Command]) -> usize {
+    let first = 1 + extra_counters(inspector);
     if inspector.is_interpreted {
-        commands.iter_mut().zip(1..).for_each(|(command, counter)| command.counter = counter);
-        return commands.len() + 1;
+        commands.iter_mut().zip(first..).for_each(|(command, counter)| command.counter = counter as u32);
+        return first + commands.len();
     }
-    let mut counters = Counters { commands, cells: program.cells, inspector, count: 1 };
+    let mut counters = Counters { commands, cells: program.cells, inspector, count: first };
     program.map_bodies(|body| counters.block(body).0);
     counters.count
+}
+
+fn extra_counters(inspector: Inspector) -> usize {
+    if inspector.is_interpreted { 3 * SLOTS } else { inspector.native_call.map_or(0, |_| SLOTS) }
 }
 
 fn count(counter: usize, amount: Expr) -> Kind {
@@ -86,6 +96,9 @@ impl Counters<'_> {
                 only_computes &= !kinds.iter().any(|kind| matches!(kind, Kind::Runtime(it) if it.routine.is_barrier));
                 ops.extend(kinds.into_iter().map(|kind| kind.at(op.span)));
             } else {
+                if matches!(&op.kind, Kind::Runtime(call) if Some(call.routine) == self.inspector.native_call) {
+                    ops.push(Kind::from(Invocation::of(&COUNT_NATIVE).with_operand(Expr::cell(0))).at(op.span));
+                }
                 let mut is_harmless_loop = matches!(op.kind, Kind::Loop { .. });
                 let kind = op.kind.map_blocks(|inner| {
                     let (inner, only_computes) = self.block(inner);

@@ -14,15 +14,21 @@ mod checkpoints;
 mod commands;
 mod counters;
 mod errors;
+mod listing;
 mod profile;
+mod threading;
 
 pub use checkpoints::add_checkpoints;
 pub use commands::{Command, DumpPlace};
+pub use listing::ListedFile;
 pub use profile::Template;
+pub use threading::Instruction;
 
 use crate::diagnostics::Result;
-use crate::ir::{Block, Invocation, Kind, Meaning, Op, Program, Routine};
+use crate::ir::{Block, Cells, Invocation, Kind, Meaning, Op, Program, Routine};
+use crate::reading::Reading;
 use crate::source::{Sources, Span};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -32,6 +38,8 @@ static MARKER: Routine = Routine::barrier("bfx_marker");
 pub static STEP: Routine = Routine { meaning: Meaning::Step, ..Routine::barrier("bfx_step") };
 /// Adds the product of its operands to the counter with its number.
 pub static COUNT: Routine = Routine { meaning: Meaning::Count, ..Routine::plain("bfx_count") };
+/// Counts a call of the native in the slot that the operand names.
+static COUNT_NATIVE: Routine = Routine::plain("bfx_count_native");
 /// Around a scan. The second adds the distance, in steps of its last number, to a counter.
 pub static BEFORE_SCAN: Routine = Routine::barrier("bfx_before_scan");
 pub static AFTER_SCAN: Routine = Routine::barrier("bfx_after_scan");
@@ -65,6 +73,10 @@ pub struct Request {
     /// Whether a program that is stopped from outside shows its state too.
     pub has_checkpoints: bool,
     pub steps: Steps,
+    /// Whether the output is the page of the debugger.
+    pub is_debugger: bool,
+    /// Whether the program becomes threaded code, in place of getting probes.
+    pub is_threaded: bool,
 }
 
 /// Where a debugger's variables are brought up to date.
@@ -83,16 +95,21 @@ impl Request {
     }
 
     pub fn needs_markers(&self) -> bool {
-        self.watches_commands() || self.steps != Steps::Nowhere
+        self.watches_commands() || self.steps != Steps::Nowhere || self.is_threaded
+    }
+
+    /// Whether the output shows the source as the front end has read it.
+    pub fn needs_reading(&self) -> bool {
+        self.is_debugger || self.profile.is_some()
     }
 
     /// Whether each command of a run like `+++` needs its own marker.
     pub fn splits_runs(&self) -> bool {
-        self.traces || self.dumps.iter().any(DumpPlace::has_column)
+        (self.traces && !self.is_threaded) || self.dumps.iter().any(DumpPlace::has_column)
     }
 
     pub fn shows_state(&self) -> bool {
-        self.explains || !self.dumps.is_empty()
+        self.explains || self.is_debugger || !self.dumps.is_empty()
     }
 
     fn is_empty(&self) -> bool {
@@ -109,6 +126,7 @@ pub struct Inspector {
     pub moves_can_fail: bool,
     /// Whether an interpreter runs what is watched. The main block's markers then only list it.
     pub is_interpreted: bool,
+    pub native_call: Option<&'static Routine>,
 }
 
 /// The probe of every memory whose pointer is an address.
@@ -120,13 +138,32 @@ pub struct Inspection {
     /// Sorted by their place.
     pub commands: Vec<Command>,
     pub counter_count: usize,
+    inspector: Inspector,
+    /// It is there after the passes, as it tells what they have done.
     pub profile: Option<Template>,
+    /// Empty unless the program is threaded.
+    pub instructions: Vec<Instruction>,
 }
 
 impl Inspection {
     pub fn watches(&self, spans: Range<Span>) -> bool {
         let is_within = |command: &Command| spans.contains(&command.span);
-        self.request.traces || self.profile.is_some() || self.commands.iter().any(is_within)
+        let Request { traces, is_debugger, .. } = self.request;
+        traces || is_debugger || self.profile.is_some() || self.commands.iter().any(is_within)
+    }
+
+    /// What the runtime calls an instruction's command: for the debugger its address, and otherwise its index.
+    pub fn label_of(&self, instruction: &Instruction) -> usize {
+        match self.request.is_debugger {
+            true => instruction.span.address(),
+            false => commands::index_of(&self.commands, instruction.span).unwrap_or(0),
+        }
+    }
+
+    pub fn prepare_profile(&mut self, remaining_work: &BTreeSet<Span>, reading: &Reading, sources: &Sources) {
+        let Some(path) = &self.request.profile else { return };
+        commands::mark_arithmetic(&mut self.commands, remaining_work);
+        self.profile = Some(profile::template(path, self, reading, sources));
     }
 }
 
@@ -140,18 +177,33 @@ pub fn place(
     if request.is_empty() {
         return Ok(None);
     }
-    let mut commands = commands::list(program, inspector, sources);
+    let mut commands = if request.is_debugger { Vec::new() } else { commands::list(program, inspector, sources) };
     let line_starts = match request.steps {
         Steps::AtEachLine => commands::line_starts(&commands, program, sources),
         _ => Vec::new(),
     };
     request.dumps.iter().try_for_each(|place| place.mark(&mut commands, sources))?;
-    commands.retain(|command| request.traces || request.profile.is_some() || command.is_dumped);
+    // SFUL's definitions would only put off the start of a trace.
+    let is_definition = |span| program.cells == Cells::Naturals && commands::first_byte(span, sources) == b'@';
+    commands.iter_mut().for_each(|command| command.is_traced = request.traces && !is_definition(command.span));
+    commands.retain(|command| command.is_traced || command.is_dumped || request.profile.is_some());
+    if request.is_threaded {
+        let instructions = threading::thread(program, request.is_debugger);
+        return Ok(Some(Inspection {
+            request: request.clone(),
+            commands,
+            counter_count: 0,
+            inspector,
+            profile: None,
+            instructions,
+        }));
+    }
     let counter_count = request.profile.as_ref().map_or(0, |_| counters::add(program, inspector, &mut commands));
 
     let probe = |number: i64| Kind::from(Invocation { numbers: vec![number], ..Invocation::of(inspector.probe) });
     let probes_at = |span: Span| {
-        let is_watched = |&index: &usize| !inspector.is_interpreted && (request.traces || commands[index].is_dumped);
+        let is_watched =
+            |&index: &usize| !inspector.is_interpreted && (commands[index].is_traced || commands[index].is_dumped);
         let is_stepped = match request.steps {
             Steps::Nowhere => false,
             Steps::AtEachLine => line_starts.binary_search(&span).is_ok(),
@@ -170,8 +222,14 @@ pub fn place(
     if request.dumps.contains(&DumpPlace::End) && !inspector.is_interpreted {
         program.main = ending_with(std::mem::take(&mut program.main), probe(AT_END));
     }
-    let profile = request.profile.as_deref().map(|path| profile::template(path, &commands, counter_count, sources));
-    Ok(Some(Inspection { request: request.clone(), commands, counter_count, profile }))
+    Ok(Some(Inspection {
+        request: request.clone(),
+        commands,
+        counter_count,
+        inspector,
+        profile: None,
+        instructions: Vec::new(),
+    }))
 }
 
 fn replace_markers(block: Block, replacement: &dyn Fn(Span) -> Vec<Kind>) -> Block {

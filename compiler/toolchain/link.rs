@@ -2,7 +2,7 @@
 
 use super::choice::default_freestanding;
 use super::tools::{first_installed, llvm_tool, not_installed};
-use super::{Toolchain, runtime, small};
+use super::{Emit, Toolchain, runtime, small};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::{System, Target};
 use std::path::PathBuf;
@@ -88,8 +88,10 @@ impl Linker {
         let symbols = if toolchain.settings.has_debug_info { with_lines } else { stripped };
         let for_size =
             if self.is_lld() && small::is_bare_elf(toolchain.settings) { "--no-rosegment --icf=all" } else { "" };
+        // The debugger leaves the WebAssembly by exceptions, and so has to reset its stack.
+        let exports = if toolchain.settings.emit == Emit::Debugger { "--export=__stack_pointer" } else { "" };
         self.run(
-            [flags, symbols, for_size]
+            [flags, symbols, for_size, exports]
                 .into_iter()
                 .flat_map(str::split_whitespace)
                 .chain(architecture.into_iter().flatten()),

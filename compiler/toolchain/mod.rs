@@ -23,7 +23,7 @@ pub use scratch::{Scratch, remove_scratch_folders, without_interruption};
 pub use settings::{Emit, Natives, Settings, is_link_flag};
 pub use single_file::C_HEADING;
 pub use tools::not_installed;
-pub use web::JS_HEADING;
+pub use web::{JS_HEADING, debugger_page};
 
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
@@ -71,6 +71,7 @@ impl From<Vec<u8>> for Product {
     }
 }
 
+/// For the debugger, it gives the WebAssembly that goes into [`debugger_page`].
 pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -> Result<Product> {
     // A debugger can only show a file that exists.
     for file in &mut module.files {
@@ -87,7 +88,7 @@ pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -
         Emit::Exe if small::is_bare_elf(settings) => {
             return Ok(small::without_sections(read(&toolchain.executable(module)?)?).into());
         }
-        Emit::Exe => toolchain.executable(module)?,
+        Emit::Exe | Emit::Debugger => toolchain.executable(module)?,
         Emit::Obj if settings.target.system == System::Linux => toolchain.combined_object(module)?,
         _ => {
             let compiler = (settings.backend == Backend::C).then(|| toolchain.compiler()).transpose()?;

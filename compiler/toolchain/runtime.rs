@@ -1,6 +1,6 @@
 //! The runtime's sources, which are embedded, and which of them a program needs.
 
-use super::{Scratch, Settings, cache};
+use super::{Emit, Scratch, Settings, cache};
 use crate::diagnostics::Result;
 use crate::low_ir::Module;
 use crate::target::System;
@@ -72,10 +72,17 @@ const FILES: &[(&str, &str)] = embedded![
     "inspect/profile.c",
     "inspect/switches.c",
     "inspect/variables.c",
+    "inspect/debugger.h",
+    "inspect/debugger.c",
+    "inspect/threaded.c",
     "inspect/memory/tape.c",
     "inspect/memory/levels.c",
     "inspect/memory/grid.c",
     "inspect/memory/self.c",
+    "inspect/views/tape.c",
+    "inspect/views/levels.c",
+    "inspect/views/grid.c",
+    "inspect/views/self.c",
     "platform/stack.h",
     "platform/linux.c",
     "platform/posix.c",
@@ -98,7 +105,7 @@ const FILES: &[(&str, &str)] = embedded![
 
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
-const NEEDS: [(&str, &[&str]); 21] = [
+const NEEDS: [(&str, &[&str]); 23] = [
     ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
     ("bfx_refuel", &["fuel.c"]),
     ("bfx_open_stops", &["clock.c", "fuel.c", "stop.c"]),
@@ -115,6 +122,8 @@ const NEEDS: [(&str, &[&str]); 21] = [
     ("bfx_self_load", &["heap.c", "self-modifying/"]),
     ("bfx_trace_switches", &["clock.c", "inspect/switches.c"]),
     ("bfx_inspect_open", &["inspect/inspect.h", "inspect/probes.c", "inspect/table.c"]),
+    ("bfx_threaded_open", &["heap.c", "inspect/debugger.h", "inspect/threaded.c"]),
+    ("bfx_debugger_open", &["inspect/debugger."]),
     ("bfx_profile_open", &["inspect/profile.c"]),
     ("bfx_inspect_tape", &["inspect/memory/tape.c", "tape.c"]),
     ("bfx_inspect_levels", &["inspect/memory/levels.c", "heap.c", "levels.c"]),
@@ -156,7 +165,13 @@ pub fn files_for(module: &Module, settings: &Settings) -> Vec<&'static str> {
     };
     let other = if settings.uses_c_library() { "platform/posix.c" } else { HELPERS };
     let for_debugger = if settings.has_debug_info { VARIABLES } else { own };
-    needed(module, &[own, other, for_debugger]).into_iter().filter(|name| name.ends_with(".c")).collect()
+    let mut files = needed(module, &[own, other, for_debugger]);
+    if settings.emit == Emit::Debugger {
+        let view_of = |file: &&str| Some(format!("inspect/views/{}", file.strip_prefix("inspect/memory/")?));
+        let view = files.iter().find_map(view_of);
+        files.extend(FILES.iter().map(|file| file.0).find(|&name| Some(name) == view.as_deref()));
+    }
+    files.into_iter().filter(|name| name.ends_with(".c")).collect()
 }
 
 pub fn files_for_any_system(module: &Module) -> Vec<&'static str> {

@@ -6,6 +6,7 @@ use crate::observer::Warnings;
 use crate::target::{System, Target};
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
+use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Emit {
@@ -27,11 +28,17 @@ pub enum Emit {
     Js,
     /// A web page
     Html,
+    /// A web page that steps through the program, forwards and backwards
+    Debugger,
 }
 
 impl Emit {
     pub fn is_for_web(self) -> bool {
-        matches!(self, Self::Js | Self::Html)
+        self == Self::Js || self.is_page()
+    }
+
+    pub fn is_page(self) -> bool {
+        matches!(self, Self::Html | Self::Debugger)
     }
 }
 
@@ -75,7 +82,7 @@ pub struct Settings {
     /// The modules with natives in JavaScript.
     pub scripts: Vec<PathBuf>,
     pub takes_keys: bool,
-    pub has_time_limit: bool,
+    pub time_limit: Option<Duration>,
     /// Whether the runtime has more to do at an interrupt or a time limit than to flush.
     pub reports_stops: bool,
     /// A page's title, or what a library's names start with.
@@ -113,8 +120,9 @@ impl Settings {
     /// The macros that bring the code of an option into the runtime.
     pub fn runtime_macros(&self) -> impl Iterator<Item = &'static str> {
         let macros = [
-            (self.takes_keys && self.emit != Emit::Html, "BFX_KEYS"),
-            (self.has_time_limit, "BFX_TIME_LIMIT"),
+            (self.takes_keys && !self.emit.is_page(), "BFX_KEYS"),
+            (self.time_limit.is_some() && self.emit != Emit::Debugger, "BFX_TIME_LIMIT"),
+            (self.emit == Emit::Debugger, "BFX_DEBUGGER"),
             (self.reports_stops, "BFX_STOPS"),
         ];
         macros.into_iter().filter_map(|(is_needed, name)| is_needed.then_some(name))

@@ -4,13 +4,19 @@
 
 #include "runtime.h"
 
+enum { BFX_IS_DUMPED = 1, BFX_IS_TRACED = 2, BFX_IS_ARITHMETIC = 4 };
+
+/* After counter 0, these are for each slot of a native, or for each id of a function. */
+enum { BFX_CALL_COUNTERS = 1, BFX_COMMAND_COUNTERS = 257, BFX_DEFINITION_COUNTERS = 513 };
+
 /* A command of the source, or a run of one. They are sorted by their place. */
 typedef struct {
     bfx_place place;
     /* Its character's bytes, the first lowest, and the cell at which Brainfuck++ loads it. */
     uint32_t character, cell;
-    /* How many commands it stands for, which counter has its runs, and whether it is dumped. */
-    uint32_t weight, counter, is_dumped;
+    /* How many commands it stands for, and which counter has its runs. */
+    uint32_t weight, counter;
+    uint32_t marks;
     /* 1 plus the index of the `[` of the innermost loop that it is part of, or 0. */
     uint32_t loop;
 } bfx_command;
@@ -58,9 +64,16 @@ void bfx_end_table(void);
 
 /* ---- The file of the program's memory ---- */
 
-void bfx_show_state(void);
+/* The lines above the table, and the table. */
+void bfx_show_heading(void);
+void bfx_show_cells(void);
 /* Says `[position] = value`. */
 void bfx_show_cell(void);
 void bfx_show_calls(void);
+
+/* What only one memory's file has. */
+extern int64_t bfx_cell_size;
+uint64_t bfx_tape_value(int64_t index);
+extern uint64_t bfx_noted_row;
 
 #endif

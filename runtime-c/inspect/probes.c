@@ -51,6 +51,11 @@ static void show_source_line(const bfx_place *place) {
     bfx_say("^\n");
 }
 
+static void show_state(void) {
+    bfx_show_heading();
+    bfx_show_cells();
+}
+
 /* An error without a place can strike anywhere, so it has no state to show. */
 static void explain(const bfx_place *place, int is_last) {
     if (place && place->line) show_source_line(place);
@@ -59,7 +64,7 @@ static void explain(const bfx_place *place, int is_last) {
     bfx_show_calls();
     if (bfx_state == BFX_STATE_UNKNOWN || (bfx_state == BFX_STATE_AT_ERROR && !bfx_error_place.line)) return;
     bfx_say(bfx_state == BFX_STATE_AT_ERROR ? "state at the error\n" : "state at that place\n");
-    bfx_show_state();
+    show_state();
 }
 
 void bfx_inspect_open(uint64_t flags, const void *commands, uint64_t count) {
@@ -87,22 +92,30 @@ static void trace(const bfx_command *command) {
     bfx_say("\n");
 }
 
-/* On a terminal, a report starts on a line of its own. */
+static int joins_streams(void) {
+#if defined(BFX_ON_LINUX) || defined(BFX_ON_POSIX)
+    return bfx_system_joins_streams();
+#else
+    return bfx_system_is_terminal(BFX_STDOUT) && bfx_system_is_terminal(BFX_STDERR);
+#endif
+}
+
+/* A report that goes where the output does starts on a line of its own. */
 static void flush_for_report(void) {
-    const int is_in_line = bfx_output_length && bfx_output[bfx_output_length - 1] != '\n';
     if (bfx_output_length) bfx_flush();
-    if (is_in_line && bfx_system_is_terminal(BFX_STDOUT) && bfx_system_is_terminal(BFX_STDERR)) bfx_say("\n");
+    if (bfx_last_flushed && bfx_last_flushed != '\n' && joins_streams()) bfx_say("\n");
+    bfx_last_flushed = 0;
 }
 
 void bfx_observe_command(const bfx_command *command) {
-    const int is_traced = bfx_inspect_flags & BFX_TRACES && command->weight;
-    if (command->is_dumped || is_traced) flush_for_report();
-    if (command->is_dumped) {
+    const int is_traced = command->marks & BFX_IS_TRACED && command->weight;
+    if (command->marks & BFX_IS_DUMPED || is_traced) flush_for_report();
+    if (command->marks & BFX_IS_DUMPED) {
         bfx_say_place(&command->place);
         bfx_say("state before `");
         bfx_say_character(command->character);
         bfx_say("`\n");
-        bfx_show_state();
+        show_state();
     }
     if (is_traced) trace(command);
 }
@@ -114,5 +127,11 @@ void bfx_observe(int64_t command) {
     flush_for_report();
     bfx_say_place(&bfx_sites->place);
     bfx_say("state at the end\n");
-    bfx_show_state();
+    show_state();
+}
+
+void bfx_refuse_variable(void) {
+    flush_for_report();
+    bfx_say_place(&bfx_sites->place);
+    bfx_say("error: the change of a variable has no effect: only `cell` can be set, to a value that it can hold, outside the code\n");
 }

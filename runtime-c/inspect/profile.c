@@ -10,6 +10,8 @@ static const bfx_byte *profile_text;
 static size_t profile_length;
 static const uint32_t *profile_holes;
 
+void bfx_count_native(uint64_t slot) { bfx_counts[BFX_CALL_COUNTERS + slot]++; }
+
 static uint64_t saturating_sum(uint64_t a, uint64_t b) { return a + b < a ? UINT64_MAX : a + b; }
 
 static uint64_t commands_run(const bfx_command *command) {
@@ -41,18 +43,30 @@ static int save_profile(void) {
     return 0;
 }
 
-/* A loop counts with its own commands, and without those of the loops inside it. */
+/* A loop counts with its own commands, and without those of the loops inside it. Arithmetic takes
+ * next to no time, so the shares are of the rest. */
 static void summarise(void) {
-    uint64_t total = bfx_counts[0], *of_loops = (uint64_t *)bfx_system_allocate((bfx_command_count + 1) * sizeof total);
+    uint64_t total = bfx_counts[0], arithmetic = 0;
+    uint64_t *of_loops = (uint64_t *)bfx_system_allocate((bfx_command_count + 1) * sizeof total);
     size_t i, rank, hottest;
-    for (i = 0; of_loops && i < bfx_command_count; i++) {
-        total = saturating_sum(total, commands_run(&bfx_commands[i]));
-        of_loops[bfx_commands[i].loop] = saturating_sum(of_loops[bfx_commands[i].loop], commands_run(&bfx_commands[i]));
-    }
     if (!of_loops) return;
+    for (i = 0; i < bfx_command_count; i++) {
+        const bfx_command *command = &bfx_commands[i];
+        if (command->marks & BFX_IS_ARITHMETIC) {
+            arithmetic = saturating_sum(arithmetic, commands_run(command));
+        } else {
+            total = saturating_sum(total, commands_run(command));
+            of_loops[command->loop] = saturating_sum(of_loops[command->loop], commands_run(command));
+        }
+    }
     bfx_say_place(&bfx_sites->place);
-    bfx_say_number(total);
+    bfx_say_number(saturating_sum(total, arithmetic));
     bfx_say(" commands ran\n");
+    if (arithmetic) {
+        bfx_say_place(&bfx_sites->place);
+        bfx_say_number(arithmetic);
+        bfx_say(" of them in loops that became arithmetic, which take no share of the time\n");
+    }
     for (rank = 0; rank < LOOPS_IN_SUMMARY; rank++) {
         for (of_loops[hottest = 0] = 0, i = 1; i <= bfx_command_count; i++)
             if (of_loops[i] > of_loops[hottest]) hottest = i;

@@ -6,16 +6,21 @@
 #include "inspect.h"
 
 enum { MOST_CELLS = 300, SCREEN_WIDTH = 80, GAP = 2 };
+/* A row keeps this many cells for as long as any row has more, so that a long one hides no other. */
+enum { FAIR_SHARE = 16 };
 
 typedef struct {
     int64_t row, index;
     uint64_t value;
-    unsigned marks;
+    unsigned marks, cells_in_row;
 } table_cell;
 
 static bfx_table table;
 static table_cell table_cells[MOST_CELLS];
-static size_t table_length, farthest_cell;
+static size_t table_length, least_wanted;
+/* Cells come row by row, so this saves counting for each. */
+static int64_t latest_row;
+static unsigned cells_in_latest_row;
 static uint64_t cells_left_out;
 
 /* While this is set, printing only counts characters. */
@@ -30,24 +35,42 @@ static uint64_t remoteness(const table_cell *entry) {
 
 void bfx_begin_table(const bfx_table *given) {
     table = *given;
-    table_length = farthest_cell = 0;
+    table_length = cells_in_latest_row = 0;
     cells_left_out = 0;
+}
+
+static int is_less_wanted(const table_cell *a, const table_cell *b) {
+    const int a_is_spare = a->cells_in_row > FAIR_SHARE, b_is_spare = b->cells_in_row > FAIR_SHARE;
+    if ((a->marks | b->marks) & BFX_HAS_POINTER) return !(a->marks & BFX_HAS_POINTER);
+    return a_is_spare != b_is_spare ? a_is_spare : remoteness(a) > remoteness(b);
+}
+
+/* Tells each cell of the row that it has gained or lost a neighbour, and gives how many there were. */
+static unsigned recount_row(int64_t row, int change) {
+    unsigned count = 0;
+    size_t i;
+    for (i = 0; i < table_length; i++)
+        if (table_cells[i].row == row) count++, table_cells[i].cells_in_row += (unsigned)change;
+    return count;
 }
 
 void bfx_add_to_table(int64_t row, int64_t index, uint64_t value, unsigned marks) {
     table_cell entry;
     size_t i;
     if (!value && !marks) return;
+    if (row != latest_row) cells_in_latest_row = recount_row(latest_row = row, 0);
     entry.row = row, entry.index = index, entry.value = value, entry.marks = marks;
-    if (table_length < MOST_CELLS) {
-        table_cells[table_length++] = entry;
-    } else {
+    entry.cells_in_row = cells_in_latest_row + 1;
+    if (table_length == MOST_CELLS) {
         cells_left_out++;
-        if (remoteness(&entry) >= remoteness(&table_cells[farthest_cell])) return;
-        table_cells[farthest_cell] = entry;
+        if (!is_less_wanted(&table_cells[least_wanted], &entry)) return;
+        recount_row(table_cells[least_wanted].row, -1);
+        table_cells[least_wanted] = table_cells[--table_length];
     }
-    for (i = 0; table_length == MOST_CELLS && i < MOST_CELLS; i++)
-        if (remoteness(&table_cells[i]) > remoteness(&table_cells[farthest_cell])) farthest_cell = i;
+    entry.cells_in_row = cells_in_latest_row = recount_row(row, 1) + 1;
+    table_cells[table_length++] = entry;
+    for (least_wanted = 0, i = 1; table_length == MOST_CELLS && i < MOST_CELLS; i++)
+        if (is_less_wanted(&table_cells[i], &table_cells[least_wanted])) least_wanted = i;
 }
 
 static void sort_by_index(void) {

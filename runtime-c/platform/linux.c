@@ -6,15 +6,15 @@
 #if defined(__x86_64__)
 enum { READ = 0, WRITE = 1, MMAP = 9, MPROTECT = 10, MUNMAP = 11, SIGACTION = 13, SIGPROCMASK = 14, IOCTL = 16 };
 enum { MREMAP = 25, MADVISE = 28, SETITIMER = 38, GETPID = 39, KILL = 62, EXIT_GROUP = 231, PPOLL = 271 };
-enum { OPENAT = 257, CLOSE = 3, CLOCK_GETTIME = 228, GETPGID = 121 };
+enum { OPENAT = 257, CLOSE = 3, CLOCK_GETTIME = 228, GETPGID = 121, STATX = 332 };
 #elif defined(__arm__)
 enum { READ = 3, WRITE = 4, MMAP = 192, MPROTECT = 125, MUNMAP = 91, SIGACTION = 174, SIGPROCMASK = 175, IOCTL = 54 };
 enum { MREMAP = 163, MADVISE = 220, SETITIMER = 104, GETPID = 20, KILL = 37, EXIT_GROUP = 248, PPOLL = 336 };
-enum { OPENAT = 322, CLOSE = 6, CLOCK_GETTIME = 263, GETPGID = 132 };
+enum { OPENAT = 322, CLOSE = 6, CLOCK_GETTIME = 263, GETPGID = 132, STATX = 397 };
 #else
 enum { READ = 63, WRITE = 64, MMAP = 222, MPROTECT = 226, MUNMAP = 215, SIGACTION = 134, SIGPROCMASK = 135 };
 enum { IOCTL = 29, MREMAP = 216, MADVISE = 233, SETITIMER = 103, GETPID = 172, KILL = 129, EXIT_GROUP = 94, PPOLL = 73 };
-enum { OPENAT = 56, CLOSE = 57, CLOCK_GETTIME = 113, GETPGID = 155 };
+enum { OPENAT = 56, CLOSE = 57, CLOCK_GETTIME = 113, GETPGID = 155, STATX = 291 };
 #endif
 enum { ERROR_INTERRUPTED = 4, ERROR_WOULD_BLOCK = 11, ERROR_PIPE = 32, WALL_CLOCK = 0, CPU_CLOCK = 1 };
 enum { SIGNAL_HANG_UP = 1, SIGNAL_INTERRUPT = 2, SIGNAL_BUS = 7, SIGNAL_SEGMENTATION = 11, SIGNAL_PIPE = 13 };
@@ -137,6 +137,20 @@ static void unix_raise(int signal) { system_call(KILL, system_call(GETPID, 0, 0,
 int bfx_system_is_terminal(int stream) {
     long settings[16];
     return !system_call(IOCTL, stream, 0x5401 /* TCGETS */, (long)settings, 0, 0);
+}
+
+/* These words of a statx hold the inode's number and the device that it is on. */
+enum { INODE = 4, DEVICE = 17, STATX_WORDS = 32 };
+
+static int describe_stream(int stream, uint64_t *status) {
+    return !system_call(STATX, stream, (long)"", 0x1000 /* AT_EMPTY_PATH */, 0x100 /* STATX_INO */, (long)status);
+}
+
+int bfx_system_joins_streams(void) {
+    uint64_t out[STATX_WORDS], errors[STATX_WORDS];
+    if (bfx_system_is_terminal(BFX_STDOUT) && bfx_system_is_terminal(BFX_STDERR)) return 1;
+    if (!describe_stream(BFX_STDOUT, out) || !describe_stream(BFX_STDERR, errors)) return 0;
+    return out[INODE] == errors[INODE] && out[DEVICE] == errors[DEVICE];
 }
 
 #if defined(BFX_KEYS)

@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
@@ -46,6 +47,12 @@ void bfx_system_wait(int stream) {
 }
 
 int bfx_system_is_terminal(int stream) { return isatty(stream); }
+
+int bfx_system_joins_streams(void) {
+    struct stat out, errors;
+    if (isatty(BFX_STDOUT) && isatty(BFX_STDERR)) return 1;
+    return !fstat(BFX_STDOUT, &out) && !fstat(BFX_STDERR, &errors) && out.st_ino == errors.st_ino && out.st_dev == errors.st_dev;
+}
 
 static void *unix_map(size_t size, int access) {
     void *memory = mmap(NULL, size, access, MAP_PRIVATE | MAP_ANON, -1, 0);

@@ -2,7 +2,8 @@
 
 use super::generate::{Case, Choices, Family};
 use super::properties::{check_run, compile, for_all};
-use super::reference::{self, Outcome, Sight, State};
+use super::reference::{self, Outcome, Sight, State, Watched};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use std::collections::BTreeMap;
 
 /// Beyond these, a dump leaves cells out, or a run takes long.
@@ -58,10 +59,14 @@ fn check_counts(page: &str, case: &Case, sight: &Sight) -> Result<(), String> {
     };
     let [data, counts] = ["data", "counts"].map(|id| script(id).split("</script").next().unwrap().to_owned());
     let counts: Vec<u64> = counts.split(',').map(|count| count.parse().unwrap()).collect();
-    let (data, places) = (serde_json::from_str::<serde_json::Value>(&data).unwrap(), places(&case.source));
-    let mut actual = BTreeMap::from([(None, counts[0])]);
-    for row in data["commands"].as_array().unwrap() {
-        let [line, column, weight, counter] = [1, 2, 3, 4].map(|field| row[field].as_u64().unwrap());
+    let data = miniz_oxide::inflate::decompress_to_vec_zlib(&BASE64_STANDARD.decode(data).unwrap()).unwrap();
+    let (data, places) = (serde_json::from_slice::<serde_json::Value>(&data).unwrap(), places(&case.source));
+    let (mut actual, mut row) = (BTreeMap::from([(None, counts[0])]), [0u64; 4]);
+    for index in 0..data["commands"]["line"].as_array().unwrap().len() {
+        for (sum, field) in row.iter_mut().zip(["line", "column", "weight", "counter"]) {
+            *sum = sum.wrapping_add_signed(data["commands"][field][index].as_i64().unwrap());
+        }
+        let [line, column, weight, counter] = row;
         actual.extend((column..column + weight).map(|column| (Some((line, column)), counts[counter as usize])));
     }
     let mut expected = BTreeMap::new();
@@ -74,8 +79,16 @@ fn check_counts(page: &str, case: &Case, sight: &Sight) -> Result<(), String> {
     if actual == expected { Ok(()) } else { Err(format!("counted {actual:?}\nand not {expected:?}")) }
 }
 
+fn check_trace(stderr: &str, case: &Case, sight: &Sight) -> Result<(), String> {
+    let characters = Vec::from_iter(case.source.chars());
+    let is_definition = |offset: usize| case.family == Family::Sful && characters[offset] == '@';
+    let expected = sight.trail.iter().filter(|(offset, _)| !offset.is_some_and(is_definition)).count();
+    let is_right = stderr.lines().filter(|line| line.contains("\t[")).count() == expected;
+    if is_right { Ok(()) } else { Err(format!("{expected} commands ran, and the trace is {stderr}")) }
+}
+
 fn check(case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), String> {
-    let (_, sight) = reference::watch(case, None).unwrap();
+    let (_, sight) = reference::watch(case, Watched::Nothing).unwrap();
     let (folder, total) = (tempfile::tempdir().unwrap(), sight.counts.values().sum::<u64>());
     let (program, page) = (folder.path().join("program"), folder.path().join("profile.html"));
     let backend = if cfg!(feature = "any-llvm") && !settings.one_in(3) { "llvm" } else { "c" };
@@ -89,8 +102,15 @@ fn check(case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), 
     let stderr = run(&[&["--profile", page.to_str().unwrap()][..], if traces { &["--trace"] } else { &[] }].concat())?;
     check_counts(&std::fs::read_to_string(&page).unwrap(), case, &sight)
         .map_err(|fault| format!("{flags:?}: {fault}"))?;
-    if traces && stderr.lines().filter(|line| line.contains("\t[")).count() as u64 != total {
-        return Err(format!("{total} commands ran, and the trace is {stderr}"));
+    // Without a profile, a tape is traced as threaded code.
+    if traces {
+        check_trace(&stderr, case, &sight)?;
+        let alone = run(&["--trace"])?;
+        let lines =
+            |stderr: &'_ str| Vec::from_iter(stderr.lines().filter(|line| line.contains("\t[")).map(str::to_owned));
+        if lines(&alone) != lines(&stderr) {
+            return Err(format!("{flags:?}: the trace is\n{alone}\nand beside a profile\n{stderr}"));
+        }
     }
 
     // In Brainfuck++, a cell that runs may have been no command in the source.
@@ -98,7 +118,7 @@ fn check(case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), 
     let seldom = sight.counts.iter().filter(|(_, count)| **count <= MOST_DUMPS).filter_map(|(offset, _)| *offset);
     let candidates: Vec<_> = seldom.filter(|&offset| is_loaded_command(case, offset)).collect();
     let watched = (!candidates.is_empty()).then(|| candidates[candidates.len() * settings.below(256) / 256]);
-    let states = reference::watch(case, watched).unwrap().1.states;
+    let states = reference::watch(case, watched.map_or(Watched::Nothing, Watched::Command)).unwrap().1.states;
     if states.iter().any(|state| state.cells.len() > MOST_CELLS) {
         return Ok(());
     }
@@ -111,7 +131,7 @@ fn check(case: &Case, expected: &Outcome, settings: &mut Choices) -> Result<(), 
     }
 }
 
-fn is_loaded_command(case: &Case, offset: usize) -> bool {
+pub fn is_loaded_command(case: &Case, offset: usize) -> bool {
     let text = case.source.as_bytes();
     let is_in_comment = || text[..offset].iter().filter(|&&byte| byte == b'#').count() % 2 == 1;
     let is_command = |byte| b"<>+-.,^$!?0123456789ABCDEF_\\;*/=%XxMmLl:[](){}".contains(byte);

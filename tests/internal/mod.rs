@@ -6,6 +6,7 @@ mod pass_texts;
 mod properties;
 mod reference;
 mod robustness;
+mod stepping;
 
 use crate::diagnostics::{Findings, Result};
 use crate::dialects::Parsed;

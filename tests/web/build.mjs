@@ -9,6 +9,7 @@ export function build(kind, files, ...flags) {
   const cwd = resolve(mkdtempSync("build-"));
   const output = kind === "js" ? "out.mjs" : "out.html";
   for (const [name, text] of Object.entries(files)) writeFileSync(resolve(cwd, name), text);
-  execFileSync(process.env.BFXC, ["--emit", kind, "-o", output, ...Object.keys(files), ...flags], { cwd });
+  const inputs = Object.keys(files).filter((name, index) => index === 0 || !name.endsWith(".sful"));
+  execFileSync(process.env.BFXC, ["--emit", kind, "-o", output, ...inputs, ...flags], { cwd });
   return pathToFileURL(resolve(cwd, output)).href;
 }

@@ -1,19 +1,12 @@
 // With SCREENSHOTS set to a folder, the tests leave pictures of their pages there.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import test, { after } from "node:test";
-import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import test from "node:test";
+import { PHONE, picture, visit } from "./browser.mjs";
 import { build } from "./build.mjs";
 
-const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
-const browser = await chromium.launch({ executablePath });
-after(() => browser.close());
-
-const PHONE = { viewport: { width: 375, height: 667 }, colorScheme: "dark", isMobile: true };
 const GREETER = "'What is your name? '([w]^?<----------[++++++++++>?<----------]^'Hello, '([w]v([w]";
 
 const example = (name) =>
@@ -24,21 +17,8 @@ const example = (name) =>
     ]),
   );
 
-async function visit(context, url, device = {}) {
-  const page = await browser.newPage({ viewport: { width: 860, height: 520 }, offline: true, ...device });
-  const crashes = [];
-  page.on("pageerror", (error) => crashes.push(error));
-  context.after(async () => {
-    await page.close();
-    assert.deepEqual(crashes, []);
-  });
-  await page.goto(url);
-  return page;
-}
-
 const reaches = (page, state) => page.locator("#state", { hasText: state }).waitFor();
 const shows = (page, text) => page.locator("#output", { hasText: text }).waitFor();
-const picture = (page, name) => process.env.SCREENSHOTS && page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
 
 async function greet(page, name) {
   await reaches(page, "Waiting for input");
@@ -226,18 +206,6 @@ test("a page keeps its time limit", async (context) => {
   const page = await visit(context, build("html", { "p.b": "+[]" }, "--time-limit", "0.2"));
   await shows(page, "time limit of 0.2 s");
   await reaches(page, "Failed");
-});
-
-test("a profile shows the total, the loops and what never ran, and keeps the source as text", async (context) => {
-  const cwd = resolve(mkdtempSync("profile-"));
-  writeFileSync(`${cwd}/p.sful`, "* </script><b>é\n@a{#}\n1000=[\n -2>+2<\n]");
-  execFileSync(process.env.BFXC, ["--run", "--profile", "p.html", "p.sful"], { cwd, stdio: "ignore" });
-  const page = await visit(context, pathToFileURL(`${cwd}/p.html`).href);
-  const texts = (selector) => page.locator(selector).allTextContents();
-  assert.deepEqual(await texts("#total"), ["5,003 commands ran."]);
-  assert.deepEqual(await texts("#loops td"), ["3:6", "5,001", "100.0%", "["]);
-  assert.deepEqual(await texts("#files mark.unused"), ["#"]);
-  assert.deepEqual(await texts("#line-0-1 > span"), ["1", "", "* </script><b>é"]);
 });
 
 test("hello's page is small", () => {

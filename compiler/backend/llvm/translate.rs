@@ -283,6 +283,11 @@ impl<'c> Translator<'_, 'c> {
                     .into()
             }
             Value::Load(ty, address) => builder.build_load(self.ty(*ty), self.pointer(address)?, "")?,
+            Value::VolatileLoad(address) => {
+                let loaded = builder.build_load(self.int_type(64), self.pointer(address)?, "")?;
+                _ = loaded.as_instruction_value().map(|load| load.set_volatile(true));
+                loaded
+            }
             Value::Offset(parts) => {
                 let (base, bytes) = (self.pointer(&parts[0])?, self.int(&parts[1])?);
                 // SAFETY: one index into an array of bytes is always well-formed.

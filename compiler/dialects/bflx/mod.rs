@@ -8,6 +8,7 @@ use super::{Dialect, Language, Parsed};
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::ir::{Axis, Cells, Coordinate, Cursor, Eof, Expr, Format, Kind, Op, Origin, Place, Program};
 use crate::memory::levels::Levels;
+use crate::reading::Class;
 use crate::source::{SourceFile, Span};
 use registers::{SELECTED, SELECTION};
 
@@ -65,6 +66,7 @@ fn literal(file: &SourceFile, start: usize, findings: &mut Findings) -> Result<(
     loop {
         let (value, length) = match text[at..] {
             [] => {
+                findings.classify(file.span(start), at - start, Class::Literal);
                 let hint = format!("end it with `{}`", char::from(quote));
                 return Err(Diagnostic::error("this literal is never closed").at(file.span(start)).hint(hint));
             }
@@ -156,6 +158,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         Dialect::Bflx2 => &SECOND,
         _ => detect(file, findings),
     };
+    findings.note(|reading| reading.is_first_revision = revision.quote == FIRST.quote);
     let (mut nest, mut slips) = (Nest::new(file), BflxSlips::default());
     let mut next = file.start;
     while let Some(&command) = file.text.get(next) {
@@ -170,11 +173,13 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
             |nest: &mut Nest<Op>| language.marker(length, file.span(offset)).into_iter().for_each(|op| nest.push(op));
         let kinds = match command {
             b'[' | b'@' => {
+                findings.classify(span, 1, Class::Command);
                 mark(&mut nest);
                 nest.begin(command.into(), span, ())?;
                 continue;
             }
             b']' => {
+                findings.classify(span, 1, Class::Command);
                 refuse_waiting_multiplier(&mut nest, findings)?;
                 mark(&mut nest);
                 let Some((body, open)) = nest.end(']', span, findings)? else { continue };
@@ -184,11 +189,19 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
             _ if command == revision.quote => {
                 let values;
                 (values, next) = literal(file, offset, findings)?;
+                findings.classify(span, next - offset, Class::Literal);
                 let count = values.len() as i64;
                 if count == 0 { Vec::new() } else { vec![Kind::Step(count), Kind::Fill { at: -count, values }] }
             }
-            _ => match simple_command(command, length, revision, language) {
-                Some(kinds) => kinds,
+            _ => match simple_command(command, language.merged(length), revision, language) {
+                Some(kinds) => {
+                    findings.classify(
+                        span,
+                        length,
+                        if command.is_ascii_digit() { Class::Number } else { Class::Command },
+                    );
+                    kinds
+                }
                 None => {
                     slips.note_comment(file, offset);
                     continue;

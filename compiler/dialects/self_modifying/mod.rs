@@ -11,6 +11,7 @@ use crate::diagnostics::{Findings, Result};
 use crate::ir::{Block, Cells, Coordinate, Cursor, Eof, Expr, Function, Invocation, Kind, Op, Place, Procedure};
 use crate::ir::{Program, Role};
 use crate::memory::self_modifying::{self as memory, LABEL, SelfModifying, Unit};
+use crate::reading::Class;
 use crate::source::SourceFile;
 use commands::{REGISTER, go_back, simple_command, store};
 use jumps::{Jumps, landing};
@@ -47,6 +48,11 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         image.push(b'@');
         image.len() - 1
     });
+    let has_added_end = source.get(marker) != Some(&b'@');
+    if !has_added_end {
+        findings.classify(file.span(file.start + marker), 1, Class::Command);
+        findings.classify(file.span(file.start + marker + 1), image.len() - marker - 1, Class::Data);
+    }
     let mut text = Text::new(file, &image[..marker], findings)?;
     let Foresight { patches, changes_code } = patches::foresee(&text);
     let patchable = patches.keys().map(|&at| cell_of(at) as u32).collect();
@@ -84,7 +90,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
         procedures.push(Procedure::new("main".to_owned(), Role::InnerLoop, body));
     }
 
-    let mut main = translator.all_markers(file.text.get(file.start + marker) == Some(&b'@'));
+    let mut main = translator.all_markers(!has_added_end);
     main.push(Kind::from(Invocation::of(&memory::RUN)).at(file.span(file.start)));
     let program = Program { procedures, ..Program::new(Cells::BYTES, main.into()) };
     let (mut has_locks, mut has_marks) = (false, false);
@@ -96,6 +102,7 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
     let memory = SelfModifying {
         image,
         code_length: marker + 1,
+        has_added_end,
         units,
         functions,
         has_locks,

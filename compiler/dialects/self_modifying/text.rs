@@ -3,6 +3,7 @@
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::nest::{DEEPEST_NESTING, run_length, too_deep};
 use crate::dialects::slips::is_meant_as_line_comment;
+use crate::reading::Class;
 use crate::source::{SourceFile, Span};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -97,6 +98,13 @@ impl<'a> Text<'a> {
         let mut open: [Vec<u32>; 3] = Default::default();
         let (mut at, mut unpaired) = (0, Vec::new());
         while let Some(&byte) = self.code.get(at) {
+            if byte != b'#' && is_command(byte) {
+                findings.classify(
+                    self.span(at),
+                    1,
+                    if byte.is_ascii_hexdigit() { Class::Number } else { Class::Command },
+                );
+            }
             if byte == b'#' {
                 let end = self.comment_end(at, findings);
                 self.partners[at] = end as u32;
@@ -105,7 +113,10 @@ impl<'a> Text<'a> {
                 open[kind].push(at as u32);
             } else if let Some(kind) = b"])}".iter().position(|&closer| closer == byte) {
                 match open[kind].pop() {
-                    Some(opener) => self.partners.swap(at, opener as usize),
+                    Some(opener) => {
+                        self.partners.swap(at, opener as usize);
+                        findings.note(|reading| reading.pairs.push([self.span(opener as usize), self.span(at)]));
+                    }
                     None => unpaired.push(at as u32),
                 }
             }

@@ -33,6 +33,12 @@ enum Identity {
     Bundled(usize),
 }
 
+#[derive(Clone, Copy)]
+struct Loaded {
+    file: usize,
+    procedure: usize,
+}
+
 struct Pending {
     file: usize,
     procedure: usize,
@@ -46,7 +52,7 @@ struct Loader<'a> {
     files: &'a dyn FileSystem,
     sources: &'a mut Sources,
     module: Module,
-    loaded: HashMap<Identity, usize>,
+    loaded: HashMap<Identity, Loaded>,
     pending: VecDeque<Pending>,
     total_size: usize,
 }
@@ -79,7 +85,7 @@ pub fn load(
     };
     loader.module.procedures.push(Procedure::default());
     if language.has_prelude {
-        let procedure = loader.procedure_of(Identity::Bundled(0), Path::new(PRELUDE), &main, start)?;
+        let procedure = loader.load_once(Identity::Bundled(0), Path::new(PRELUDE), &main, start)?.procedure;
         loader.module.includes.push(Include { name: PRELUDE.to_owned(), span: start, procedure });
         loader.module.procedures[0].events.push(Event::Include { include: 0, is_certain: true });
         loader.module.procedures[0].body.push(Node { command: Command::Prelude(procedure), span: start });
@@ -97,7 +103,9 @@ pub fn load(
                 }
             };
             let span = loader.module.includes[include].span;
-            loader.module.includes[include].procedure = loader.procedure_of(identity, &path, &includer, span)?;
+            let Loaded { file, procedure } = loader.load_once(identity, &path, &includer, span)?;
+            loader.module.includes[include].procedure = procedure;
+            findings.note(|reading| reading.includes.push((span, file)));
         }
     }
     findings.stop_at_errors()?;
@@ -125,9 +133,9 @@ impl Loader<'_> {
     }
 
     /// Reads the file if it is new, and queues it for parsing.
-    fn procedure_of(&mut self, identity: Identity, path: &Path, includer: &Pending, span: Span) -> Result<usize> {
-        if let Some(&procedure) = self.loaded.get(&identity) {
-            return Ok(procedure);
+    fn load_once(&mut self, identity: Identity, path: &Path, includer: &Pending, span: Span) -> Result<Loaded> {
+        if let Some(&loaded) = self.loaded.get(&identity) {
+            return Ok(loaded);
         }
         if includer.depth == DEEPEST_NESTING {
             return Err(too_deep(span));
@@ -150,8 +158,8 @@ impl Loader<'_> {
         let (file, procedure) = (self.sources.add(name, &bytes, Legacy::Windows1252), self.module.procedures.len());
         self.module.procedures.push(Procedure { name: self.sources.files[file].name.clone(), ..Procedure::default() });
         self.sources.files[file].is_bundled = matches!(identity, Identity::Bundled(_));
-        self.loaded.insert(identity, procedure);
+        self.loaded.insert(identity, Loaded { file, procedure });
         self.pending.push_back(Pending { file, procedure, folder, depth: includer.depth + 1 });
-        Ok(procedure)
+        Ok(Loaded { file, procedure })
     }
 }

@@ -10,6 +10,7 @@ pub use files::FileSystem;
 use super::{Language, Parsed};
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::source::Sources;
+use names::Target;
 use std::path::Path;
 
 pub fn parse(
@@ -23,6 +24,11 @@ pub fn parse(
     findings.errors.iter_mut().for_each(|error| *error = blaming_encoding(error.clone(), sources));
     let module = loaded.map_err(|error| blaming_encoding(error, sources))?;
     let mut names = names::resolve(&module, sources, findings);
+    findings.note(|reading| {
+        for (call, target) in reading.calls.iter_mut().zip(&names.targets) {
+            call.procedure = if let Some(Target::Procedure(procedure)) = *target { Some(procedure) } else { None };
+        }
+    });
     // A profile also lists the commands that can never run.
     if language.probes.needs_markers() {
         names.is_reached.fill(true);

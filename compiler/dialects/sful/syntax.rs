@@ -2,6 +2,7 @@
 
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::dialects::nest::Nest;
+use crate::reading::{self, Class, Definition};
 use crate::source::{SourceFile, Span};
 use num_bigint::BigUint;
 use std::collections::HashMap;
@@ -146,6 +147,16 @@ pub fn parse_file(
     Ok(first_include..module.includes.len())
 }
 
+/// A blank is a call like any other character, but hardly ever has a definition.
+fn class_of(character: char) -> Class {
+    match character {
+        '0'..='9' => Class::Number,
+        _ if character == '*' || character.is_whitespace() => Class::Comment,
+        _ if BUILT_IN.contains(character) => Class::Command,
+        _ => Class::Procedure,
+    }
+}
+
 fn take_rest_of_line<'a>(rest: &mut std::str::Chars<'a>) -> &'a str {
     let (line, after) = rest.as_str().split_at(rest.as_str().find('\n').unwrap_or(rest.as_str().len()));
     *rest = after.chars();
@@ -175,6 +186,7 @@ impl Parser<'_> {
     }
 
     fn character(&mut self, character: char, span: Span, rest: &mut std::str::Chars) -> Result<()> {
+        self.findings.classify(span, character.len_utf8(), class_of(character));
         match (character, &mut self.parameter) {
             ('\n', _) => {}
             ('0'..='9', Parameter::Digits(digits)) => digits.push(character),
@@ -204,7 +216,7 @@ impl Parser<'_> {
             '[' | '(' | '{' => return self.begin(character, None, span),
             ']' | ')' | '}' => return self.end(character, span),
             '@' => return self.begin_definition(span, rest),
-            '\'' => self.include(take_rest_of_line(rest).trim(), span)?,
+            '\'' => self.include(take_rest_of_line(rest), span)?,
             '$' => self.dollar(parameter),
             '*' => {
                 take_rest_of_line(rest);
@@ -251,11 +263,14 @@ impl Parser<'_> {
         let is_defined = self.definitions.get(&name).is_some_and(|&(depth, serial)| serial_at(depth) == Some(serial));
         let call = self.module.calls.len();
         self.module.calls.push(Call { name, span, is_defined });
+        self.findings.note(|reading| reading.calls.push(reading::Call { name, span, procedure: None }));
         self.procedure().events.push(Event::Call(call));
         Command::Call(call)
     }
 
-    fn include(&mut self, name: &str, span: Span) -> Result<Command> {
+    fn include(&mut self, line: &str, span: Span) -> Result<Command> {
+        let name = line.trim();
+        self.findings.classify(span.plus(1 + line.len() - line.trim_start().len()), name.len(), Class::Path);
         if name.is_empty() {
             let hint = "write the file's name on the same line, as in `'./lib/math.sful`";
             self.findings.error(Diagnostic::error("this `'` names no file").at(span).hint(hint))?;
@@ -274,6 +289,12 @@ impl Parser<'_> {
             return self.findings.error(Diagnostic::error("this `@` does not start a definition").at(span).hint(hint));
         };
         *rest = after;
+        self.findings.note(|reading| {
+            let definition = Definition { name, span, procedure: self.module.procedures.len() };
+            reading.classify(definition.name_span(), name.len_utf8(), Class::Procedure);
+            reading.classify(definition.brace(), 1, Class::Command);
+            reading.definitions.push(definition);
+        });
         if BUILT_IN.contains(name) {
             let warning = Diagnostic::warning(format!("`{name}` is built in, so this definition has no effect"));
             self.findings.warn(|| warning.at(span).hint("choose another name"));

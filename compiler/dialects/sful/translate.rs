@@ -9,7 +9,7 @@ use crate::ir::{
     Axis, Block, Callee, Cells, Coordinate, Cursor, Eof, Expr, Format, Invocation, Kind, Op, Origin, Place,
 };
 use crate::memory::grid::{DEBUG, Grid};
-use crate::passes::analysis::inequalities::Condition;
+use crate::passes::analysis::dispatch::binary_search;
 use crate::source::Span;
 use std::collections::BTreeMap;
 
@@ -137,6 +137,10 @@ impl Translator<'_> {
                     next_parameter = number.clone().into();
                     continue;
                 }
+                // Threaded code has no locals: they would have to last from one action to the next.
+                Command::Enclosing(depth) if self.language.probes.is_threaded => {
+                    built_in('$', Expr::constant(*depth as i64 + 1), &mut next_parameter, span)
+                }
                 Command::Enclosing(depth) => {
                     next_parameter = self.parameters[self.parameters.len() - 1 - depth].clone();
                     continue;
@@ -189,22 +193,11 @@ impl Translator<'_> {
 
     fn choice_of_definition(&self, name: char, operand: &Expr, span: Span) -> Vec<Kind> {
         let numbers = self.definitions.get(&name).into_iter().flatten();
-        let calls = numbers.map(|&number| vec![Kind::call(Callee::Procedure(number), operand.clone())]);
-        let ways: Vec<_> = [Vec::new()].into_iter().chain(calls).collect();
-        [vec![Kind::load(DEFINITION, Address::of_name(self.names.slots[&name]))], binary_search(&ways, 0, span)]
-            .concat()
+        let calls = numbers.map(|&number| vec![Kind::call(Callee::Procedure(number), operand.clone()).at(span)]);
+        let choice = binary_search(DEFINITION, [Vec::new()].into_iter().chain(calls).collect(), span);
+        let look_up = Kind::load(DEFINITION, Address::of_name(self.names.slots[&name]));
+        [look_up].into_iter().chain(choice.into_iter().map(|op| op.kind)).collect()
     }
-}
-
-/// Takes the way that `DEFINITION` numbers, where the first of these has the number `first`.
-fn binary_search(ways: &[Vec<Kind>], first: usize, span: Span) -> Vec<Kind> {
-    if let [only] = ways {
-        return only.clone();
-    }
-    let middle = ways.len() / 2;
-    let half = |ways, first| binary_search(ways, first, span).into_iter().map(|kind| kind.at(span)).collect();
-    let test = Condition::positive(Expr { constant: 1 - (first + middle) as i64, ..DEFINITION.into() }).test();
-    vec![Kind::If { test, then: half(&ways[middle..], first + middle), otherwise: half(&ways[..middle], first) }]
 }
 
 fn built_in(character: char, parameter: Expr, next_parameter: &mut Expr, span: Span) -> Vec<Kind> {

@@ -2,6 +2,7 @@
 
 pub mod alias;
 pub mod choice;
+pub mod dispatch;
 pub mod edges;
 pub mod induction;
 pub mod inequalities;

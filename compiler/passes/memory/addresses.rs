@@ -308,7 +308,8 @@ impl<'a> Resolver<'a> {
             Meaning::Pop => self.close_frame(),
             Meaning::Step => {
                 let operands = [self.position.to_vec(), vec![self.cell()]].concat();
-                self.emit(Invocation { operands, ..Invocation::of(&grid::SHOW_POINTER) });
+                self.emit(Invocation { operands, ..Invocation::of(&grid::SHOW_POINTER).giving(CELL) });
+                self.store_cell();
             }
             _ if invocation.routine.is_barrier => {
                 invocation.operands = self.position.to_vec();

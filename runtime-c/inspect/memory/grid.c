@@ -9,19 +9,19 @@ static struct running_call {
     uint32_t name, site;
 } *running_calls;
 static size_t running_call_count, running_calls_size;
-static uint64_t noted_row;
+uint64_t bfx_noted_row;
 
 void bfx_inspect_grid(uint64_t size) { (void)size; }
 
 void bfx_note_pointer(uint64_t row, uint64_t column) {
-    noted_row = row;
+    bfx_noted_row = row;
     bfx_noted_index = (int64_t)column;
     /* This comes before each call, so a recursion needs no other checkpoint. */
     BFX_CHECKPOINT();
 }
 
 void bfx_probe_grid(uint64_t row, uint64_t column, int64_t command) {
-    noted_row = row;
+    bfx_noted_row = row;
     bfx_noted_index = (int64_t)column;
     bfx_observe(command);
 }
@@ -65,7 +65,7 @@ static void add_grid_cell(uint64_t row, uint64_t column, bfx_natural value, unsi
 static void add_other_cells(const bfx_segment *s) {
     size_t i;
     for (i = 0; i < s->length; i++)
-        if (s->row != noted_row || s->first + i != (uint64_t)bfx_noted_index) add_grid_cell(s->row, s->first + i, s->cells[i], 0);
+        if (s->row != bfx_noted_row || s->first + i != (uint64_t)bfx_noted_index) add_grid_cell(s->row, s->first + i, s->cells[i], 0);
 }
 
 /* In the middle of a command, a cell may still name a number that has been freed. */
@@ -74,29 +74,32 @@ static void say_big_cell(uint64_t value) {
     else bfx_say_natural(value);
 }
 
-void bfx_show_state(void) {
-    bfx_table shown = {"column", label_of_row, say_big_cell, 0, 0};
+void bfx_show_heading(void) {
     size_t count, number;
     const bfx_natural *running = bfx_running_parameters(&count);
-    shown.row = (int64_t)noted_row;
-    shown.index = bfx_noted_index;
-    bfx_say_and_number("  row ", noted_row);
-    bfx_say_and_number(", column ", (uint64_t)shown.index);
+    bfx_say_and_number("  row ", bfx_noted_row);
+    bfx_say_and_number(", column ", (uint64_t)bfx_noted_index);
     bfx_say(count ? "\n  parameters" : "");
     for (number = 0; number < count && number < MOST_PARAMETERS; number++) {
         bfx_say(" ");
         bfx_say_natural(running[count - 1 - number]);
     }
     bfx_say(count > MOST_PARAMETERS ? " ...\n" : "\n");
+}
+
+void bfx_show_cells(void) {
+    bfx_table shown = {"column", label_of_row, say_big_cell, 0, 0};
+    shown.row = (int64_t)bfx_noted_row;
+    shown.index = bfx_noted_index;
     bfx_begin_table(&shown);
-    add_grid_cell(noted_row, (uint64_t)shown.index, bfx_grid_peek(noted_row, (uint64_t)shown.index), BFX_HAS_POINTER);
+    add_grid_cell(bfx_noted_row, (uint64_t)shown.index, bfx_grid_peek(bfx_noted_row, (uint64_t)shown.index), BFX_HAS_POINTER);
     bfx_for_each_segment(add_other_cells);
     bfx_end_table();
 }
 
 void bfx_show_cell(void) {
-    bfx_say_and_number("[", noted_row);
+    bfx_say_and_number("[", bfx_noted_row);
     bfx_say_and_number(", ", (uint64_t)bfx_noted_index);
     bfx_say("] = ");
-    bfx_say_natural(bfx_grid_peek(noted_row, (uint64_t)bfx_noted_index));
+    bfx_say_natural(bfx_grid_peek(bfx_noted_row, (uint64_t)bfx_noted_index));
 }

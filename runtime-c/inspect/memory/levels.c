@@ -1,8 +1,6 @@
 /* Shows BFLX's levels and registers. */
 #include "inspect/inspect.h"
 
-enum { REGISTER_COUNT = 10, SELECTION = 10 };
-
 void bfx_inspect_levels(uint64_t size) { (void)size; }
 
 bfx_byte *bfx_probe(bfx_byte *p, int64_t command) {
@@ -19,19 +17,23 @@ static const char *label_of_level(int64_t row, int64_t *number) {
     return "level ";
 }
 
-void bfx_show_state(void) {
+void bfx_show_heading(void) {
+    bfx_say_and_number("  level ", (uint64_t)(bfx_current_level - bfx_bottom_level));
+    bfx_say_and_number(", index ", (uint64_t)bfx_noted_index);
+    bfx_say_and_number(", length ", (uint64_t)(bfx_current_level->end.at - bfx_current_level->first.at));
+    bfx_say("\n");
+}
+
+void bfx_show_cells(void) {
     bfx_table shown = {"index", label_of_level, NULL, 0, 0};
     const bfx_level *level;
     const bfx_byte *address;
     int number;
     shown.row = bfx_current_level - bfx_bottom_level;
     shown.index = bfx_noted_index;
-    bfx_say_and_number("  level ", (uint64_t)shown.row);
-    bfx_say_and_number(", index ", (uint64_t)shown.index);
-    bfx_say_and_number(", length ", (uint64_t)(bfx_current_level->end.at - bfx_current_level->first.at));
-    bfx_say("\n  registers");
-    for (number = 0; number < REGISTER_COUNT; number++) {
-        const int is_selected = (unsigned)number == register_value(SELECTION);
+    bfx_say("  registers");
+    for (number = 0; number < BFX_LEVEL_REGISTERS; number++) {
+        const int is_selected = (unsigned)number == register_value(BFX_SELECTION);
         bfx_say_and_number(is_selected ? " [" : " ", register_value(number));
         bfx_say(is_selected ? "]" : "");
     }

@@ -21,6 +21,28 @@ static const bfx_command *command_loaded_at(size_t cell) {
 static bfx_place place_of_command(void) { return self_place_of(self_origin(self.command)); }
 #endif
 
+/* A command counts for each function that is running, and for a recursive one only once. */
+static const self_frame *counted_frame;
+static uint64_t running_calls[256];
+static bfx_byte running_functions[256];
+static size_t running_function_count;
+
+static void count_for_functions(void) {
+    const self_frame *frame = self.frame;
+    size_t i;
+    if (frame->caller && frame->caller == counted_frame) {
+        const unsigned id = frame->function_id;
+        const bfx_command *definition = command_loaded_at(self_origin(self.functions[id].position));
+        if (definition) bfx_counts[BFX_DEFINITION_COUNTERS + id] = definition->counter;
+        bfx_counts[BFX_CALL_COUNTERS + id]++;
+        if (!running_calls[id]++) running_functions[running_function_count++] = (bfx_byte)id;
+    } else if (counted_frame && counted_frame != frame && !--running_calls[counted_frame->function_id]) {
+        running_function_count--;
+    }
+    counted_frame = frame;
+    for (i = 0; i < running_function_count; i++) bfx_counts[BFX_COMMAND_COUNTERS + running_functions[i]]++;
+}
+
 static void probe_interpreter(bfx_byte character) {
     const size_t cell = self_origin(self.command);
     const bfx_command *loaded = command_loaded_at(cell);
@@ -33,12 +55,15 @@ static void probe_interpreter(bfx_byte character) {
     bfx_latest_place = place_of_command;
     bfx_pass_checkpoint();
 #endif
-    /* The `@` that the loader has added is none of the user's commands. */
-    if (!loaded && character == '@' && cell == self.loaded_code_end - 1) return;
+    if (self_is_added_end(self.command)) return;
     if (loaded) command = *loaded;
+    else if (bfx_inspect_flags & BFX_TRACES) command.marks = BFX_IS_TRACED;
     command.character = character;
     command.cell = (uint32_t)self.command;
-    if (bfx_counts) bfx_counts[command.counter]++;
+    if (bfx_counts) {
+        bfx_counts[command.counter]++;
+        count_for_functions();
+    }
     bfx_observe_command(&command);
 }
 
@@ -99,10 +124,8 @@ static const char *label_of_area(int64_t row, int64_t *number) {
 static int64_t row_in_main(size_t index) { return index >= self.code_end ? DATA_ROW : index ? CODE_ROW : STORAGE_ROW; }
 
 static unsigned marks_of(const self_area *area, size_t index) {
-    const int is_code = area == &self.main && row_in_main(index) == CODE_ROW;
-    const size_t cell = is_code ? self_origin(index) : 0;
     unsigned marks = area->locks && area->locks[index] ? BFX_IS_LOCKED : 0;
-    if (is_code && (!cell || self.text[cell - 1] != area->strip.cells[index])) marks |= BFX_IS_CHANGED;
+    if (area == &self.main && self_is_rewritten(index)) marks |= BFX_IS_CHANGED;
     return self.frame->pointer.area == area && self.frame->pointer.index == index ? marks | BFX_HAS_POINTER : marks;
 }
 
@@ -130,18 +153,22 @@ static void say_position(const char *what, self_place place) {
     bfx_say(place.area == &self.main ? "" : " in a call");
 }
 
-void bfx_show_state(void) {
+void bfx_show_heading(void) {
+    const self_frame *frame = self.frame;
+    say_position("  pointer ", frame->pointer);
+    say_position(", saved ", frame->saved);
+    say_position(", storage mark ", frame->storage);
+    bfx_say_and_number(", storage ", *self_address(frame->storage));
+    bfx_say("\n");
+}
+
+void bfx_show_cells(void) {
     bfx_table shown = {"cell", label_of_area, NULL, 0, 0};
     const self_frame *frame = self.frame;
     int64_t row = DATA_ROW + (int64_t)call_depth(frame);
     size_t i;
     shown.index = (int64_t)frame->pointer.index;
     shown.row = frame->pointer.area == &self.main ? row_in_main(frame->pointer.index) : row;
-    say_position("  pointer ", frame->pointer);
-    say_position(", saved ", frame->saved);
-    say_position(", storage mark ", frame->storage);
-    bfx_say_and_number(", storage ", *self_address(frame->storage));
-    bfx_say("\n");
     for (i = 1; i < self.code_end; i += CODE_LINE)
         if (i + CODE_LINE + CODE_RADIUS > frame->next && i < frame->next + CODE_RADIUS) show_code_line(i);
     bfx_begin_table(&shown);

@@ -36,9 +36,21 @@ impl State {
 #[derive(Default)]
 pub struct Sight {
     pub counts: BTreeMap<Option<usize>, u64>,
-    /// Those before the watched command, and then that at the end.
+    /// Each command that has run, with the length of the output before it.
+    pub trail: Vec<(Option<usize>, usize)>,
+    /// Those that are watched, and then that at the end.
     pub states: Vec<State>,
-    watched: Option<usize>,
+    watched: Watched,
+}
+
+#[derive(Default)]
+pub enum Watched {
+    #[default]
+    Nothing,
+    /// The state before each run of this command.
+    Command(usize),
+    /// The state after each of these numbers of commands, if another follows.
+    Steps(Vec<usize>),
 }
 
 enum End {
@@ -63,7 +75,12 @@ impl World {
     /// Counts a command, and gives whether its state is wanted.
     fn visit(&mut self, offset: Option<usize>) -> bool {
         *self.sight.counts.entry(offset).or_default() += 1;
-        offset.is_some() && offset == self.sight.watched
+        self.sight.trail.push((offset, self.stdout.len()));
+        match &self.sight.watched {
+            Watched::Nothing => false,
+            Watched::Command(watched) => offset == Some(*watched),
+            Watched::Steps(steps) => steps.contains(&(self.sight.trail.len() - 1)),
+        }
     }
 
     fn print(&mut self, text: impl ToString) {
@@ -93,10 +110,10 @@ impl World {
 
 /// `None` if the program runs too long.
 pub fn run(case: &Case) -> Option<Outcome> {
-    watch(case, None).map(|(outcome, _)| outcome)
+    watch(case, Watched::Nothing).map(|(outcome, _)| outcome)
 }
 
-pub fn watch(case: &Case, watched: Option<usize>) -> Option<(Outcome, Sight)> {
+pub fn watch(case: &Case, watched: Watched) -> Option<(Outcome, Sight)> {
     let sight = Sight { watched, ..Sight::default() };
     let mut world = World { input: case.code_and_input().1.into(), stdout: Vec::new(), steps_left: 150_000, sight };
     let result = match case.family {

@@ -110,3 +110,27 @@ fn the_spelling_of_a_target_does_not_change_its_debug_build() {
     });
     assert_eq!(sizes[0], sizes[1]);
 }
+
+#[test]
+fn the_cell_can_be_set_and_no_other_variable() {
+    let programs =
+        [("p.b", "+\n.\n"), ("p.bfpp", "+\n.\n"), ("p.bflx", "+\nw\n"), ("p.sful", "+\n.\n"), ("p.bpp", "+\n.\n")];
+    for (name, source) in programs {
+        let at_write = format!("break {name}:2");
+        debug(name, source, &[&at_write, "run", "set var cell=65", "continue"], &["A[Inferior"]);
+    }
+    debug("p.b", "+\n.\n", &["break p.b:2", "run", "set var pointer=3", "continue"], &["only `cell` can be set"]);
+    debug(
+        "p.sful",
+        "+\n#\n",
+        &["break p.sful:2", "run", "set var cell=-4", "continue"],
+        &["only `cell`", "1[Inferior"],
+    );
+    debug("p.bpp", "X\n.\n", &["break p.bpp:2", "run", "set var cell=65", "continue"], &["only `cell`", "X[Inferior"]);
+}
+
+#[test]
+fn a_recorded_run_goes_backwards() {
+    let commands = ["break p.b:2", "run", "record", "next", "next", "p cell", "reverse-next", "p cell"];
+    debug("p.b", "+\n++\n+++\n.\n", &commands, &["$1 = 6", "3\t+++", "$2 = 3"]);
+}

@@ -7,11 +7,14 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 /// So that the messages fit a screen.
 const MOST_WARNINGS: usize = 4;
 const MOST_ERRORS: usize = 6;
-/// The bytes of a long line that are shown on each side of the caret.
+/// A line up to this many characters is shown whole. Of a longer one, so many bytes on each side of the caret.
+const LONGEST_WHOLE_LINE: usize = 100;
 const CROP_RADIUS: usize = 36;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
+    /// A warning that `-Werror` leaves a warning, as it is only a guess, and came after that flag.
+    Guess,
     Warning,
     Error,
     /// An error in the command line.
@@ -43,6 +46,14 @@ impl Diagnostic {
         Self::new(Severity::Warning, message)
     }
 
+    pub fn guess(message: impl Into<String>) -> Self {
+        Self::new(Severity::Guess, message)
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity >= Severity::Error
+    }
+
     pub fn usage(message: impl Into<String>) -> Self {
         Self::new(Severity::Usage, message)
     }
@@ -69,7 +80,7 @@ impl Diagnostic {
 
     /// The text has colour codes, which the stream that prints it strips where they don't belong.
     pub fn render(&self, sources: &Sources) -> String {
-        let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+        let level = if !self.is_error() { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(&self.message));
         let mut columns = None;
         if let Some(span) = self.span {
@@ -98,11 +109,15 @@ impl Diagnostic {
 fn cropped_line(file: &SourceFile, offset: usize) -> (String, usize) {
     let text = &file.text;
     let is_boundary = |at: usize| text.get(at).is_none_or(|&byte| file.starts_character(byte));
+    let in_line = |byte: &&u8| **byte != b'\n';
+    let line = text[..offset].iter().rev().take_while(in_line).chain(text[offset..].iter().take_while(in_line));
+    let is_long = line.filter(|&&byte| file.starts_character(byte)).nth(LONGEST_WHOLE_LINE).is_some();
+    let radius = if is_long { CROP_RADIUS } else { 4 * LONGEST_WHOLE_LINE };
     let (mut first, mut end) = (offset, offset);
-    while first > 0 && text[first - 1] != b'\n' && (offset - first < CROP_RADIUS || !is_boundary(first)) {
+    while first > 0 && text[first - 1] != b'\n' && (offset - first < radius || !is_boundary(first)) {
         first -= 1;
     }
-    while end < text.len() && text[end] != b'\n' && (end - offset < CROP_RADIUS || !is_boundary(end)) {
+    while end < text.len() && text[end] != b'\n' && (end - offset < radius || !is_boundary(end)) {
         end += 1;
     }
     let dots = |beyond: Option<&u8>| if beyond.is_some_and(|&byte| byte != b'\n') { "..." } else { "" };
@@ -135,6 +150,10 @@ impl Findings {
 
     pub fn classify(&mut self, start: Span, length: usize, class: Class) {
         self.note(|reading| reading.classify(start, length, class));
+    }
+
+    pub fn has_warnings(&self) -> bool {
+        !self.warnings.is_empty()
     }
 
     pub fn warn(&mut self, warning: impl FnOnce() -> Diagnostic) {
@@ -171,7 +190,8 @@ impl Findings {
         if let Some(report) = &self.final_report {
             return report.clone();
         }
-        let hidden = Diagnostic::warning(format!("{} more not shown", self.hidden_warnings));
+        let severity = self.warnings.last().map_or(Severity::Warning, |warning| warning.severity);
+        let hidden = Diagnostic::new(severity, format!("{} more not shown", self.hidden_warnings));
         let mut errors = self.errors.clone();
         errors.sort_by_key(|error| (error.span.is_none(), error.span));
         self.warnings.iter().cloned().chain((self.hidden_warnings > 0).then_some(hidden)).chain(errors).collect()

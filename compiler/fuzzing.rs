@@ -60,14 +60,20 @@ pub fn compile_anything(bytes: &[u8]) {
     }
     let job = &JOBS[usize::from(choice) % JOBS.len()];
     let (mut sources, mut findings) = (Sources::default(), Findings::default());
-    if let Some(dialects::Parsed { mut program, memory }) =
-        dialects::parse(job.source.name(), source, &job.language, &OneFile(source), &mut sources, &mut findings)
-    {
-        let inspection = probes::place(&mut program, memory.inspector(), &job.language.probes, &sources).unwrap();
+    if let Some(dialects::Parsed { mut program, memory }) = dialects::parse(
+        job.source.name(),
+        source,
+        &job.settings.language,
+        &OneFile(source),
+        &mut sources,
+        &mut findings,
+    ) {
+        let inspection =
+            probes::place(&mut program, memory.inspector(), &job.settings.language.probes, &sources).unwrap();
         let (cells, tally) = (program.cells, passes::Tally::default());
-        passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.passes, &tally));
+        passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.settings.passes, &tally));
         assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
-        let module = codegen::lower(&program, &*memory, inspection.as_ref(), &sources, &job.lowering);
+        let module = codegen::lower(&program, &*memory, inspection.as_ref(), &sources, &job.settings.lowering);
         assert!(module.runtime_calls().contains("bfx_start") && findings.errors.is_empty());
     }
     for diagnostic in findings.diagnostics() {

@@ -71,14 +71,14 @@ impl Observer for Judge<'_> {
     fn report(&self, diagnostic: &Diagnostic, sources: &Sources) {
         let mut diagnostic = diagnostic.clone();
         match (diagnostic.severity, self.warnings) {
-            (Severity::Warning, Warnings::Hidden) => return,
+            (Severity::Guess | Severity::Warning, Warnings::Hidden) => return,
             (Severity::Warning, Warnings::Fatal) => {
                 diagnostic.severity = Severity::Error;
                 diagnostic.message += " [-Werror]";
             }
             _ => {}
         }
-        self.has_failed.fetch_or(diagnostic.severity != Severity::Warning, Ordering::Relaxed);
+        self.has_failed.fetch_or(diagnostic.is_error(), Ordering::Relaxed);
         self.inner.report(&diagnostic, sources);
     }
 

@@ -71,9 +71,11 @@ impl Reading {
     }
 
     /// One for each byte of the file's text.
-    pub fn classes_of(&self, file: &SourceFile) -> impl Iterator<Item = Class> {
-        let known = self.classes.iter().skip(file.span(0).address()).copied();
-        known.chain(std::iter::repeat(Class::Comment)).take(file.text.len())
+    pub fn classes_of(&self, file: &SourceFile) -> Vec<Class> {
+        let known = self.classes.get(file.span(0).address()..).unwrap_or_default();
+        let mut classes = known[..known.len().min(file.text.len())].to_vec();
+        classes.resize(file.text.len(), Class::Comment);
+        classes
     }
 
     /// The definitions that a call may reach.

@@ -79,7 +79,7 @@ impl SourceFile {
         Span { byte: self.first_span + offset as u32, origin: if self.is_bundled { IN_LIBRARY } else { 0 } }
     }
 
-    fn offset_of(&self, span: Span) -> usize {
+    pub fn offset_of(&self, span: Span) -> usize {
         (span.byte - self.first_span) as usize
     }
 

@@ -52,7 +52,7 @@ fn natives_on_webassembly_hold_little_memory() {
         "import resource, subprocess
 subprocess.run(['node', '--no-warnings', '{}', 'a.wasm'])
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss < 512 * 1024)",
-        project("compiler/driver/run-wasi.cjs").display()
+        project("compiler/driver/running/run-wasi.cjs").display()
     );
     folder.sh("bfxc --target wasm32-wasi a.bfpp n.c").text();
     assert_eq!(folder.run(&["python3", "-c", &peak], b"").text(), format!("{ANSWER}True\n"));

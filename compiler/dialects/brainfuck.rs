@@ -111,11 +111,11 @@ pub fn parse(file: &SourceFile, language: &Language, findings: &mut Findings) ->
             _ => nest.push(((command, length), span)),
         }
         if command == b'!' && std::mem::take(&mut lacks_natives) {
-            findings.warn(|| {
-                Diagnostic::warning("`!` calls a native function, but none is bound")
-                    .at(span)
-                    .hint("name a C file that defines `bfx_setup`, or use --native '1=int toupper(int)'")
-            });
+            let hint = match language.needs_natives_in_javascript {
+                true => "name a .mjs file that exports a table of natives as its default",
+                false => "name a C file that defines `bfx_setup`, or use --native '1=int toupper(int)'",
+            };
+            findings.warn(|| Diagnostic::warning("`!` calls a native function, but none is bound").at(span).hint(hint));
         }
     }
     let set_up =

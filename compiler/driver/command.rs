@@ -1,16 +1,34 @@
 //! The `bfxc` command: from its options to its exit status.
 
-use super::files::Files;
 use super::information::information;
-use super::output::{deliver_product, print};
-use super::overwrite::protect_existing_files;
-use super::reporter::Reporter;
-use super::run::run_program;
-use super::{Job, Options, inputs, on_large_stack, rule, signals};
-use crate::diagnostics::Result;
+use super::options::Options;
+use super::running::{Reporter, execute, exit_with, print, signals};
+use super::threads::on_large_stack;
+use super::{planning, server};
 use crate::observer::Observer;
 use crate::source::Sources;
+use clap::Parser;
+use std::ffi::OsString;
 use std::process::ExitCode;
+
+impl Parser for Options {
+    fn parse() -> Self {
+        Self::parse_from(std::env::args_os())
+    }
+
+    fn try_parse() -> Result<Self, clap::Error> {
+        Self::try_parse_from(std::env::args_os())
+    }
+
+    fn parse_from<I: IntoIterator<Item = T>, T: Into<OsString> + Clone>(words: I) -> Self {
+        let words: Vec<OsString> = words.into_iter().map(T::into).collect();
+        Self::try_parse_from(&words).unwrap_or_else(|error| exit_with(&error, &words))
+    }
+
+    fn try_parse_from<I: IntoIterator<Item = T>, T: Into<OsString> + Clone>(words: I) -> Result<Self, clap::Error> {
+        Self::from_words(words)
+    }
+}
 
 /// Does what the `bfxc` command does with these options, and gives its exit status.
 ///
@@ -22,9 +40,12 @@ pub fn run(options: Options) -> ExitCode {
         if let Some(text) = information(&options) {
             return print(&text).map(|()| None);
         }
+        if options.lsp {
+            return Ok(Some(server::serve(&options)));
+        }
         signals::watch();
         let mut status_of_run = None;
-        for job in inputs::jobs(&options)? {
+        for job in planning::jobs(&options)? {
             let mut sources = Sources::default();
             let result = job.and_then(|job| execute(&job, &mut sources, &reporter));
             status_of_run = result.inspect_err(|error| reporter.report(error, &sources)).unwrap_or_default();
@@ -34,23 +55,4 @@ pub fn run(options: Options) -> ExitCode {
     reporter.end_progress();
     let status_of_run = result.inspect_err(|error| reporter.report(error, &Sources::default())).unwrap_or_default();
     status_of_run.unwrap_or(reporter.status().into())
-}
-
-/// Gives the program's status, if it has run.
-fn execute(job: &Job, sources: &mut Sources, reporter: &Reporter) -> Result<Option<ExitCode>> {
-    let files = Files::new(job)?;
-    let source = files.read_source(&job.source)?;
-    protect_existing_files(job)?;
-    reporter.start_progress();
-    let Some(product) = crate::build(job, &source, &files, sources, reporter)? else { return Ok(None) };
-    if job.output_file().is_none() {
-        reporter.end_progress();
-    }
-    let rule = rule::text(job, &files.paths_read(), &product.headers)?;
-    deliver_product(&product, rule.as_deref(), job)?;
-    if !job.runs {
-        return Ok(None);
-    }
-    reporter.end_progress();
-    run_program(&product.bytes, job.toolchain.target, reporter).map(Some)
 }

@@ -1,7 +1,7 @@
 //! The options that print something and compile nothing.
 
-use super::run::emulator;
-use super::{Options, help};
+use super::options::{Options, man_page};
+use super::running::emulator;
 use crate::target::{TARGETS, Target};
 use crate::toolchain::{HEADER, missing_tool};
 use clap::CommandFactory;
@@ -15,7 +15,7 @@ pub fn information(options: &Options) -> Option<Vec<u8>> {
     } else if let Some(shell) = options.completions {
         clap_complete::generate(shell, &mut Options::command(), "bfxc", &mut text);
     } else if options.man {
-        help::man_page(Options::command(), &mut text).expect("writing to memory succeeds");
+        man_page(Options::command(), &mut text).expect("writing to memory succeeds");
     } else {
         return None;
     }

@@ -160,7 +160,7 @@ pub fn run_passes(passes: &[Pass], program: &mut Program, context: &Context) {
 }
 
 impl Pass {
-    fn rewrite(self, body: Block, context: &Context) -> Block {
+    pub fn rewrite(self, body: Block, context: &Context) -> Block {
         match self {
             Self::Rules(rules) => apply_rules(body, rules, context),
             Self::Body(rewrite) => rewrite(body, context),

@@ -23,8 +23,9 @@ impl Inspection {
             let is_stop = self.inspector.is_interpreted && matches!(class, Class::Command | Class::Number);
             class as u8 | if is_stop { IS_STOP } else { 0 }
         };
-        let mut classes =
-            Vec::from_iter(sources.files.iter().map(|file| Vec::from_iter(reading.classes_of(file).map(class_of))));
+        let mut classes = Vec::from_iter(
+            sources.files.iter().map(|file| Vec::from_iter(reading.classes_of(file).into_iter().map(class_of))),
+        );
         for instruction in &self.instructions {
             let (file, offset) = sources.locate(instruction.span);
             classes[file][offset..][..instruction.commands as usize].iter_mut().for_each(|class| *class |= IS_STOP);

@@ -16,6 +16,7 @@ mod small;
 mod tools;
 mod web;
 
+pub use cache::keep_readable;
 pub use library::identifier;
 pub use link::missing_tool;
 pub use runtime::HEADER;

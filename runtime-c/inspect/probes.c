@@ -36,10 +36,11 @@ static const bfx_byte *after_character(const bfx_byte *text) {
 
 static void show_source_line(const bfx_place *place) {
     const bfx_byte *text = bfx_file_names + place->name, *file_text, *next;
-    uint32_t line = 1, column = 1, first;
+    uint32_t line = 1, column = 1, length = 0, first;
     while (*text++) continue;
     for (file_text = text; line < place->line && *text; text++) line += *text == '\n';
-    for (; column + LEAD < place->column && *text; column++) text = after_character(text);
+    for (next = text; *next && *next != '\n' && length <= SHOWN; length++) next = after_character(next);
+    for (; length > SHOWN && column + LEAD < place->column && *text; column++) text = after_character(text);
     bfx_say(column > 1 ? " ..." : "    ");
     for (first = column; *text && *text != '\n' && column < first + SHOWN; column++)
         for (next = after_character(text); text < next; text++) {

@@ -70,7 +70,7 @@ export class CellView {
   constructor(onChoice) {
     this.onChoice = onChoice;
     this.element.onclick = ({ target }) => this.choose(this.cellOf(target));
-    this.element.onkeydown = (event) => this.takeKey(event.key) && event.preventDefault();
+    this.element.addEventListener("keydown", (event) => this.takeKey(event.key) && event.preventDefault());
     this.element.addEventListener("wheel", (event) => this.takeWheel(event), { passive: false });
     new ResizeObserver(([{ contentRect }]) => {
       [this.width, this.height] = [contentRect.width, contentRect.height];

@@ -41,7 +41,10 @@ function listenToControls(session, restart) {
     u: (direction) => session.out(direction),
     c: (direction) => session.run(direction),
     p: (direction) => session.play(direction),
-    escape: () => session.pause(),
+    escape: () => {
+      byId("line").blur();
+      session.pause();
+    },
     r: restart,
     g: () => byId("place").focus(),
     j: () => byId("jump").focus(),

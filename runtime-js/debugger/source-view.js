@@ -61,7 +61,7 @@ export class SourceView {
       this.draw();
     };
     this.element.onclick = ({ target }) => this.choose(Number(/** @type {HTMLElement} */ (target).dataset.offset));
-    this.element.onkeydown = (event) => this.takeKey(event.key) && event.preventDefault();
+    this.element.addEventListener("keydown", (event) => this.takeKey(event.key) && event.preventDefault());
     this.measure();
     new ResizeObserver(() => this.measure()).observe(this.element);
   }

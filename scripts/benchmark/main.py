@@ -13,7 +13,7 @@ from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 
-from . import chart, contenders, programs
+from . import aids, chart, contenders, programs
 from .contenders import BASELINE, BFXC, BFXC_C, BFXC_DEFAULT, BFXC_OTHER, BFXC_OTHER_DEFAULT, TRITIUM_GCC
 from .programs import Program
 from .timing import Cost, Result, Timer
@@ -37,6 +37,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--profiled", action="store_true", help="also time builds with --profile")
     parser.add_argument("--also", action="append", default=[], metavar="FLAGS", help="also time builds with these flags")
     parser.add_argument("--scaling", action="store_true", help="also compile generated programs of two sizes")
+    parser.add_argument("--aids", nargs="+", choices=aids.MEASURES, help="time only these, of the debugger and the server")
     parser.add_argument("--chart", type=Path, metavar="SVG", help="draw the run times over those of each NAME.c")
     return parser.parse_args()
 
@@ -145,6 +146,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         timer = Timer(Path(name), arguments.runs, arguments.limit)
         for program in (programs.with_whole_input(program, timer.folder) for program in chosen):
+            if arguments.aids:
+                print(program.path.name)
+                for measure in arguments.aids:
+                    aids.MEASURES[measure](compiler, program, timer)
+                continue
             summary.add(program, timer.race(program, field_for(program, compiler, arguments, timer.folder)))
         if arguments.scaling:
             time_scaling(compiler, timer, summary)

@@ -31,17 +31,23 @@ struct Subject {
 impl Subject {
     fn parse(job: Job, source: &[u8]) -> Result<Self> {
         let (files, mut sources, mut findings) = (Files::new(&job)?, Sources::default(), Findings::default());
-        let parsed =
-            crate::dialects::parse(job.source.name(), source, &job.language, &files, &mut sources, &mut findings);
+        let parsed = crate::dialects::parse(
+            job.source.name(),
+            source,
+            &job.settings.language,
+            &files,
+            &mut sources,
+            &mut findings,
+        );
         findings.stop_at_errors()?;
         let Parsed { mut program, memory } = parsed.unwrap();
-        crate::probes::place(&mut program, memory.inspector(), &job.language.probes, &sources)?;
+        crate::probes::place(&mut program, memory.inspector(), &job.settings.language.probes, &sources)?;
         Ok(Self { job, program, memory })
     }
 
     fn run_pass(&mut self, pass: Pass, tally: &Tally) {
         // Even a small program has its phrases shared here.
-        let settings = passes::Settings { largest_unshared: 0, ..self.job.passes };
+        let settings = passes::Settings { largest_unshared: 0, ..self.job.settings.passes };
         let context = Context::new(self.program.cells, &*self.memory, &settings, tally);
         passes::run_passes(&[pass], &mut self.program, &context);
     }

@@ -62,7 +62,7 @@ fn rerun(case: &str) -> String {
     let mut words = command.split(' ');
     let file = format!("program{}", words.next().unwrap());
     let mut subject = super::Subject::parse(super::job(&file, words), source.as_bytes()).unwrap();
-    subject.job.passes.largest_function = LARGEST_FUNCTION;
+    subject.job.settings.passes.largest_function = LARGEST_FUNCTION;
     let mut run = |names: &str| {
         let mut has_changed = false;
         for name in names.replace("sful", VALUES).replace("closed", CLOSED).split_whitespace() {

@@ -90,7 +90,8 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
     let level = if case.family == Family::Sful { settings.pick(&["-O2", "-O2", "-O2", "-Os", "-g"]) } else { "-O3" };
     flags.push(level);
     let mut job = super::job(case.family.file(), case.flags.iter().map(String::as_str).chain(flags.iter().copied()));
-    (job.passes.largest_function, job.passes.deepest_nest) = settings.pick(&[(1500, 32), (1500, 32), (30, 32), (2, 1)]);
+    (job.settings.passes.largest_function, job.settings.passes.deepest_nest) =
+        settings.pick(&[(1500, 32), (1500, 32), (30, 32), (2, 1)]);
     let mut subject = Subject::parse(job, case.source.as_bytes()).map_err(|error| error.message)?;
     let check = |subject: &Subject, before: &Program| {
         ir::verify(&subject.program, subject.memory.has_edges())?;
@@ -100,7 +101,7 @@ fn check_each_pass(case: &Case, expected: &Outcome, settings: &mut Choices, tall
         }
     };
     let mut verdict = check(&subject, &subject.program);
-    passes::pipeline(subject.program.cells, &{ subject.job.passes }, &mut |passes| {
+    passes::pipeline(subject.program.cells, &{ subject.job.settings.passes }, &mut |passes| {
         let rewrites = tally.total();
         for &pass in passes {
             let before = subject.program.clone();
@@ -167,7 +168,7 @@ fn check_executable(
     expected: &Outcome,
     settings: &mut Choices,
 ) -> Result<(), String> {
-    const WASI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/compiler/driver/run-wasi.cjs");
+    const WASI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/compiler/driver/running/run-wasi.cjs");
     const TARGETS: [(&str, &[&str]); 5] = [
         ("aarch64-linux", &["qemu-aarch64"]),
         ("riscv64-linux", &["qemu-riscv64"]),

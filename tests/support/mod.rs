@@ -1,6 +1,8 @@
 //! Runs the built `bfxc` and its programs in a temporary folder.
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
+pub mod client;
+
 use std::ffi::OsStr;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};

@@ -9,7 +9,7 @@ use std::collections::{HashMap, VecDeque};
 use std::path::{Component, Path, PathBuf};
 
 const PRELUDE: &str = "lib/mem.sful";
-const LIBRARY: [(&str, &str); 3] = [
+pub const LIBRARY: [(&str, &str); 3] = [
     (PRELUDE, include_str!("lib/mem.sful")),
     ("lib/math.sful", include_str!("lib/math.sful")),
     ("lib/compare.sful", include_str!("lib/compare.sful")),
@@ -25,6 +25,19 @@ pub trait FileSystem {
     /// If there is such a file: a path that is the same for all paths that lead to it.
     fn identify(&self, path: &Path) -> Option<PathBuf>;
     fn read(&self, path: &Path) -> Result<Vec<u8>>;
+}
+
+/// For a source that can include only the bundled library.
+pub struct NoFiles;
+
+impl FileSystem for NoFiles {
+    fn identify(&self, _: &Path) -> Option<PathBuf> {
+        None
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        Err(Diagnostic::io("read", path, &std::io::ErrorKind::NotFound.into()))
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

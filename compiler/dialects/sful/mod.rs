@@ -5,7 +5,8 @@ mod names;
 mod syntax;
 mod translate;
 
-pub use files::FileSystem;
+pub use files::{FileSystem, LIBRARY, NoFiles};
+pub use syntax::is_built_in;
 
 use super::{Language, Parsed};
 use crate::diagnostics::{Diagnostic, Findings, Result};

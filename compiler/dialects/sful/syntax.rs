@@ -10,6 +10,10 @@ use std::ops::Range;
 
 const BUILT_IN: &str = "><v^cr+-=_n~.#&%!*'[](){}@$q,;0123456789";
 
+pub fn is_built_in(character: char) -> bool {
+    BUILT_IN.contains(character)
+}
+
 /// All the procedures of a program. The first is the main file's text, which takes no parameter.
 #[derive(Default)]
 pub struct Module {
@@ -152,7 +156,7 @@ fn class_of(character: char) -> Class {
     match character {
         '0'..='9' => Class::Number,
         _ if character == '*' || character.is_whitespace() => Class::Comment,
-        _ if BUILT_IN.contains(character) => Class::Command,
+        _ if is_built_in(character) => Class::Command,
         _ => Class::Procedure,
     }
 }
@@ -222,7 +226,7 @@ impl Parser<'_> {
                 take_rest_of_line(rest);
                 Command::Nothing
             }
-            _ if BUILT_IN.contains(character) => {
+            _ if is_built_in(character) => {
                 self.context.may_have_quit |= character == 'q';
                 self.procedure().needs_parameter_stack |= character == '~';
                 Command::BuiltIn(character)
@@ -295,7 +299,7 @@ impl Parser<'_> {
             reading.classify(definition.brace(), 1, Class::Command);
             reading.definitions.push(definition);
         });
-        if BUILT_IN.contains(name) {
+        if is_built_in(name) {
             let warning = Diagnostic::warning(format!("`{name}` is built in, so this definition has no effect"));
             self.findings.warn(|| warning.at(span).hint("choose another name"));
         }
@@ -314,7 +318,7 @@ impl Parser<'_> {
             (_, Some(name)) => {
                 let procedure = self.module.procedures.len();
                 self.module.procedures.push(Procedure { name: name.into(), ..Procedure::default() });
-                if !BUILT_IN.contains(name) {
+                if !is_built_in(name) {
                     self.procedure().events.push(Event::Define { name, procedure, is_certain });
                 }
                 Context { procedure, parameters: 1, is_certain: true, ..inner }

@@ -1,27 +1,17 @@
 //! Sorts the files of a command line into sources and natives, and makes a job of each source.
 
-use super::job::{Job, STANDARD_STREAM, Source};
-use super::options::Options;
+use super::job::Job;
+use super::paths::{NATIVE_PRODUCTS, NATIVE_SOURCES, ending, is_standard_stream};
+use super::source::Source;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::Dialect;
+use crate::driver::options::{Options, usage_error};
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-/// The endings of the sources of natives, and of what a compiler makes of them.
-pub const NATIVE_SOURCES: [&str; 9] = ["c", "h", "cc", "cpp", "cxx", "c++", "hpp", "m", "mjs"];
-const NATIVE_PRODUCTS: [&str; 8] = ["js", "s", "o", "obj", "a", "lib", "so", "dylib"];
-
-pub fn ending(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-pub fn is_script(path: &Path) -> bool {
-    ["mjs", "js"].contains(&&*ending(path))
-}
-
 fn is_plainly_source(path: &Path) -> bool {
-    Dialect::of_file(path).is_some() || path == Path::new(STANDARD_STREAM)
+    Dialect::of_file(path).is_some() || is_standard_stream(path)
 }
 
 /// The sources, and the files with natives.
@@ -40,9 +30,40 @@ fn sorted(options: &Options) -> (Vec<PathBuf>, Vec<PathBuf>) {
     (sources, natives)
 }
 
+/// Other tools have subcommands, such as `cargo run`.
+fn refuse_subcommand(options: &Options) -> Result<()> {
+    let Some(word) = options.files.first().filter(|word| !word.is_file()) else { return Ok(()) };
+    let instead = match word.to_str() {
+        Some("build" | "compile") => "",
+        Some("debug") => " --emit debugger",
+        Some("check") => " --check",
+        Some("help") => " --help",
+        Some("lsp") => " --lsp",
+        Some("run") => " --run",
+        Some("version") => " --version",
+        _ => return Ok(()),
+    };
+    let files: String = options.files[1..].iter().map(|file| format!(" {}", file.display())).collect();
+    let error = Diagnostic::usage(format!("bfxc has options, but no command `{}`", word.display()));
+    Err(error.hint(format!("write `bfxc{instead}{files}`")))
+}
+
+/// A file after the program that is probably meant as its input.
+fn input_among<'a>(options: &Options, sources: &'a [PathBuf], natives: &'a [PathBuf]) -> Option<&'a PathBuf> {
+    let mut after_program = sources.iter().skip(usize::from(options.code.is_empty()));
+    let is_text = |path: &&PathBuf| ["txt", "in"].contains(&&*ending(path));
+    after_program.find(|path| !is_plainly_source(path)).or(natives.iter().find(is_text))
+}
+
 /// One job for each source, or the reason why that source can have none.
 pub fn jobs(options: &Options) -> Result<Vec<Result<Job>>> {
+    refuse_subcommand(options)?;
     let (paths, natives) = sorted(options);
+    if let Some(input) = input_among(options, &paths, &natives).filter(|_| options.run) {
+        let program = if options.code.is_empty() { paths[0].display().to_string() } else { "-e ...".to_owned() };
+        let error = Diagnostic::usage(format!("`{}` is no program, and a program takes no arguments", input.display()));
+        return Err(error.hint(format!("to make it the input, write `bfxc --run {program} < {}`", input.display())));
+    }
     if !options.code.is_empty() {
         if let Some(path) = paths.first() {
             let error = Diagnostic::usage(format!("-e gives the program, so `{}` is one too many", path.display()));
@@ -76,4 +97,22 @@ fn refuse_shared_outputs(jobs: &[Result<Job>]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The options for a source that is not on the command line. Any files among the flags have natives.
+pub fn options_for_one_source(flags: &[impl AsRef<str>]) -> Result<Options> {
+    let no_output = || Diagnostic::usage("these flags ask for something else than a compilation");
+    // The source's real name may look like a flag.
+    let words = ["bfxc", "source"].into_iter().chain(flags.iter().map(AsRef::as_ref));
+    let mut options = Options::from_words(words).map_err(|error| usage_error(&error).unwrap_or_else(no_output))?;
+    let writes_rule = options.writes_rule || options.rule_file.is_some();
+    if options.run || options.compiles_nothing() || writes_rule || !options.code.is_empty() {
+        return Err(no_output());
+    }
+    options.files.remove(0);
+    Ok(options)
+}
+
+pub fn job_for(source: &Path, options: &Options) -> Result<Job> {
+    Job::new(options, Source::at(source.to_owned()), &options.files)
 }

@@ -1,10 +1,9 @@
-//! Refuses an output that would replace the user's work, and warns of one whose name misleads.
+//! Refuses an output that would replace the user's work.
 
-use super::inputs::{NATIVE_SOURCES, ending};
-use super::job::Job;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::Dialect;
-use crate::target::System;
+use crate::driver::planning::Job;
+use crate::driver::planning::paths::{NATIVE_SOURCES, ending};
 use crate::template::HTML_HEADING;
 use crate::toolchain::{C_HEADING, Emit, JS_HEADING};
 use crate::{ir, low_ir, source};
@@ -50,8 +49,9 @@ fn examine(path: &Path) -> std::io::Result<Existing> {
 }
 
 pub fn protect_existing_files(job: &Job) -> Result<()> {
-    job.output_file().map_or(Ok(()), |output| protect(output, !job.has_default_output, job.toolchain.emit))?;
-    let others = [(&job.language.probes.profile, "the profile", "--profile"), (&job.rule_file, "the rule", "-MF")];
+    job.output_file().map_or(Ok(()), |output| protect(output, !job.has_default_output, job.settings.toolchain.emit))?;
+    let others =
+        [(&job.settings.language.probes.profile, "the profile", "--profile"), (&job.rule_file, "the rule", "-MF")];
     for (path, what, option) in others {
         let Some(path) = path else { continue };
         let is_source = job.source.path().is_some_and(|source| same_file::is_same_file(path, source).unwrap_or(false));
@@ -61,7 +61,7 @@ pub fn protect_existing_files(job: &Job) -> Result<()> {
         }
     }
     job.rule_file.as_deref().map_or(Ok(()), protect_other_text)?;
-    job.companion.as_deref().map_or(Ok(()), |companion| protect(companion, false, job.toolchain.emit))
+    job.companion.as_deref().map_or(Ok(()), |companion| protect(companion, false, job.settings.toolchain.emit))
 }
 
 /// The language D has the ending of rules too. A rule's first line has a colon, and ends no statement.
@@ -95,24 +95,4 @@ fn protect(output: &Path, is_named_by_user: bool, emit: Emit) -> Result<()> {
     };
     Err(Diagnostic::usage(format!("the output would overwrite `{}`, which is {what}", output.display()))
         .hint("choose another name with -o, or remove the file first"))
-}
-
-/// For `-o x.wasm` and the like, when the option that would make it so is missing.
-pub fn misleading_name(job: &Job) -> Option<Diagnostic> {
-    let output = job.output_file().filter(|_| job.toolchain.emit == Emit::Exe)?;
-    let system = job.toolchain.target.system;
-    let option = match ending(output).as_str() {
-        "wasm" if system != System::Wasi => "--target wasm32-wasi",
-        "exe" if system != System::Windows => "--target x86_64-windows",
-        "c" => "--emit c",
-        "o" => "--emit obj",
-        "s" => "--emit asm",
-        "ll" => "--emit llvm-ir",
-        "a" => "--emit lib",
-        "js" | "mjs" => "--emit js",
-        "html" => "--emit html",
-        _ => return None,
-    };
-    let message = format!("`{}` will be a {} executable, whatever its name says", output.display(), system.title());
-    Some(Diagnostic::warning(message).hint(format!("add `{option}` if that is what you meant")))
 }

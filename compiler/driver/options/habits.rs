@@ -5,7 +5,6 @@
 //! ```
 
 use clap::Command;
-use clap::error::{ContextKind, ContextValue, ErrorKind};
 use std::ffi::{OsStr, OsString};
 
 /// For `--help` and the man page.
@@ -13,7 +12,7 @@ pub const DESCRIPTIONS: [(&str, &str); 8] = [
     ("-c, -S", "The same as --emit obj and --emit asm"),
     ("-MD", "Also write a rule for make or ninja, in the output's name with .d"),
     ("-MF FILE", "Write that rule into this file"),
-    ("-Werror", "Make each warning an error"),
+    ("-Werror", "Make each warning an error, except that of prose which runs"),
     ("-static", "Also link the C library of natives statically"),
     ("-D, -U, -isystem, -W...", "Go to the compiler of natives (BFPP)"),
     ("-pthread", "Goes to the compiler and the linker of natives (BFPP)"),
@@ -36,6 +35,10 @@ const EQUIVALENTS: [(&str, &[&str]); 9] = [
 /// The start of a flag whose value may be the next word, and what stands before that value.
 const WITH_VALUES: [(&str, &str); 4] =
     [("-MF", "--MF="), ("-D", "--c-flag=-D"), ("-U", "--c-flag=-U"), ("-isystem", "--c-flag=-isystem")];
+
+pub fn needs_value(flag: &str) -> bool {
+    WITH_VALUES.iter().any(|entry| entry.0 == flag)
+}
 
 fn prefixed(prefix: &str, rest: &OsStr) -> OsString {
     [prefix.as_ref(), rest].join(OsStr::new(""))
@@ -84,26 +87,4 @@ pub fn respelt(words: Vec<OsString>, command: &Command) -> Vec<OsString> {
         }
     }
     result
-}
-
-/// Names the whole of an unknown flag like `-fPIC`, and replaces clap's tip to take it for a file.
-pub fn explained(mut error: clap::Error, words: &[OsString], command: &Command) -> clap::Error {
-    let (ErrorKind::UnknownArgument, Some(ContextValue::String(start))) =
-        (error.kind(), error.get(ContextKind::InvalidArg).cloned())
-    else {
-        return error;
-    };
-    error.remove(ContextKind::Suggested);
-    let mut words = words.iter().map(|word| word.to_string_lossy());
-    let Some(word) = words.find(|word| word.starts_with(&start) && !start.starts_with("--")) else { return error };
-    let tip = if WITH_VALUES.iter().any(|entry| entry.0 == word) {
-        format!("'{word}' needs a value")
-    } else if command.get_arguments().any(|argument| argument.get_long() == word.get(1..)) {
-        format!("this option has two dashes: '-{word}'")
-    } else {
-        "a flag for the C compiler goes into the variable CFLAGS".to_owned()
-    };
-    error.insert(ContextKind::InvalidArg, ContextValue::String(word.into_owned()));
-    error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
-    error
 }

@@ -1,21 +1,20 @@
 //! The options that can't go together.
 
-use super::inputs::is_script;
-use super::job::STANDARD_STREAM;
-use super::options::Options;
+use super::paths::{is_script, is_standard_stream};
 use crate::backend::{self, Backend};
 use crate::diagnostics::{Diagnostic, Result};
+use crate::driver::options::Options;
 use crate::natives;
 use crate::target::{System, Target};
 use crate::toolchain::Emit;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub fn refuse(options: &Options, native_files: &[PathBuf], target: &Target) -> Result<()> {
     let refuse = |message: &str, hint| Err(Diagnostic::usage(message).hint(hint));
     let (bindings, cell_bits) = (&options.bindings, options.cell_bits.unwrap_or(8));
     let has_c_natives =
         !bindings.is_empty() || !options.libraries.is_empty() || native_files.iter().any(|path| !is_script(path));
-    let writes_to_stdout = options.output.as_deref() == Some(Path::new(STANDARD_STREAM));
+    let writes_to_stdout = options.output.as_deref().is_some_and(is_standard_stream);
     if let Some((_, twice)) =
         bindings.iter().enumerate().find(|(index, new)| bindings[..*index].iter().any(|old| old.slot == new.slot))
     {

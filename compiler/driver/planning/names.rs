@@ -1,5 +1,6 @@
 //! The names of the output's files.
 
+use super::paths::is_stream;
 use crate::target::Target;
 use crate::toolchain::Emit;
 use std::ffi::OsString;
@@ -36,7 +37,7 @@ pub fn library_name(output: &Path) -> String {
 /// Where C and TypeScript look for what describes the output. A stream or a device has no such place.
 pub fn companion(output: &Path, emit: Emit) -> Option<PathBuf> {
     match emit {
-        _ if super::output::is_stream(output) => None,
+        _ if is_stream(output) => None,
         Emit::Lib => Some(output.with_file_name(library_name(output) + ".h")),
         Emit::Js if output.extension() == Some("js".as_ref()) => Some(output.with_extension("d.ts")),
         Emit::Js => Some(output.with_extension("d.mts")),

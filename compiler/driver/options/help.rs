@@ -68,7 +68,9 @@ pub fn with_help(command: Command) -> Command {
 }
 
 pub fn man_page(command: Command, page: &mut dyn Write) -> std::io::Result<()> {
-    let man = Man::new(command).title("BFXC").manual("User Commands");
+    // clap_mangen leaves out the text of each option that `-h` hides.
+    let man =
+        Man::new(command.mut_args(|argument| argument.hide_short_help(false))).title("BFXC").manual("User Commands");
     man.render_title(page)?;
     let mut parts = Vec::new();
     man.render_name_section(&mut parts)?;

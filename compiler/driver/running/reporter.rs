@@ -1,12 +1,11 @@
 //! All that the compiler writes to stderr: diagnostics, `-v`, and progress on a terminal.
 
-use super::in_memory::Message;
-use super::options::MessageFormat;
+use super::message::Message;
 use crate::diagnostics::{Diagnostic, Severity};
+use crate::driver::options::{MessageFormat, usage_error, value_among};
 use crate::observer::Observer;
 use crate::source::Sources;
-use clap::error::{ContextKind, ContextValue};
-use clap::{ColorChoice, ValueEnum};
+use clap::ColorChoice;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -26,23 +25,6 @@ pub struct Reporter {
     status: AtomicU8,
     /// A wrong option is wrong for each source, but once is enough to say so.
     usage_errors: Mutex<HashSet<String>>,
-}
-
-/// What clap found, unless that is a request for help or for the version.
-pub fn usage_error(error: &clap::Error) -> Option<Diagnostic> {
-    let text = error.to_string();
-    let cause = text.split("\n\n").next()?.strip_prefix("error: ")?;
-    let hint = match (error.get(ContextKind::Suggested), error.get(ContextKind::SuggestedArg)) {
-        (Some(ContextValue::StyledStrs(tips)), _) => tips.first().map(ToString::to_string),
-        (_, similar) => similar.map(|option| format!("a similar option is '{option}'")),
-    };
-    Some(Diagnostic { hint, ..Diagnostic::usage(cause) })
-}
-
-/// The last value of an option, in a command line that has a fault elsewhere.
-fn value_among<T: ValueEnum>(words: &[OsString], option: &str) -> Option<T> {
-    let parts: Vec<_> = words.iter().filter_map(|word| word.to_str()).flat_map(|word| word.splitn(2, '=')).collect();
-    parts.windows(2).rfind(|pair| pair[0] == option).and_then(|pair| T::from_str(pair[1], false).ok())
 }
 
 /// Ends the process with what clap has to say, in the form that the command line asks for.
@@ -118,7 +100,7 @@ impl Reporter {
 impl Observer for Reporter {
     fn report(&self, diagnostic: &Diagnostic, sources: &Sources) {
         let (status, severity) = match diagnostic.severity {
-            Severity::Warning => (0, "warning"),
+            Severity::Guess | Severity::Warning => (0, "warning"),
             Severity::Error => (1, "error"),
             Severity::Usage => (2, "error"),
         };

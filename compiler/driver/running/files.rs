@@ -1,8 +1,8 @@
 //! Reads the input files, and sees to it that the output is none of them.
 
-use super::job::{Job, Source};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::FileSystem;
+use crate::driver::planning::{Job, Source};
 use crate::source::MAX_SOURCE_SIZE;
 use same_file::Handle;
 use std::cell::RefCell;
@@ -20,7 +20,7 @@ impl Files {
     pub fn new(job: &Job) -> Result<Self> {
         let outputs = job.output_file().into_iter().chain(job.rule_file.as_deref()).filter(|path| path.is_file());
         let files = Self { replaced: outputs.flat_map(Handle::from_path).collect(), ..Self::default() };
-        for input in job.toolchain.user_files().iter().chain(&job.toolchain.scripts) {
+        for input in job.settings.toolchain.user_files().iter().chain(&job.settings.toolchain.scripts) {
             if input.metadata().map_err(|error| Diagnostic::io("read", input, &error))?.is_file() {
                 files.refuse_as_output(Handle::from_path(input), input)?;
             }

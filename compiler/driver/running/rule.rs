@@ -1,7 +1,7 @@
 //! The rule of `-MD`, which tells make and ninja what an output was made from.
 
-use super::job::Job;
 use crate::diagnostics::{Diagnostic, Result};
+use crate::driver::planning::Job;
 use std::path::{Path, PathBuf};
 
 /// Before a character that can be escaped, make reads a pair of backslashes as one.
@@ -34,7 +34,7 @@ fn escaped(path: &Path) -> Result<Vec<u8>> {
 /// Each file but the source also gets an empty rule, so that make goes on when it has been removed.
 pub fn text(job: &Job, paths_read: &[PathBuf], headers: &[PathBuf]) -> Result<Option<Vec<u8>>> {
     let (Some(_), Some(output)) = (&job.rule_file, &job.output) else { return Ok(None) };
-    let natives = job.toolchain.user_files().iter().chain(&job.toolchain.scripts);
+    let natives = job.settings.toolchain.user_files().iter().chain(&job.settings.toolchain.scripts);
     let (mut rule, mut empty_rules) = ([escaped(output)?, b":".into()].concat(), Vec::new());
     let mut seen = std::collections::HashSet::new();
     for path in paths_read.iter().chain(natives).chain(headers).filter(|&path| seen.insert(path)) {

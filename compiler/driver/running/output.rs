@@ -1,7 +1,8 @@
 //! Writes the output, so that a file appears whole or not at all.
 
-use super::job::{Job, STANDARD_STREAM};
 use crate::diagnostics::{Diagnostic, Result};
+use crate::driver::planning::Job;
+use crate::driver::planning::paths::{is_descriptor, is_standard_stream, is_stream};
 use crate::toolchain::{Emit, Product, without_interruption};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -17,20 +18,6 @@ pub fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
-fn is_stdout(path: &Path) -> bool {
-    path == Path::new(STANDARD_STREAM)
-}
-
-/// A name for an open descriptor means that very file, which a rename would cut loose.
-fn is_descriptor(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name))
-}
-
-/// Whether it is written into, and not replaced.
-pub fn is_stream(path: &Path) -> bool {
-    is_stdout(path) || is_descriptor(path) || path.metadata().is_ok_and(|file| !file.is_file())
-}
-
 struct File<'a> {
     path: &'a Path,
     bytes: &'a [u8],
@@ -38,7 +25,7 @@ struct File<'a> {
 }
 
 pub fn deliver_product(product: &Product, rule: Option<&[u8]>, job: &Job) -> Result<()> {
-    let is_executable = job.toolchain.emit == Emit::Exe;
+    let is_executable = job.settings.toolchain.emit == Emit::Exe;
     let main = job.output.as_deref().map(|path| File { path, bytes: &product.bytes, is_executable });
     let companion = job.companion.as_deref().zip(product.companion.as_deref());
     let companion = companion.map(|(path, text)| File { path, bytes: text.as_bytes(), is_executable: false });
@@ -55,7 +42,7 @@ fn deliver_all(files: Vec<File>) -> Result<()> {
     let failed = |file: &File, error| Diagnostic::io("write", file.path, &error);
     let (streams, regular): (Vec<_>, Vec<_>) = files.iter().partition(|file| is_stream(file.path));
     for file in streams {
-        if is_stdout(file.path) {
+        if is_standard_stream(file.path) {
             print(file.bytes)?;
         } else {
             let stream = std::fs::OpenOptions::new().append(is_descriptor(file.path)).write(true).open(file.path);

@@ -1,9 +1,9 @@
 //! What the options say about a source's language, and which of them apply to its dialect.
 
-use super::job::Source;
-use super::options::{Level, Options, Overflow, Underscore};
+use super::source::Source;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::dialects::{Dialect, Language};
+use crate::driver::options::{Level, Options, Overflow, Underscore};
 use crate::probes::{DumpPlace, Request, Steps};
 use crate::target::{System, Target};
 use crate::toolchain::{Emit, is_link_flag};
@@ -81,6 +81,7 @@ pub fn of(options: &Options, source: &Source, native_files: &[PathBuf], target: 
         has_prelude: !options.no_prelude,
         has_natives: is_linked_later
             || !(native_files.is_empty() && options.bindings.is_empty() && options.libraries.is_empty()),
+        needs_natives_in_javascript: options.emit.is_for_web(),
         include_folders: options.include_folders.clone(),
     })
 }

@@ -9,7 +9,7 @@ use clap::Parser;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-const COMMANDS: [&str; 16] = [
+const COMMANDS: [&str; 19] = [
     "a.b",
     "a.b --cell-bits 64 --tape-size 9",
     "a.b --overflow error --bang-input",
@@ -26,6 +26,9 @@ const COMMANDS: [&str; 16] = [
     "a.bflx --trace --dump-at end",
     "a.sful -g --profile p --dump-at end",
     "a.bpp -g --trace",
+    "a.sful --emit debugger",
+    "a.bflx --emit debugger",
+    "a.bpp --emit debugger",
 ];
 
 /// The one file `a` holds the source again.
@@ -44,7 +47,7 @@ impl FileSystem for OneFile<'_> {
 /// The first byte chooses the dialect. The rest is the source, and also the text of a `--native`,
 /// and a command line.
 pub fn compile_anything(bytes: &[u8]) {
-    static JOBS: LazyLock<[Job; 16]> = LazyLock::new(|| {
+    static JOBS: LazyLock<[Job; COMMANDS.len()]> = LazyLock::new(|| {
         COMMANDS.map(|command| {
             let options = Options::parse_from(format!("bfxc --eval-steps 2000 {command}").split(' '));
             jobs(&options).unwrap().remove(0).unwrap()

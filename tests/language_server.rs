@@ -184,7 +184,10 @@ fn brackets_fold_and_match_and_long_runs_are_counted() {
     let (_folder, mut client) = session("a.bfpp", "[[ ; ]\n++++++++++++>>>>]\n] ; ------");
     assert_eq!(client.ask("foldingRange", "a.bfpp", 0, 0), json!([{ "startLine": 0, "endLine": 2 }]));
     assert_eq!(places(&client.ask("documentHighlight", "a.bfpp", 0, 1)), [" 0:1", " 1:16"]);
-    assert_eq!(client.ask("inlayHint", "a.bfpp", 9, 0), json!([{ "position": position(1, 12), "label": "12" }]));
+    assert_eq!(
+        client.ask("inlayHint", "a.bfpp", 9, 0),
+        json!([{ "position": position(1, 12), "label": "12", "paddingLeft": true }])
+    );
 }
 
 #[test]

@@ -3,9 +3,7 @@
 use super::{Lowerer, Shared};
 use crate::ir::{Invocation, Kind, Op, Reach};
 use crate::low_ir::{Binary, Builder, Compare, Statement, Type, Value};
-use crate::probes::{self, Command, DumpPlace, Inspection, Instruction};
-
-pub const REFUSE_VARIABLE: &str = "bfx_refuse_variable";
+use crate::probes::{self, Command, DumpPlace, Inspection, Instruction, REFUSE_VARIABLE};
 
 impl Lowerer<'_, '_> {
     /// Gives whether the invocation was a probe of this kind.
@@ -17,6 +15,11 @@ impl Lowerer<'_, '_> {
             let values = self.shared.layout.values_of_variables(self);
             let changed_cell = self.step(values);
             self.take_changed_cell(changed_cell);
+        } else if *invocation.routine == probes::TAKE_STEPS {
+            let [steps, limit] = ["bfx_steps", "bfx_free_until"].map(Value::Global);
+            let later = self.code.keep(steps.clone().load(Type::LONG).plus(invocation.numbers[0]));
+            self.code.expect(limit.load(Type::LONG).compare(Compare::AtLeast, later.clone()), self.scope_end);
+            self.code.store(steps, later);
         } else {
             return false;
         }
@@ -56,7 +59,7 @@ impl Lowerer<'_, '_> {
         for (address, value) in variables.into_iter().filter(|(_, value)| value.ty() == Type::LONG) {
             changes = changes.binary(Binary::Or, address.volatile_load().minus(value));
         }
-        self.code.call_unless(changes.equals_zero(), REFUSE_VARIABLE, []);
+        self.code.call_unless(changes.equals_zero(), REFUSE_VARIABLE.name, []);
         let cell = self.code.keep(address_of_cell.volatile_load());
         (cell.clone(), cell.compare(Compare::NotEqual, old_cell))
     }
@@ -69,7 +72,7 @@ impl Lowerer<'_, '_> {
         };
         self.fast_or_rare(
             |lowerer, changed| lowerer.code.expect(is_new.long().equals_zero(), changed),
-            |lowerer| lowerer.fast_or_rare(store, |lowerer| lowerer.code.call(REFUSE_VARIABLE, [])),
+            |lowerer| lowerer.fast_or_rare(store, |lowerer| lowerer.code.call(REFUSE_VARIABLE.name, [])),
         );
     }
 }
@@ -81,8 +84,8 @@ fn bits(flags: impl IntoIterator<Item = bool>) -> u32 {
 
 /// The runtime's `bfx_instruction`.
 fn instruction_row(instruction: &Instruction, inspection: &Inspection) -> [u32; 7] {
-    let &Instruction { operation, commands, depth, action, operand, trip, .. } = instruction;
-    [operation as u32, commands, inspection.label_of(instruction) as u32, depth, action, operand, trip]
+    let &Instruction { operation, commands, depth, action, operand, has_shortcut, .. } = instruction;
+    [operation as u32, commands, inspection.label_of(instruction) as u32, depth, action, operand, has_shortcut.into()]
 }
 
 /// `name_offsets` says where each file's name lies among the runtime's.

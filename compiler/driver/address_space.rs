@@ -1,6 +1,7 @@
 //! Under `ulimit -v` or `ulimit -d`, memory that is only reserved counts too.
 
 /// Each thread reserves a large stack, so it takes this much room to earn another.
+#[cfg(unix)]
 const ROOM_FOR_A_THREAD: u64 = 4 << 30;
 
 /// How many threads the process's limits have room for, if it has any. At 1, nothing is to spare.

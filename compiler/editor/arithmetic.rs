@@ -142,7 +142,7 @@ impl Walk {
 /// Nothing if the loop stays a loop, or if that depends on what is around it.
 pub fn describe(text: &[u8], analysis: &Analysis) -> Option<String> {
     let own = &analysis.settings.language;
-    let has_levels = own.dialect.title() == Dialect::Bflx.title();
+    let has_levels = own.dialect.is_bflx();
     let revision = if analysis.reading.is_first_revision { Dialect::Bflx1 } else { Dialect::Bflx2 };
     let dialect = if has_levels { revision } else { own.dialect };
     let language =

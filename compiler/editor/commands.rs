@@ -141,7 +141,7 @@ pub fn meaning(command: char, language: &Language, is_first_revision: bool) -> O
 
 /// What the options add.
 fn remark(command: char, language: &Language) -> &'static str {
-    let is_bflx = language.dialect.title() == Dialect::Bflx.title();
+    let is_bflx = language.dialect.is_bflx();
     let default_eof = if is_bflx || language.dialect == Dialect::Sful { Eof::Zero } else { Eof::Keep };
     match (command, language.eof.unwrap_or(default_eof)) {
         ('n' | 'N' | 'x' | 'X', _) if is_bflx && language.compat => "Then it moves right.",

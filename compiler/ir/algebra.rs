@@ -1,6 +1,6 @@
 //! Arithmetic on expressions. `None` means that the result would be too large to be worth having.
 
-use super::{Atom, Expr, Function, Kind, Place, Term};
+use super::{Atom, Expr, Function, Place, Term};
 use std::collections::BTreeMap;
 
 const MOST_TERMS: usize = 24;
@@ -213,11 +213,6 @@ impl Cells {
             Atom::Read(place) => bindings.get(place).cloned(),
             _ => None,
         })
-    }
-
-    /// The op with each operand substituted, if all the results pass the test. Its blocks stay as they are.
-    pub fn substitute_operands(self, kind: &Kind, bindings: &Bindings, test: impl Fn(&Expr) -> bool) -> Option<Kind> {
-        kind.map_operands(|operand| self.substitute(operand, bindings).filter(&test))
     }
 
     /// What an assignment stores, in terms of the state before `earlier`.

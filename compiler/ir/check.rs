@@ -1,6 +1,6 @@
 //! What keeps `+` and `-` from wrapping, where that is an error.
 
-use super::{Cells, Expr, Kind};
+use super::{Cells, Expr};
 
 /// An error unless the product of the factors is at most `room`. Each is an unsigned word, and the
 /// product does not wrap. Three `+` have the factor 3, and a loop around them adds its count.
@@ -10,12 +10,6 @@ pub struct Check {
     pub room: Expr,
     /// Which end of the range the message names.
     pub is_upward: bool,
-}
-
-impl From<Check> for Kind {
-    fn from(check: Check) -> Self {
-        Self::Check(Box::new(check))
-    }
 }
 
 impl Check {

@@ -1,6 +1,8 @@
 //! The ops. Front ends emit exact ones, and the guards pass adds the unchecked ones.
 
-use super::{Address, Arrival, Block, Check, Coordinate, Cursor, Expr, Guard, Invocation, Meaning, Place};
+use super::{
+    Address, Arrival, Bindings, Block, Cells, Check, Coordinate, Cursor, Expr, Guard, Invocation, Meaning, Place,
+};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -150,6 +152,12 @@ pub enum Kind {
 impl From<Invocation> for Kind {
     fn from(invocation: Invocation) -> Self {
         Self::Runtime(Box::new(invocation))
+    }
+}
+
+impl From<Check> for Kind {
+    fn from(check: Check) -> Self {
+        Self::Check(Box::new(check))
     }
 }
 
@@ -405,5 +413,12 @@ impl Kind {
     /// only at fixed offsets.
     pub fn is_balanced(&self) -> bool {
         !self.is_barrier() && !matches!(self, Self::Scan { .. }) && self.blocks().all(Block::is_balanced)
+    }
+}
+
+impl Cells {
+    /// The op with each operand substituted, if all the results pass the test. Its blocks stay as they are.
+    pub fn substitute_operands(self, kind: &Kind, bindings: &Bindings, test: impl Fn(&Expr) -> bool) -> Option<Kind> {
+        kind.map_operands(|operand| self.substitute(operand, bindings).filter(&test))
     }
 }

@@ -1,6 +1,11 @@
 //! What holds a value. Places that differ never overlap, so passes need no alias analysis.
 
-use super::Axis;
+/// A track is a row of SFUL, a level of BFLX, or Brainfuck++'s cells or their locks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Axis {
+    Track,
+    Index,
+}
 
 /// How far from a cell that the program reaches an access that it would skip may lie.
 /// An endless tape has that much room beyond its memory limit.

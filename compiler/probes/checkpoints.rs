@@ -8,7 +8,7 @@
 //!                            [1] = [1] + 1
 //! ```
 
-use super::{AT_CHECKPOINT, Inspector};
+use super::routines::{AT_CHECKPOINT, Inspector};
 use crate::ir::{Block, Invocation, Kind, Meaning, Program, Routine};
 use crate::source::Span;
 use std::collections::HashSet;

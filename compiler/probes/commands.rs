@@ -1,6 +1,6 @@
 //! The table of the user's commands, and the places that `--dump-at` names in it.
 
-use super::{Inspector, marked_commands};
+use super::routines::{Inspector, marked_commands};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::ir::{Block, Op, Program};
 use crate::source::{Sources, Span};
@@ -23,6 +23,12 @@ pub struct Command {
 pub fn first_byte(span: Span, sources: &Sources) -> u8 {
     let (file, offset) = sources.locate(span);
     sources.files[file].text[offset]
+}
+
+/// The bytes of the character that stands here, the first lowest.
+pub fn packed_character(span: Span, sources: &Sources) -> u32 {
+    let (file, offset) = sources.locate(span);
+    sources.files[file].character(offset).iter().rev().fold(0, |packed, &byte| packed << 8 | u32::from(byte))
 }
 
 pub fn list(program: &Program, inspector: Inspector, sources: &Sources) -> Vec<Command> {

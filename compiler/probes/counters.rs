@@ -9,7 +9,7 @@
 //! ```
 
 use super::commands::{Command, index_of};
-use super::{AFTER_SCAN, BEFORE_SCAN, COUNT, COUNT_NATIVE, Inspector, marked_commands};
+use super::routines::{AFTER_SCAN, BEFORE_SCAN, COUNT, COUNT_NATIVE, Inspector, marked_commands};
 use crate::ir::{Block, Cells, Expr, Format, Invocation, Kind, Op, Place, Program};
 
 struct Counters<'a> {

@@ -1,7 +1,7 @@
 //! With `-g`, makes the state exact wherever an error can strike, and keeps the chain of calls.
 //! A move needs nothing: it is a barrier, and tells its error where the pointer was.
 
-use super::Inspector;
+use super::routines::Inspector;
 use crate::ir::grid::{ENTER_CALL, LEAVE_CALL};
 use crate::ir::{Block, Cells, Expr, Invocation, Kind, Op, Program, Role};
 use crate::source::Sources;
@@ -21,7 +21,7 @@ fn with_chain_of_calls(block: Block, sources: &Sources) -> Block {
     let mut ops = Vec::new();
     for Op { kind, span } in block.into_ops() {
         if let Kind::Call(call) = &kind {
-            let name = super::packed_character(span, sources) as usize;
+            let name = super::commands::packed_character(span, sources) as usize;
             let enter = Invocation::of(&ENTER_CALL).with_operand(call.arguments[0].clone()).with_number(name);
             ops.extend([enter.into(), kind, Invocation::of(&LEAVE_CALL).into()].map(|kind: Kind| kind.at(span)));
         } else {

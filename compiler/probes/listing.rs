@@ -1,6 +1,6 @@
 //! The source as the debugger shows it. `runtime-js/debugger/listing.js` reads it.
 
-use super::Inspection;
+use super::inspection::Inspection;
 use crate::reading::{Class, Reading};
 use crate::source::Sources;
 

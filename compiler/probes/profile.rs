@@ -1,7 +1,7 @@
 //! The text of a profile, with a hole for each count that the program fills in when it ends.
 
-use super::commands::{first_byte, index_of};
-use super::{Command, Inspection};
+use super::commands::{Command, first_byte, index_of};
+use super::routines::Inspector;
 use crate::reading::Reading;
 use crate::source::Sources;
 use crate::template::{self, escape_html, inlined_script};
@@ -19,9 +19,16 @@ pub struct Template {
     pub holes: Vec<u32>,
 }
 
-pub fn template(path: &Path, inspection: &Inspection, reading: &Reading, sources: &Sources) -> Template {
+#[derive(Clone, Copy)]
+pub struct Counted<'a> {
+    pub commands: &'a [Command],
+    pub counter_count: usize,
+    pub inspector: Inspector,
+}
+
+pub fn template(path: &Path, counted: Counted, reading: &Reading, sources: &Sources) -> Template {
     let is_page = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("html"));
-    if is_page { page(inspection, reading, sources) } else { lcov(&inspection.commands, sources) }
+    if is_page { page(counted, reading, sources) } else { lcov(counted.commands, sources) }
 }
 
 /// A line's count is that of its first command.
@@ -39,8 +46,8 @@ fn lcov(commands: &[Command], sources: &Sources) -> Template {
     Template { text, holes }
 }
 
-fn page(inspection: &Inspection, reading: &Reading, sources: &Sources) -> Template {
-    let (name, counter_count) = (&sources.files[0].name, inspection.counter_count);
+fn page(counted: Counted, reading: &Reading, sources: &Sources) -> Template {
+    let (name, counter_count) = (&sources.files[0].name, counted.counter_count);
     let scripts = [
         include_str!("../../runtime-js/loading.js"),
         include_str!("../../runtime-js/unpack.js"),
@@ -52,7 +59,7 @@ fn page(inspection: &Inspection, reading: &Reading, sources: &Sources) -> Templa
     ];
     let parts = [
         ("TITLE", escape_html(name)),
-        ("DATA", template::packed(data(inspection, reading, sources).to_string().as_bytes())),
+        ("DATA", template::packed(data(counted, reading, sources).to_string().as_bytes())),
         ("COUNTS", vec!["\0"; counter_count].join(",")),
         ("SCRIPT", scripts.map(inlined_script).concat()),
     ];
@@ -63,8 +70,8 @@ fn page(inspection: &Inspection, reading: &Reading, sources: &Sources) -> Templa
 }
 
 /// `runtime-js/profile/counts.js` describes it.
-fn data(inspection: &Inspection, reading: &Reading, sources: &Sources) -> serde_json::Value {
-    let commands = &inspection.commands;
+fn data(counted: Counted, reading: &Reading, sources: &Sources) -> serde_json::Value {
+    let commands = counted.commands;
     let text_of = |file: &crate::source::SourceFile| match file.is_utf8 {
         _ if file.is_bundled => String::new(),
         true => String::from_utf8_lossy(&file.text).into_owned(),
@@ -103,8 +110,8 @@ fn data(inspection: &Inspection, reading: &Reading, sources: &Sources) -> serde_
         },
         "procedures": procedures,
         "calls": Vec::from_iter(calls),
-        "hasNatives": inspection.inspector.native_call.is_some() && calls_natives,
-        "hasFunctions": inspection.inspector.is_interpreted,
+        "hasNatives": counted.inspector.native_call.is_some() && calls_natives,
+        "hasFunctions": counted.inspector.is_interpreted,
     })
 }
 

@@ -1,7 +1,8 @@
 //! Chooses the C compiler: the one that `CC` names if it fits the target, or else the usual one.
 
 use super::tools::{first_installed, llvm_tool, not_installed};
-use super::{Emit, Toolchain, cache};
+use super::workspace::Toolchain;
+use super::{Emit, cache};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::{System, Target};
 use std::collections::BTreeMap;

@@ -2,7 +2,8 @@
 
 use super::choice::Choice;
 use super::tools::{as_operand, joined};
-use super::{Emit, Toolchain, headers, library, runtime, small};
+use super::workspace::{RENAMES, Toolchain, header_list_beside};
+use super::{Emit, runtime, small};
 use crate::diagnostics::Result;
 use crate::observer::Warnings;
 use crate::target::System;
@@ -144,7 +145,7 @@ impl Compiler<'_> {
             command.arg([joined("-fdebug-prefix-map=", folder), ".".into()].join(OsStr::new("=")));
         }
         if settings.emit == Emit::Lib {
-            command.arg("-include").arg(scratch.path().join(library::RENAMES));
+            command.arg("-include").arg(scratch.path().join(RENAMES));
         }
         command.arg(joined("-I", runtime::header_folder(scratch)));
         match settings.natives.as_ref().filter(|_| !role.is_ours()) {
@@ -155,7 +156,7 @@ impl Compiler<'_> {
             None => command.arg(joined("-I", runtime::folder(scratch))),
         };
         if role == Role::User && settings.lists_headers {
-            command.args(["-MD", "-MF"]).arg(headers::list_beside(&output));
+            command.args(["-MD", "-MF"]).arg(header_list_beside(&output));
         }
         // A C++ compiler would take a `.c` file for C++, and change its names.
         command.args((source.extension() == Some(OsStr::new("c"))).then_some("-xc"));

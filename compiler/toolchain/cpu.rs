@@ -1,8 +1,9 @@
 //! Checks `--target-cpu` first, as LLVM would only warn of an unknown name, or abort.
 
+use super::Emit;
 use super::choice::Choice;
 use super::compiler::Compiler;
-use super::{Emit, Toolchain};
+use super::workspace::Toolchain;
 use crate::backend::Backend;
 use crate::diagnostics::{Diagnostic, Result, nearest};
 use crate::target::Target;

@@ -1,13 +1,9 @@
 //! The headers of the user's C files, from the rules for make that the C compiler writes.
 
-use super::Toolchain;
 use super::natives::user_object_name;
+use super::workspace::{Toolchain, header_list_beside};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-
-pub fn list_beside(object: &Path) -> PathBuf {
-    object.with_extension("d")
-}
+use std::path::PathBuf;
 
 #[cfg(unix)]
 fn as_name(bytes: Vec<u8>) -> OsString {
@@ -46,7 +42,7 @@ fn prerequisites(mut rule: &[u8]) -> Vec<PathBuf> {
 impl Toolchain<'_> {
     /// Without `bfx.h`, which is gone after the compilation. A file that was not compiled has no list.
     pub(super) fn headers(&self) -> Vec<PathBuf> {
-        let list = |index| std::fs::read(list_beside(&self.scratch.path().join(user_object_name(index))));
+        let list = |index| std::fs::read(header_list_beside(&self.scratch.path().join(user_object_name(index))));
         let all = (0..self.settings.user_files().len()).flat_map(list).flat_map(|rule| prerequisites(&rule));
         all.filter(|header| !header.starts_with(self.scratch.path())).collect()
     }

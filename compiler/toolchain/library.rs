@@ -2,7 +2,8 @@
 
 use super::compiler::{Compiler, Role};
 use super::single_file::tokens;
-use super::{Natives, Product, Toolchain, cache, read, runtime};
+use super::workspace::{Product, RENAMES, Toolchain, read};
+use super::{Natives, cache, runtime};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::low_ir::Module;
 use crate::natives::Setup;
@@ -15,9 +16,6 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 const HEADER: &str = include_str!("../../runtime-c/library.h.in");
-
-/// Every C file of a library starts with this one.
-pub const RENAMES: &str = "renames.h";
 
 /// `my-game` becomes `my_game`, and `2048` becomes `bfx_2048`.
 pub fn identifier(name: &str) -> String {

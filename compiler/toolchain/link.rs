@@ -2,7 +2,8 @@
 
 use super::choice::default_freestanding;
 use super::tools::{first_installed, llvm_tool, not_installed};
-use super::{Emit, Toolchain, runtime, small};
+use super::workspace::{Toolchain, read};
+use super::{Emit, runtime, small};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::{System, Target};
 use std::path::PathBuf;
@@ -100,7 +101,7 @@ impl Linker {
         )?;
         let program = toolchain.scratch.path().join("program");
         // An ELF linker only warns when it finds no entry point.
-        if target.system == System::Linux && super::read(&program)?.get(ELF_ENTRY) == Some(&[0; 4]) {
+        if target.system == System::Linux && read(&program)?.get(ELF_ENTRY) == Some(&[0; 4]) {
             return Err(Diagnostic::error("linking failed: the program has no entry point").hint("check CC and CFLAGS"));
         }
         Ok(program)

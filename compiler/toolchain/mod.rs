@@ -15,19 +15,23 @@ mod single_file;
 mod small;
 mod tools;
 mod web;
+mod workspace;
 
 pub use cache::keep_readable;
 pub use library::identifier;
 pub use link::missing_tool;
 pub use runtime::HEADER;
-pub use scratch::{Scratch, remove_scratch_folders, without_interruption};
+#[cfg(unix)]
+pub use scratch::remove_scratch_folders;
+pub use scratch::{Scratch, without_interruption};
 pub use settings::{Emit, Natives, Settings, is_link_flag};
 pub use single_file::C_HEADING;
 pub use tools::not_installed;
 pub use web::{JS_HEADING, debugger_page};
+pub use workspace::Product;
 
 use crate::backend::{self, Backend};
-use crate::diagnostics::{Diagnostic, Result};
+use crate::diagnostics::Result;
 use crate::low_ir::{Module, Part};
 use crate::natives::Setup;
 use crate::observer::Observer;
@@ -39,37 +43,16 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use workspace::{Toolchain, read};
 
 /// The least size of a part that is worth a core of its own, for each back end.
 const SMALLEST_LLVM_PART: usize = 600;
 const SMALLEST_C_PART: usize = 2000;
 
-struct Toolchain<'a> {
-    settings: &'a Settings,
-    scratch: Scratch,
-    /// How writing the runtime's sources went. With a warm cache, most builds never need them.
-    unpacked: OnceLock<Result<()>>,
-    observer: &'a dyn Observer,
-}
-
 enum Piece<'a> {
     Program(usize, Part),
     Runtime(&'static str),
     User(usize, &'a Path),
-}
-
-pub struct Product {
-    pub bytes: Vec<u8>,
-    /// A library's header, or a module's type declarations.
-    pub companion: Option<String>,
-    /// Those that the user's C files include, if the settings ask for them.
-    pub headers: Vec<PathBuf>,
-}
-
-impl From<Vec<u8>> for Product {
-    fn from(bytes: Vec<u8>) -> Self {
-        Self { bytes, companion: None, headers: Vec::new() }
-    }
 }
 
 /// For the debugger, it gives the WebAssembly that goes into [`debugger_page`].
@@ -97,10 +80,6 @@ pub fn build(mut module: Module, settings: &Settings, observer: &dyn Observer) -
         }
     };
     Ok(Product { headers: toolchain.headers(), ..read(&path)?.into() })
-}
-
-fn read(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| Diagnostic::io("read", path, &error))
 }
 
 /// Maps the items on all cores, which finish together if the small items come last.

@@ -2,7 +2,8 @@
 
 use super::compiler::{Compiler, Role, is_cpp};
 use super::tools::{as_operand, joined};
-use super::{Emit, Natives, Toolchain, is_link_flag};
+use super::workspace::Toolchain;
+use super::{Emit, Natives, is_link_flag};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::natives::{Setup, bindings_in_c, definitions_in};
 use crate::target::System;

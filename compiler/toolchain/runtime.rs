@@ -21,6 +21,22 @@ pub const HELPERS: &str = "freestanding.c";
 const FILES: &[(&str, &str)] = embedded![
     "platform/choice.h",
     "bfx.h",
+    "interface/base.h",
+    "interface/system.h",
+    "interface/machine.h",
+    "interface/error.h",
+    "interface/output.h",
+    "interface/input.h",
+    "interface/unicode.h",
+    "interface/stop.h",
+    "interface/heap.h",
+    "interface/tape.h",
+    "interface/levels.h",
+    "interface/slots.h",
+    "interface/natural.h",
+    "interface/grid.h",
+    "interface/self.h",
+    "interface/inspect.h",
     "runtime.h",
     "streams.h",
     "natives.h",
@@ -106,7 +122,10 @@ const FILES: &[(&str, &str)] = embedded![
 /// If the program calls a function whose name starts like the first, it needs the files whose
 /// names start like the others.
 const NEEDS: [(&str, &[&str]); 23] = [
-    ("bfx_start", &["platform/choice.h", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"]),
+    (
+        "bfx_start",
+        &["platform/choice.h", "interface/", "runtime.h", "streams.h", "machine.c", "error.c", "output.c", "input.c"],
+    ),
     ("bfx_refuel", &["fuel.c"]),
     ("bfx_open_stops", &["clock.c", "fuel.c", "stop.c"]),
     ("bfx_take_keys", &["keys.c"]),

@@ -19,6 +19,7 @@ pub fn without_interruption<T>(work: impl FnOnce() -> T) -> T {
 
 /// For a signal. No folder can be made or written to until `end_process` returns.
 #[cfg_attr(not(unix), allow(dead_code))]
+#[cfg(unix)]
 pub fn remove_scratch_folders(end_process: impl FnOnce()) {
     let folders = lock();
     for folder in folders.iter() {

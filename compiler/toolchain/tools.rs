@@ -1,6 +1,6 @@
 //! Finds and runs outside programs.
 
-use super::Toolchain;
+use super::workspace::Toolchain;
 use crate::backend::LLVM_VERSION;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::target::Package;

@@ -1,6 +1,7 @@
 //! The module, the page and the debugger: the WebAssembly and the files of `runtime-js/`, as one file.
 
-use super::{Emit, Product, Settings, read};
+use super::workspace::{Product, read};
+use super::{Emit, Settings};
 use crate::diagnostics::Result;
 use crate::probes::ListedFile;
 use crate::template::{self, escape_html, inlined_script, json_for_script};

@@ -17,7 +17,7 @@ enum operation {
 
 /* For the debugger, `label` is the command's address. For a trace, it is an index of bfx_commands. */
 typedef struct {
-    uint32_t operation, commands, label, depth, action, operand, trip;
+    uint32_t operation, commands, label, depth, action, operand, has_shortcut;
 } bfx_instruction;
 
 #define DEEPEST_CALL ((size_t)1 << 20)
@@ -71,18 +71,6 @@ static inline int passes_at_once(const bfx_instruction *at) {
     return 1;
 }
 
-/* Makes whole trips through a short loop, for as long as none needs a closer look. */
-static inline bfx_byte *take_shortcut(const bfx_instruction *bracket, bfx_byte *p) {
-    bfx_unit *const action = actions[bracket->action];
-    const int64_t trip = bracket->trip, last_start = bfx_free_until - trip;
-    int64_t steps = bfx_steps;
-    while (steps <= last_start) {
-        bfx_steps = steps += trip;
-        if (is_cell_zero(p = action(p))) break;
-    }
-    return p;
-}
-
 static enum bfx_passage reach(const bfx_instruction *at, bfx_byte *p) {
     const int64_t depth = (int64_t)threaded_calls * BFX_DEPTH_OF_CALL + at->depth;
     const uint32_t count = at->operation == ACT ? 1 : at->commands - commands_done;
@@ -114,8 +102,6 @@ static void prepare_watching(const bfx_instruction *end) {
 }
 
 static inline int passes_at_once(const bfx_instruction *at) { return !at->commands; }
-
-#define take_shortcut(bracket, p) (p)
 
 static enum bfx_passage reach(const bfx_instruction *at, bfx_byte *p) {
     bfx_command command = bfx_commands[at->label];
@@ -188,10 +174,10 @@ bfx_byte *bfx_run_threaded(bfx_byte *p) {
         if (at->operation == ACT_OR_RUN || at->operation == ACT_OR_WALK) {
             p = actions[at++->operand](p);
         } else if (at->operation == JUMP_UNLESS_CELL_IS_ZERO) {
-            if (at->trip && !is_cell_zero(p)) p = take_shortcut(at, p);
+            if (at->has_shortcut && !is_cell_zero(p)) p = actions[at->action](p);
             at = is_cell_zero(p) ? at + 1 : code + at->operand;
         } else if (at->operation == JUMP_IF_CELL_IS_ZERO) {
-            if (at->trip && !is_cell_zero(p)) p = take_shortcut(at, p);
+            if (at->has_shortcut && !is_cell_zero(p)) p = actions[at->action](p);
             at = is_cell_zero(p) ? code + at->operand : at + 1;
         } else if (at->operation == ACT) {
             p = act(at++->action, p);

@@ -1,10 +1,10 @@
 //! The ops that both copies do in the same way: input, output and calls.
 
 use super::{Caller, Function, key_of};
-use crate::codegen::probes::REFUSE_VARIABLE;
 use crate::ir::{Call, Callee, Format, Invocation, Kind, Meaning, Role};
 use crate::low_ir::{self, Compare, Exit, Statement, Type, Value};
 use crate::passes::analysis::liveness::Node;
+use crate::probes::REFUSE_VARIABLE;
 
 pub fn result_register(index: usize) -> Value {
     Value::Global("bfx_registers").offset(8 * index as i64)
@@ -41,7 +41,11 @@ impl Function<'_, '_> {
                     let (value, is_new) = lowerer.step(operands.iter().map(shown).collect());
                     let fits = value.clone().compare(Compare::AtLeast, 0).long();
                     let is_taken = lowerer.code.keep(is_new.clone().long().times(fits));
-                    lowerer.code.call_unless(is_new.long().minus(is_taken.clone()).equals_zero(), REFUSE_VARIABLE, []);
+                    lowerer.code.call_unless(
+                        is_new.long().minus(is_taken.clone()).equals_zero(),
+                        REFUSE_VARIABLE.name,
+                        [],
+                    );
                     return vec![lowerer.code.keep(is_taken.differs_from_zero().select(value, operands[2].clone()))];
                 }
                 _ => return self.invoke(invocation, operands),

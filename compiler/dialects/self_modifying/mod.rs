@@ -18,18 +18,13 @@ use jumps::{Jumps, landing};
 use patches::Foresight;
 use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
-use text::{Text, end_marker, is_command};
+use text::{Text, cell_of, end_marker, is_command};
 
 /// With more top-level loops than this, neighbours share a unit.
 const MOST_LOOPS: usize = 64;
 
 /// In a program that changes its code, inner loops are compiled once more, on their own, up to this size in all.
 const SIZE_OF_INNER_LOOPS: usize = 2000;
-
-/// The index in the memory of the command at this offset in the code.
-fn cell_of(offset: usize) -> usize {
-    offset + 1
-}
 
 struct Translator<'a> {
     text: Text<'a>,

@@ -3,9 +3,8 @@
 //! It follows the pointer once through the text, as if each loop ran once. That need not be right: a
 //! change that it misses is left to the interpreter, and a command that never changes only costs a test.
 
-use super::cell_of;
 use super::commands::{REGISTER, simple_command, store};
-use super::text::{Text, is_command};
+use super::text::{Text, cell_of, is_command};
 use crate::dialects::Language;
 use crate::dialects::nest::signed;
 use crate::ir::{Cells, Expr, Function, Invocation, Kind, Op, Place};

@@ -22,6 +22,11 @@ pub fn end_marker(text: &[u8]) -> Option<usize> {
     Some(at)
 }
 
+/// The index in the memory of the command at this offset in the code.
+pub fn cell_of(offset: usize) -> usize {
+    offset + 1
+}
+
 pub fn is_command(byte: u8) -> bool {
     b"<>+-.,[](){}^@#$!?0123456789ABCDEF_\\;*/=%XxMmLl:".contains(&byte)
 }

@@ -8,6 +8,8 @@ use crate::source::{BUNDLED, Legacy, MAX_SOURCE_SIZE, Sources, Span};
 use std::collections::{HashMap, VecDeque};
 use std::path::{Component, Path, PathBuf};
 
+pub const GUESSED_ENCODING: &str = "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8";
+
 const PRELUDE: &str = "lib/mem.sful";
 pub const LIBRARY: [(&str, &str); 3] = [
     (PRELUDE, include_str!("lib/mem.sful")),

@@ -11,6 +11,7 @@ pub use syntax::is_built_in;
 use super::{Language, Parsed};
 use crate::diagnostics::{Diagnostic, Findings, Result};
 use crate::source::Sources;
+use files::GUESSED_ENCODING;
 use names::Target;
 use std::path::Path;
 
@@ -36,8 +37,6 @@ pub fn parse(
     }
     Ok(translate::translate(&module, &names, language))
 }
-
-const GUESSED_ENCODING: &str = "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8";
 
 /// In another code page, one character reads as two, or its second byte as a bracket.
 fn blaming_encoding(error: Diagnostic, sources: &Sources) -> Diagnostic {

@@ -4,8 +4,7 @@
 //! a timeline. Following the calls from each point of it gives their targets. A name that is also
 //! defined off the timeline is unsettled: any of its definitions may be the current one.
 
-use super::GUESSED_ENCODING;
-use super::files::library_file_of;
+use super::files::{GUESSED_ENCODING, library_file_of};
 use super::syntax::{Event, Module};
 use crate::diagnostics::{Diagnostic, Findings};
 use crate::source::Sources;

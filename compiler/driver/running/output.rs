@@ -21,6 +21,7 @@ pub fn print(bytes: &[u8]) -> Result<()> {
 struct File<'a> {
     path: &'a Path,
     bytes: &'a [u8],
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has a mode for it"))]
     is_executable: bool,
 }
 

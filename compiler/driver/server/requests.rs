@@ -250,6 +250,6 @@ impl Request<'_> {
     fn hints(&self) -> Answer {
         let range = &self.parameters["range"];
         let runs = editor::long_runs(self.analysis, self.offset(&range["start"])?..self.offset(&range["end"])?);
-        Ok(runs.map(|run| json!({ "position": self.places.position(run.end), "label": self.analysis.text(&run).len().to_string() })).collect())
+        Ok(runs.map(|run| json!({ "position": self.places.position(run.end), "label": self.analysis.text(&run).len().to_string(), "paddingLeft": true })).collect())
     }
 }

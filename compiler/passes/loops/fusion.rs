@@ -14,12 +14,21 @@ use crate::passes::analysis::walk::Walk;
 use crate::passes::memory::offsets;
 use crate::passes::scalar::merge;
 use crate::passes::{Context, Rewrite};
+use crate::source::Span;
 
-/// Ops that end some cells away, in both of their forms.
+/// Ops that end some cells away, such as one iteration of a walk.
 struct Stride {
+    /// The cells that they visit.
     reach: Reach,
+    /// What runs if all those exist, and what runs otherwise.
     fast: Block,
     exact: Block,
+}
+
+/// A loop that goes equally far in each iteration: what it does to each record, and one iteration.
+struct GuardedWalk {
+    walk: Walk,
+    stride: Stride,
 }
 
 pub fn run(block: Block, context: &Context) -> Block {
@@ -29,18 +38,22 @@ pub fn run(block: Block, context: &Context) -> Block {
 fn fuse(block: Block, context: &Context) -> Block {
     let (mut result, mut rest) = (Vec::<Op>::new(), &*block);
     while let Some(op) = rest.first() {
-        let is_on_zero = result.last().is_some_and(|last| {
-            matches!(last.kind, Kind::Loop { test: Place::Cell(0), .. } | Kind::Scan { at: 0, .. })
-        });
-        let (kind, count) = match is_on_zero.then(|| fused(rest, context)).flatten() {
-            Some(fused) => fused,
-            None if matches!(op.kind, Kind::Guard(_)) => (op.kind.clone(), 1),
-            None => (op.kind.clone().map_blocks(|inner| fuse(inner, context)), 1),
+        let is_on_zero = result.last().is_some_and(ends_on_zero);
+        let (kind, count) = if is_on_zero && let Some(fused) = fused(rest, context) {
+            fused
+        } else if let Kind::Guard(_) = op.kind {
+            (op.kind.clone(), 1)
+        } else {
+            (op.kind.clone().map_blocks(|inner| fuse(inner, context)), 1)
         };
         result.push(kind.at(op.span));
         rest = &rest[count..];
     }
     result.into()
+}
+
+fn ends_on_zero(op: &Op) -> bool {
+    matches!(op.kind, Kind::Loop { test: Place::Cell(0), .. } | Kind::Scan { at: 0, .. })
 }
 
 impl Stride {
@@ -83,46 +96,62 @@ fn without_edges(block: &Block) -> Block {
     block.iter().map(convert).collect()
 }
 
-fn walk_of(op: &Op, context: &Context) -> Option<(Walk, Stride)> {
-    let stride = match &op.kind {
-        &Kind::Scan { at: 0, step, .. } => {
-            let [fast, exact] = [Kind::Move(step), Kind::Step(step)].map(|kind| vec![kind.at(op.span)].into());
-            Stride { reach: Reach::of(0).union(Reach::of(step)), fast, exact }
-        }
-        Kind::Loop { test: Place::Cell(0), body } => Stride::of(body)?,
-        _ => return None,
-    };
-    let back_again = Kind::Move(-stride.fast.shift()?).at(op.span);
-    let touched = without_edges(&stride.exact).into_ops().into_iter().chain([back_again]).collect();
-    Some((Walk::new(0, &stride.fast, offsets::of_balanced(touched, context)?)?, stride))
+impl GuardedWalk {
+    fn of(op: &Op, context: &Context) -> Option<Self> {
+        let stride = match &op.kind {
+            &Kind::Scan { at: 0, step, .. } => {
+                let [fast, exact] = [Kind::Move(step), Kind::Step(step)].map(|kind| vec![kind.at(op.span)].into());
+                Stride { reach: Reach::of(0).union(Reach::of(step)), fast, exact }
+            }
+            Kind::Loop { test: Place::Cell(0), body } => Stride::of(body)?,
+            _ => return None,
+        };
+        // With a move back to its start, an iteration has fixed offsets for all the cells that it touches.
+        let back_again = Kind::Move(-stride.fast.shift()?).at(op.span);
+        let balanced = without_edges(&stride.exact).into_ops().into_iter().chain([back_again]).collect();
+        let walk = Walk::new(0, &stride.fast, offsets::of_balanced(balanced, context)?)?;
+        Some(Self { walk, stride })
+    }
+
+    /// One walk for this one and the four ops after it, if those turn, walk back, turn, and walk on again.
+    fn with_round_trip(&self, [turn, back, turn_again, again]: &[Op; 4], context: &Context) -> Option<Self> {
+        let step = self.walk.step;
+        let (turn, turn_again) = (Stride::of_move(turn, -step)?, Stride::of_move(turn_again, step)?);
+        let (back, again) = (Self::of(back, context)?, Self::of(again, context)?);
+        // The exact iterations, all on one record. Each number says how far from that record the piece starts.
+        let stride =
+            self.stride.then(&turn, step).then(&back.stride, 0).then(&turn_again, -step).then(&again.stride, 0);
+        Some(Self { walk: self.walk.fused(back.walk, 0, &again.walk)?, stride })
+    }
+
+    /// The step onto the first record, and the walk, with a guard for each iteration.
+    fn into_ops(self, span: Span, context: &Context) -> Block {
+        let step = self.walk.step;
+        let work = merge::run(self.walk.body(span).into_ops(), context);
+        let iteration = Kind::from(Guard::around_pointer(self.stride.reach, work.into(), self.stride.exact));
+        let whole = Kind::Loop { test: Place::Cell(0), body: vec![iteration.at(span)].into() };
+        vec![Kind::Move(step).at(span), whole.at(span)].into()
+    }
 }
 
 /// What replaces the first few ops, and how many those are.
 fn fused(ops: &[Op], context: &Context) -> Option<(Kind, usize)> {
     let [entry, first, rest @ ..] = ops else { return None };
-    let (mut walk, mut stride) = walk_of(first, context).filter(|(walk, _)| walk.step > 0)?;
-    let (step, mut count) = (walk.step, 2);
+    let mut whole = GuardedWalk::of(first, context).filter(|first| first.walk.step > 0)?;
+    let step = whole.walk.step;
     Stride::of_move(entry, step)?;
-    for four in rest.chunks_exact(4) {
-        let with_four = || {
-            let (turn, turn_again) = (Stride::of_move(&four[0], -step)?, Stride::of_move(&four[2], step)?);
-            let ((back, back_stride), (again, again_stride)) =
-                (walk_of(&four[1], context)?, walk_of(&four[3], context)?);
-            let longer = stride.then(&turn, step).then(&back_stride, 0).then(&turn_again, -step).then(&again_stride, 0);
-            Some((walk.fused(back, 0, &again)?, longer))
-        };
-        let Some(longer) = with_four() else { break };
+    let mut round_trips = 0;
+    for round_trip in rest.as_chunks().0 {
+        let Some(longer) = whole.with_round_trip(round_trip, context) else { break };
         context.tally.count(Rewrite::FusedGuardedWalks);
-        ((walk, stride), count) = (longer, count + 4);
+        whole = longer;
+        round_trips += 1;
     }
-    let work = merge::run(walk.body(first.span).into_ops(), context);
-    let body = Kind::from(Guard::around_pointer(stride.reach, work.into(), stride.exact)).at(first.span);
-    let fast = [Kind::Move(step), Kind::Loop { test: Place::Cell(0), body: vec![body].into() }];
-    let left_end = Reach { low: stride.reach.low + step, high: step };
-    let guard = Guard::around_pointer(
-        left_end,
-        fast.map(|kind| kind.at(first.span)).into_iter().collect(),
-        ops[..count].to_vec().into(),
-    );
-    (count > 2).then(|| (guard.into(), count))
+    if round_trips == 0 {
+        return None;
+    }
+    let replaced = &ops[..2 + 4 * round_trips];
+    let left_end = Reach { low: whole.stride.reach.low + step, high: step };
+    let guard = Guard::around_pointer(left_end, whole.into_ops(first.span, context), replaced.to_vec().into());
+    Some((guard.into(), replaced.len()))
 }

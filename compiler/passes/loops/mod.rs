@@ -3,6 +3,7 @@
 pub mod accelerate;
 pub mod carry_loops;
 pub mod closed_form;
+pub mod closing;
 pub mod counting;
 pub mod fusion;
 pub mod rerolling;

@@ -9,6 +9,8 @@ use std::collections::{BTreeSet, HashMap};
 
 static ADD_ACTION: Routine = Routine::plain("bfx_add_action");
 static RUN_THREADED: Routine = Routine::barrier("bfx_run_threaded");
+/// Adds its number to the debugger's steps. It leaves instead if that would go too far.
+pub static TAKE_STEPS: Routine = Routine { may_leave: true, ..Routine::plain("bfx_take_steps") };
 static KEEP_COUNT: Routine = Routine::plain("bfx_keep_count");
 
 /// SFUL's values that last from one action to the next. The number is one of the [`Kept`].
@@ -71,6 +73,12 @@ pub fn repeated(op: &Op, times: u32, cells: Cells) -> Option<Op> {
         _ => return None,
     };
     Some(kind.at(op.span))
+}
+
+/// A loop whose every trip is so many commands.
+pub fn counted_loop(trip: Vec<Op>, commands: u32, span: Span) -> Op {
+    let take_steps = Kind::from(Invocation::of(&TAKE_STEPS).with_number(commands as usize)).at(span);
+    Kind::Loop { test: Place::Cell(0), body: [take_steps].into_iter().chain(trip).collect() }.at(span)
 }
 
 #[derive(Default)]

@@ -16,7 +16,9 @@
 
 mod actions;
 
-use super::marked_commands;
+pub use actions::TAKE_STEPS;
+
+use super::routines::marked_commands;
 use crate::ir::{Block, Cells, Expr, Kind, Meaning, Op, Program};
 use crate::source::Span;
 use actions::Actions;
@@ -59,9 +61,8 @@ pub struct Instruction {
     pub action: u32,
     /// Mostly the index of the instruction to jump to.
     pub operand: u32,
-    /// For either bracket of a short loop that only moves and adds: how many commands one trip has.
-    /// The action does them all.
-    pub trip: u32,
+    /// For either bracket of a short loop that only moves and adds: the action makes many trips at once.
+    pub has_shortcut: bool,
 }
 
 struct Threader<'a> {
@@ -168,11 +169,12 @@ impl Threader<'_> {
         match kind {
             Kind::Loop { body, .. } if self.cells != Cells::Naturals => {
                 let skip = self.emit(Operation::JumpIfCellIsZero, 0, span);
-                let (head, shortcut) = (self.label(), self.shortcut_for(&body));
+                let (head, shortcut) = (self.label(), self.shortcut_for(&body, span));
                 self.inner_block(body);
                 let repeat = self.emit(Operation::JumpUnlessCellIsZero, head, span);
                 for bracket in [skip, repeat] {
-                    (self.code[bracket].action, self.code[bracket].trip) = shortcut.unwrap_or_default();
+                    self.code[bracket].has_shortcut = shortcut.is_some();
+                    self.code[bracket].action = shortcut.unwrap_or_default();
                 }
                 self.land(skip);
             }
@@ -212,8 +214,8 @@ impl Threader<'_> {
         }
     }
 
-    /// The action and the commands of one trip through a loop.
-    fn shortcut_for(&mut self, body: &Block) -> Option<(u32, u32)> {
+    /// The action that runs a loop with this body, for as long as no command needs a closer look.
+    fn shortcut_for(&mut self, body: &Block, span: Span) -> Option<u32> {
         let is_wanted = self.merges_runs && body.len() <= LONGEST_SHORTCUT && self.actions.count() < MOST_SHORTCUTS;
         let (runs, [_closing_marker]) = is_wanted.then(|| body.as_chunks())? else { return None };
         let (mut ops, mut commands) = (Vec::new(), 1);
@@ -221,11 +223,19 @@ impl Threader<'_> {
             commands += marked_commands(&marker.kind)?;
             ops.push(actions::repeated(op, marked_commands(&marker.kind)?, self.cells)?);
         }
-        Some((self.actions.number(ops), commands))
+        Some(self.actions.number(vec![actions::counted_loop(ops, commands, span)]))
     }
 
     fn instruction(&self, span: Span) -> Instruction {
-        Instruction { operation: Operation::Act, commands: 0, span, depth: self.depth, action: 0, operand: 0, trip: 0 }
+        Instruction {
+            operation: Operation::Act,
+            commands: 0,
+            span,
+            depth: self.depth,
+            action: 0,
+            operand: 0,
+            has_shortcut: false,
+        }
     }
 
     /// Gives the instruction's index.

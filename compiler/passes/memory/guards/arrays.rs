@@ -11,9 +11,9 @@
 //! Sound because the guard admits all that a positive index can reach, and the test keeps the element
 //! apart from every place. Giving up sets a flag that the guard tests, so it happens only once.
 
-use super::Tier;
-use super::calls::FRAME_SIZE;
+use super::planner::Tier;
 use super::region::Region;
+use super::state::FRAME_SIZE;
 use super::state::{Key, Tracked};
 use crate::ir::{Axis, Block, Coordinate, Cursor, Expr, Function, Invocation, Kind, LOAD_INDEXED, Meaning, Op, Origin};
 use crate::ir::{Place, STORE_INDEXED};

@@ -1,6 +1,6 @@
 //! Follows the cursors through a region, and moves the real ones where it ends.
 
-use super::Tier;
+use super::planner::Tier;
 use super::region::Region;
 use super::state::{Key, Tracked};
 use crate::ir::{Arrival, Axis, Condition, Coordinate, Cursor, Expr, Kind, Op, Origin, Position};

@@ -1,8 +1,8 @@
 //! Sees through the loops that only compute, and through those that keep a choice in the pointer. The
 //! guard then tests what they count on, which is mostly that some cells for scratch are zero.
 
-use super::Tier;
 use super::arrays::Excursion;
+use super::planner::Tier;
 use super::region::Region;
 use crate::ir::{self, Expr, Op, Place};
 use crate::passes::Rewrite;

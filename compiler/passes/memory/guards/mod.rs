@@ -20,19 +20,24 @@ mod calls;
 mod claims;
 mod control;
 mod cursors;
+mod functions;
 mod guesses;
 mod idioms;
 mod places;
+mod planner;
+mod pure_calls;
 mod region;
 mod shifts;
 mod state;
+mod unfolding;
 mod values;
 
 use crate::ir::{Block, Kind, Op, Place, Procedure, Program, Role};
 use crate::passes::loops::summary::Summaries;
 use crate::passes::{Context, Rewrite};
-use calls::Functions;
+use functions::Functions;
 use guesses::Guesses;
+use planner::{Planner, Tier};
 use region::{Region, Translated};
 use std::cell::Cell;
 
@@ -49,30 +54,6 @@ const LARGEST_PROGRAM_WITH_TIERS: usize = 20_000;
 
 const FUEL: usize = 500_000;
 const FUEL_FOR_EACH_OP: usize = 50;
-
-/// How much a guard may take on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tier {
-    /// It guesses values, positions and locks, and that computed positions differ.
-    Bold,
-    /// It guesses nothing, so a region ends where two of its cells might be the same.
-    Careful,
-    /// For a single loop: it guesses only that positions differ.
-    LastResort,
-}
-
-/// What all the regions of a program share.
-struct Planner<'a> {
-    context: &'a Context<'a>,
-    functions: Functions,
-    summaries: Summaries,
-    /// Whether any op moves by more than a constant, so that values matter to positions.
-    follows_values: bool,
-    has_tiers: bool,
-    /// The ops that all attempts together may still follow. After that, only small regions are tried.
-    fuel: Cell<usize>,
-    array_flags: Cell<i64>,
-}
 
 pub fn run(program: &mut Program, context: &Context) {
     if !context.edges.has_edges() {
@@ -115,7 +96,7 @@ impl Planner<'_> {
             let count = if let Some(region) = self.longest_region(ops, guesses, tier) {
                 let exact = &ops[..region.count];
                 result.extend(self.guard(region, exact, tier, guesses));
-                guesses.pass(exact, self);
+                guesses.advance(exact, self);
                 exact.len()
             } else {
                 result.push(self.opened(op, guesses, tier));
@@ -158,11 +139,11 @@ impl Planner<'_> {
             let is_last_resort = tier == Tier::Careful && !is_large_loop(&op.kind);
             let tier = if is_last_resort { Tier::LastResort } else { tier };
             if let Some(guarded) = self.guarded_loop(op, body.size() / SHRINK_PER_COPY, &head, tier) {
-                guesses.pass(std::slice::from_ref(op), self);
+                guesses.advance(std::slice::from_ref(op), self);
                 return guarded;
             }
         }
-        let mut blocks = guesses.pass_with(op, self, &mut |block, inside| match op.kind {
+        let mut blocks = guesses.advance_through(op, self, &mut |block, inside| match op.kind {
             Kind::Scan { .. } => block.clone(),
             _ => self.guarded(block, inside, tier).into(),
         });

@@ -1,6 +1,6 @@
 //! Gives each cell, lock and flag that a region uses its place in the fast copy.
 
-use super::Tier;
+use super::planner::Tier;
 use super::region::Region;
 use super::state::Key;
 use crate::ir::{Coordinate, Expr, Kind, Op, Origin, Place, Position};

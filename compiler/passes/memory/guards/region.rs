@@ -1,10 +1,20 @@
 //! Follows exact ops with their cursors as values, and writes their fast copy. `None` always means
 //! that the region has to end before the op.
+//!
+//! A region has two halves. Its `state` is what the ops so far have done, in terms of the start. Its
+//! `claims` are what the guard will have to test at the start, for the fast copy to be right:
+//!
+//! ```text
+//! op             state                  claims                     fast copy
+//! step 2         pointer at here + 2    cells 0 to 2 exist
+//! [0] = 5        [2] holds 5            the same, and it writes    [2] = 5
+//! the end                                                          move 2
+//! ```
 
 use super::claims::Claims;
 use super::guesses::Guesses;
-use super::state::State;
-use super::{Planner, Tier};
+use super::planner::{Planner, Tier};
+use super::state::{Calls, State};
 use crate::ir::{Axis, Block, Cells, Condition, Coordinate, Cursor, Expr, Guard, Kind, Op, Origin, Place};
 use crate::passes::analysis::edges::{Edges, Use};
 use crate::passes::{Context, Rewrite};
@@ -26,7 +36,7 @@ pub struct Region<'a> {
     pub tier: Tier,
     pub state: State,
     pub claims: Claims,
-    pub calls: super::calls::Calls,
+    pub calls: Calls,
     /// The places that each loop was last found to change, by the address of its body.
     pub changed_by_loop: HashMap<*const Op, Vec<Place>>,
     pub rewrites: Vec<Rewrite>,
@@ -38,11 +48,22 @@ pub struct Region<'a> {
     pub span: Span,
 }
 
+/// How things stood after this many ops.
+struct PossibleEnd {
+    count: usize,
+    fast_length: usize,
+    rewrite_count: usize,
+    state: State,
+    claims: Claims,
+}
+
 /// The fast copy of some ops, with what its guard has to test.
 pub struct Translated {
+    /// How many of the ops it covers.
     pub count: usize,
     pub fast: Vec<Op>,
     pub needs_guard: bool,
+    /// Whether the guard tests a guess, and so may fail for good.
     pub is_bold: bool,
     claims: Claims,
     rewrites: Vec<Rewrite>,
@@ -79,32 +100,39 @@ impl<'a> Region<'a> {
         Self::new(self.planner, self.guesses, self.tier)
     }
 
-    /// Takes as many of the ops as can make a region.
+    /// Takes as many of the ops as can make a region. It follows them until one fails, and then goes
+    /// back to the last point at which the region could end.
     pub fn translate(mut self, ops: &[Op]) -> Option<Translated> {
-        let (mut fast, mut size, mut has_loops, mut best) = (Vec::new(), 0, false, None);
-        let mut count = 0;
+        let (mut fast, mut latest_end) = (Vec::new(), None);
+        let (mut count, mut size, mut has_loops) = (0, 0, false);
         while let Some(op) = ops.get(count) {
-            let before = fast.len();
+            let old_length = fast.len();
             let Some(followed) = self.next(&ops[count..], &mut fast) else { break };
             count += followed;
-            size += fast[before..].iter().map(|op| op.kind.size()).sum::<usize>();
+            size += fast[old_length..].iter().map(|op| op.kind.size()).sum::<usize>();
             has_loops |= matches!(op.kind, Kind::Loop { .. });
-            let is_plain = self.claims.anchors.len() == 1 && !self.claims.needs_anchors;
-            if !is_plain && (size > LARGEST_ANCHORED_COPY || self.has_too_many_separations(has_loops)) {
-                break;
-            }
-            if self.array_limits().is_none() {
+            let has_anchors = self.claims.anchors.len() != 1 || self.claims.needs_anchors;
+            let has_grown_too_much =
+                has_anchors && (size > LARGEST_ANCHORED_COPY || self.has_too_many_separations(has_loops));
+            if has_grown_too_much || self.array_limits().is_none() {
                 break;
             }
             if self.can_end() {
-                best = Some((count, fast.len(), self.state.clone(), self.claims.clone(), self.rewrites.len()));
+                let (state, claims) = (self.state.clone(), self.claims.clone());
+                latest_end = Some(PossibleEnd {
+                    count,
+                    fast_length: fast.len(),
+                    rewrite_count: self.rewrites.len(),
+                    state,
+                    claims,
+                });
             }
         }
-        let (length, rewrite_count);
-        (count, length, self.state, self.claims, rewrite_count) = best?;
-        fast.truncate(length);
-        self.rewrites.truncate(rewrite_count);
-        self.finish(fast, count)
+        let end = latest_end?;
+        (self.state, self.claims) = (end.state, end.claims);
+        fast.truncate(end.fast_length);
+        self.rewrites.truncate(end.rewrite_count);
+        self.finish(fast, end.count)
     }
 
     /// Straight code gains less from knowing that cells differ than the tests cost.
@@ -118,6 +146,7 @@ impl<'a> Region<'a> {
         self.state.is_unreachable || (self.state.can_end() && can_rest())
     }
 
+    /// Moves the real cursors to where the state has them, and turns the claims into conditions.
     fn finish(mut self, mut fast: Vec<Op>, count: usize) -> Option<Translated> {
         if !self.state.is_unreachable {
             self.arrive(&mut fast)?;
@@ -127,6 +156,8 @@ impl<'a> Region<'a> {
         for id in self.claims.functions.clone() {
             self.require_flag(id, 1)?;
         }
+
+        // A test that the guessed values decide need not be made.
         let (mut claims, edges) = (self.claims, self.edges);
         let is_settled = |value: &Expr, is_zero| {
             let value = self.cells.substitute(value, &claims.assumed).and_then(|value| value.as_constant());

@@ -3,6 +3,35 @@
 use crate::ir::{Coordinate, Expr, Origin, Place};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// A frame's temporaries are its cells, the slots of its lists, and a few more. These count from its first.
+pub const CELLS: u32 = 128;
+pub const SLOTS: u32 = 32;
+pub const SCRATCH: u32 = CELLS + SLOTS;
+pub const STORAGE: u32 = SCRATCH + 1;
+pub const FIRST_SHIFT: u32 = STORAGE + 1;
+pub const FRAME_SIZE: u32 = 200;
+
+pub fn temporaries(first: u32, count: usize) -> impl Iterator<Item = Place> {
+    (first..).take(count).map(Place::Temporary)
+}
+
+/// What a caller probably passes, by the callee's temporaries.
+pub type LikelyArguments = BTreeMap<Place, i64>;
+
+/// The calls that a region is in the middle of.
+#[derive(Default)]
+pub struct Calls {
+    /// The ids of their functions, innermost last.
+    pub unfolding: Vec<i64>,
+    /// The temporaries that stand for cells, and so have to start as zero.
+    pub touched: BTreeSet<u32>,
+    /// How many more times the innermost call may be followed along both ways of a test.
+    pub forks_left: usize,
+    /// `Some` while the region is the body of a pure procedure.
+    pub likely_arguments: Option<LikelyArguments>,
+    pub needs_first_cell_marked: bool,
+}
+
 /// Names a cursor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {

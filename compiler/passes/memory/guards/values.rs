@@ -1,6 +1,6 @@
 //! Follows what the places of a region hold, and rewrites expressions for its fast copy.
 
-use super::Tier;
+use super::planner::Tier;
 use super::region::Region;
 use super::state::State;
 use crate::ir::{Bindings, Expr, Kind, Place};

@@ -145,3 +145,8 @@ impl Facts {
         both
     }
 }
+
+pub fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
+    let known_place = || value.as_place().filter(|&place| *facts.get(place) == Fact::NonZero).map(|_| true);
+    value.as_constant().map(|constant| constant != 0).or_else(known_place)
+}

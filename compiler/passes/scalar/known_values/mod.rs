@@ -11,7 +11,7 @@ mod walks;
 use crate::ir::{Atom, Block, Cells, Condition, Expr, Kind, Op, Place};
 use crate::passes::analysis::instrumentation;
 use crate::passes::{Context, Rewrite};
-use facts::{Fact, Facts};
+use facts::{Fact, Facts, is_non_zero};
 
 /// A longer fill tells nothing.
 const LONGEST_KNOWN_FILL: usize = 64;
@@ -43,11 +43,6 @@ fn substitute(operand: &mut Expr, facts: &Facts, context: &Context) {
         context.tally.count(Rewrite::KnownValue);
         *operand = simpler;
     }
-}
-
-fn is_non_zero(value: &Expr, facts: &Facts) -> Option<bool> {
-    let known_place = || value.as_place().filter(|&place| *facts.get(place) == Fact::NonZero).map(|_| true);
-    value.as_constant().map(|constant| constant != 0).or_else(known_place)
 }
 
 fn append(block: Block, facts: &mut Facts, context: &Context, result: &mut Vec<Op>) {

@@ -4,8 +4,8 @@
 //! copied into both its ways. The facts decide every test that is dropped. Where all ways end on
 //! the same cell, that move is made once, after them.
 
-use super::facts::Facts;
-use super::{append, is_non_zero};
+use super::facts::{Facts, is_non_zero};
+use super::{append, substitute};
 use crate::ir::{Expr, Kind, Op};
 use crate::passes::analysis::traversal::{Stop, Traversal, test_of};
 use crate::passes::{Context, Rewrite, Tally};
@@ -87,7 +87,7 @@ impl Unfolder<'_> {
             }
             self.spend(1)?;
             let mut test = choice_of(op).ok_or(Failure::Unknown)?;
-            super::substitute(&mut test, &facts, &self.context);
+            substitute(&mut test, &facts, &self.context);
             match (is_non_zero(&test, &facts), stop) {
                 (Some(is_taken), _) => route.choose(op, is_taken),
                 // A loop that has run must be known to end, or to go on.

@@ -120,3 +120,15 @@ fn the_window_example_draws_and_animates() {
         }
     }
 }
+
+#[test]
+fn the_samples_of_the_readme_print_what_it_says() {
+    let readme = std::fs::read_to_string(project("README.md")).unwrap();
+    let rows = readme.lines().skip_while(|line| !line.contains("This prints `H`")).skip(2).take(5);
+    let printed = rows.map(|row| {
+        let columns: Vec<Vec<&str>> = row.split('|').map(|column| column.split('`').collect()).collect();
+        let (name, flags) = (format!("sample{}", columns[2][1]), columns[4].get(1).unwrap_or(&""));
+        Folder::with(&[(&name, columns[3][1])]).sh(&format!("bfxc --run {name} {flags}")).text()
+    });
+    assert_eq!(String::from_iter(printed), "HHHHH");
+}

@@ -23,14 +23,21 @@ export function textOf({ key, ctrlKey, altKey, metaKey, isComposing, target }) {
 /** @param {HTMLElement} output @param {(text: string) => void} send */
 function listenForSwipes(output, send) {
   let [x, y] = [0, 0];
-  output.addEventListener("touchstart", ({ touches: [{ clientX, clientY }] }) => ([x, y] = [clientX, clientY]), { passive: true });
-  output.addEventListener("touchend", ({ touches, changedTouches: [{ clientX, clientY }] }) => {
-    const [right, down] = [clientX - x, clientY - y];
+  const finish = (/** @type {Event} */ event) => {
+    const { touches, changedTouches } = /** @type {TouchEvent} */ (event);
+    const [right, down] = [changedTouches[0].clientX - x, changedTouches[0].clientY - y];
     const scrolls = output.scrollHeight > output.clientHeight;
+    event.stopPropagation();
     if (touches.length > 0 || Math.hypot(right, down) < SHORTEST_SWIPE_PIXELS) return;
     if (Math.abs(right) > Math.abs(down)) send(right > 0 ? KEYS.ArrowRight : KEYS.ArrowLeft);
     else if (!scrolls) send(down > 0 ? KEYS.ArrowDown : KEYS.ArrowUp);
-  });
+  };
+  const begin = (/** @type {TouchEvent} */ { target, touches: [{ clientX, clientY }] }) => {
+    [x, y] = [clientX, clientY];
+    // A redraw may remove the touched text, and then only that hears of the end.
+    target?.addEventListener("touchend", finish);
+  };
+  output.addEventListener("touchstart", begin, { passive: true });
 }
 
 /**

@@ -151,11 +151,16 @@ test("2048 plays as on a terminal, by keys", async (context) => {
 test("2048 plays by touch", async (context) => {
   const page = await visit(context, build("html", GAME, "--keys"), { ...NARROW, colorScheme: "dark" });
   await reaches(page, "Waiting for input");
-  for (const name of ["Left", "Up", "Right"]) await page.getByRole("button", { name }).tap();
+  for (const name of ["Left", "Up"]) await page.getByRole("button", { name }).tap();
+  await showsExactly(page, lastPicture("DA"));
   const session = await page.context().newCDPSession(page);
-  for (const [type, touchPoints] of [["touchStart", [{ x: 200, y: 150 }]], ["touchMove", [{ x: 205, y: 300 }]], ["touchEnd", []]]) {
-    await session.send("Input.dispatchTouchEvent", { type, touchPoints });
-  }
+  const touch = (type, ...touchPoints) => session.send("Input.dispatchTouchEvent", { type, touchPoints });
+  await touch("touchStart", { x: 200, y: 150 });
+  // The picture under the finger is drawn anew in the middle of the swipe.
+  await page.keyboard.press("ArrowRight");
+  await showsExactly(page, lastPicture("DAC"));
+  await touch("touchMove", { x: 205, y: 300 });
+  await touch("touchEnd");
   await showsExactly(page, lastPicture("DACB"));
   await picture(page, "2048-phone");
   await page.getByLabel("Other keys").fill("q");

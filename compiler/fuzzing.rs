@@ -62,7 +62,7 @@ pub fn compile_anything(bytes: &[u8]) {
         _ = jobs(&options);
     }
     let job = &JOBS[usize::from(choice) % JOBS.len()];
-    let (mut sources, mut findings) = (Sources::default(), Findings::default());
+    let (mut sources, mut findings) = (Sources::default(), Findings::new(job.settings.language.probes.needs_reading()));
     if let Some(dialects::Parsed { mut program, memory }) = dialects::parse(
         job.source.name(),
         source,
@@ -71,11 +71,17 @@ pub fn compile_anything(bytes: &[u8]) {
         &mut sources,
         &mut findings,
     ) {
-        let inspection =
+        let mut inspection =
             probes::place(&mut program, memory.inspector(), &job.settings.language.probes, &sources).unwrap();
         let (cells, tally) = (program.cells, passes::Tally::default());
         passes::optimise(&mut program, &passes::Context::new(cells, &*memory, &job.settings.passes, &tally));
         assert_eq!(ir::verify(&program, memory.has_edges()), Ok(()));
+        if let (Some(inspection), Some(reading)) = (&mut inspection, &findings.reading) {
+            inspection.prepare_profile(&passes::remaining_work(&program, tally), reading, &sources);
+            if inspection.request.is_debugger {
+                inspection.listing(reading, &sources);
+            }
+        }
         let module = codegen::lower(&program, &*memory, inspection.as_ref(), &sources, &job.settings.lowering);
         assert!(module.runtime_calls().contains("bfx_start") && findings.errors.is_empty());
     }

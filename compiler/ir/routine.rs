@@ -9,7 +9,8 @@ pub struct Routine {
     pub name: &'static str,
     /// Whether it needs the exact pointer, and may change that and any cell.
     pub is_barrier: bool,
-    /// Whether it may ask the running code to return to the runtime.
+    /// Whether it may ask the running code to return to the runtime. Only a barrier may, as all
+    /// cells must then be in memory.
     pub may_leave: bool,
     pub has_site: bool,
     pub meaning: Meaning,

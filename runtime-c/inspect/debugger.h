@@ -24,8 +24,6 @@ void bfx_resume_threaded(void);
 
 /* ---- debugger.c ---- */
 
-/* How many commands have started. Up to `bfx_free_until`, none needs a closer look. */
-extern int64_t bfx_steps, bfx_free_until;
 /* That of the program's first byte. An address counts the bytes of all source files, and -1 is none. */
 extern int64_t bfx_first_address;
 /* Before this, the memory holds only the stack and constants. */

@@ -41,6 +41,8 @@ void bfx_keep_pointer(uint64_t row, uint64_t column);
 
 /* For --emit debugger. `first_address` is that of the program's first byte in its file. */
 void bfx_debugger_open(uint64_t first_address);
+/* How many commands have started. Up to `bfx_free_until`, none needs a closer look. */
+extern int64_t bfx_steps, bfx_free_until;
 
 /* Tells gdb's user that the variable which they have set is only there to be read. */
 void bfx_refuse_variable(void);

@@ -136,13 +136,13 @@ static inline size_t self_origin(size_t position) {
 }
 
 /* Whether a cell of the code area is new, or holds something else than it was loaded with. */
-static inline int self_is_rewritten(size_t position) {
+static BFX_INLINE int self_is_rewritten(size_t position) {
     const size_t cell = self_origin(position);
     return position && position < self.code_end && (!cell || self.text[cell - 1] != self.main.strip.cells[position]);
 }
 
 /* The `@` that the loader has added is none of the user's commands. */
-static inline int self_is_added_end(size_t position) {
+static BFX_INLINE int self_is_added_end(size_t position) {
     const int is_last_loaded = self_origin(position) == self.loaded_code_end - 1;
     return is_last_loaded && self.flags & BFX_SELF_ADDED_END && self.main.strip.cells[position] == '@';
 }

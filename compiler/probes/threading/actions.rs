@@ -10,7 +10,7 @@ use std::collections::{BTreeSet, HashMap};
 static ADD_ACTION: Routine = Routine::plain("bfx_add_action");
 static RUN_THREADED: Routine = Routine::barrier("bfx_run_threaded");
 /// Adds its number to the debugger's steps. It leaves instead if that would go too far.
-pub static TAKE_STEPS: Routine = Routine { may_leave: true, ..Routine::plain("bfx_take_steps") };
+pub static TAKE_STEPS: Routine = Routine { may_leave: true, ..Routine::barrier("bfx_take_steps") };
 static KEEP_COUNT: Routine = Routine::plain("bfx_keep_count");
 
 /// SFUL's values that last from one action to the next. The number is one of the [`Kept`].
